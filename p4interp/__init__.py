@@ -1,0 +1,1 @@
+"""A definitional interpreter and software switch for P4_16."""

@@ -1,0 +1,70 @@
+"""Source text and places in it."""
+
+from bisect import bisect_right
+from functools import cached_property
+from itertools import accumulate
+from typing import NamedTuple
+
+
+class Source:
+    """One file's text, with every line ending already turned into a newline."""
+
+    def __init__(self, name: str, text: str, *, is_library: bool = False) -> None:
+        self.name = name
+        self.text = text
+        # Warnings, coverage and blame pass over the include files that targets supply.
+        self.is_library = is_library
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *accumulate(len(line) + 1 for line in self.text.split("\n"))]
+
+    def position(self, offset: int) -> tuple[int, int]:
+        """The line and the column of an offset, both counted from 1."""
+        line = min(bisect_right(self._line_starts, offset), len(self._line_starts) - 1)
+        return line, offset - self._line_starts[line - 1] + 1
+
+    def line_text(self, line: int) -> str:
+        return self.text[self._line_starts[line - 1] : self._line_starts[line] - 1]
+
+    def line_span(self, line: int) -> "Span":
+        return Span(self, self._line_starts[line - 1], self._line_starts[line] - 1)
+
+    def __repr__(self) -> str:
+        return f"Source({self.name!r})"
+
+
+class Span(NamedTuple):
+    """The characters from `start` up to `end`. Text from a macro has the span of the macro's use."""
+
+    source: Source
+    start: int
+    end: int
+
+    @property
+    def file(self) -> str:
+        return self.source.name
+
+    @property
+    def line(self) -> int:
+        return self.source.position(self.start)[0]
+
+    @property
+    def column(self) -> int:
+        return self.source.position(self.start)[1]
+
+    @property
+    def text(self) -> str:
+        return self.source.text[self.start : self.end]
+
+    def to(self, last: "Span") -> "Span":
+        """From here to the end of `last`, unless that lies in another file."""
+        if last.source is not self.source or last.end < self.end:
+            return self
+        return Span(self.source, self.start, last.end)
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}"
+
+
+NOWHERE = Span(Source("<built-in>", "", is_library=True), 0, 0)

@@ -1,0 +1,1 @@
+"""The Simple Test Framework: its parser, its runner and the `test` command."""

@@ -1,0 +1,1 @@
+"""The architectures that come with p4interp, one package each."""
