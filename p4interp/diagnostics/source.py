@@ -35,7 +35,7 @@ class Source:
 
 
 class Span(NamedTuple):
-    """The characters from `start` up to `end`. Text from a macro has the span of the macro's use."""
+    """The characters from `start` up to `end`. Text from a macro has the span of its use."""
 
     source: Source
     start: int

@@ -1,1 +1,14 @@
 """From source text to syntax tree."""
+
+from p4interp.syntax.annotations import annotation_expressions, annotation_pairs, annotation_text
+from p4interp.syntax.options import EXTENSIONS, ParseOptions
+from p4interp.syntax.program import parse
+
+__all__ = [
+    "EXTENSIONS",
+    "ParseOptions",
+    "annotation_expressions",
+    "annotation_pairs",
+    "annotation_text",
+    "parse",
+]

@@ -9,7 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, TypeVar, dataclass_transform
 
-from p4interp.diagnostics import Source, Span
+from p4interp.diagnostics import Diagnostic, Source, Span
 
 _Class = TypeVar("_Class")
 
@@ -32,6 +32,7 @@ class Node:
 class Token(NamedTuple):
     text: str  # As written: a string keeps its quotes.
     span: Span
+    is_type: bool  # It named a type where it stood, which the grammar must know.
 
     def __repr__(self) -> str:
         return repr(self.text)
@@ -707,10 +708,10 @@ Declaration = (
 
 @_node
 class Program(Node):
-    """The declarations of included files stand where they were included, and are not to be changed:
-    those of a library file may be shared between programs."""
+    """The declarations of included files stand where they were included."""
 
     declarations: list[Declaration]
+    warnings: list[Diagnostic]  # From the preprocessor.
     span: Span
 
     @property

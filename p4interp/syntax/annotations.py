@@ -1,0 +1,60 @@
+"""Readings of an annotation's body, which is only tokens until someone knows what it means."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from p4interp.syntax import ast
+from p4interp.syntax.lexer import Tokens
+from p4interp.syntax.parser.cursor import END
+from p4interp.syntax.parser.expressions import ExpressionParser
+
+_Item = TypeVar("_Item")
+
+
+def annotation_expressions(
+    annotation: ast.Annotation | ast.StructuredAnnotation,
+) -> list[ast.Expression]:
+    """The body as `a, b`. Raises `P4Error` if it is something else."""
+    if isinstance(annotation, ast.StructuredAnnotation):
+        return annotation.expressions
+    return _items(annotation, ExpressionParser.expression)
+
+
+def annotation_pairs(
+    annotation: ast.Annotation | ast.StructuredAnnotation,
+) -> list[ast.NamedExpression]:
+    """The body as `key = value, other = value`. Raises `P4Error` if it is something else."""
+    if isinstance(annotation, ast.StructuredAnnotation):
+        return annotation.pairs
+    return _items(annotation, ExpressionParser.named_expression)
+
+
+def annotation_text(annotation: ast.Annotation) -> str:
+    """The body, with one space wherever its tokens stood apart."""
+    pieces = []
+    previous = None
+    for token in annotation.body:
+        if previous is not None and previous.span.end != token.span.start:
+            pieces.append(" ")
+        elif previous is not None and (previous.text, token.text) != _written(previous, token):
+            pieces.append(" ")  # They come from macros, and might run together.
+        pieces.append(token.text)
+        previous = token
+    return "".join(pieces)
+
+
+def _written(first: ast.Token, second: ast.Token) -> tuple[str, str]:
+    return first.span.text, second.span.text
+
+
+def _items(annotation: ast.Annotation, item: Callable[[ExpressionParser], _Item]) -> list[_Item]:
+    body = annotation.body
+    if not body:
+        return []
+    tokens = Tokens([token.text for token in body], [token.span for token in body])
+    parser = ExpressionParser(tokens, annotation.span)
+    parser.is_type = parser.is_global_type = {token.text: True for token in body if token.is_type}
+    items = parser.separated(lambda: item(parser))
+    if parser.text != END:
+        raise parser.unexpected("`,` or `)`")
+    return items

@@ -1,0 +1,18 @@
+"""What changes how a program is read."""
+
+import os
+from collections.abc import Collection, Mapping, Sequence
+from types import MappingProxyType
+from typing import NamedTuple
+
+EXTENSIONS = ("unions",)
+
+
+class ParseOptions(NamedTuple):
+    include_dirs: Sequence[str | os.PathLike[str]] = ()
+    # Searched after `include_dirs`. The files found there are library files.
+    library_dirs: Sequence[str | os.PathLike[str]] = ()
+    defines: Mapping[str, str] = MappingProxyType({})
+    extensions: Collection[str] = ()
+    # Whether includes, once links are resolved, must lie inside the folders above.
+    confined: bool = False

@@ -1,0 +1,29 @@
+"""Runs the preprocessor and the parser over a program."""
+
+from p4interp.diagnostics import InputError, P4Error, Source, Span
+from p4interp.diagnostics.suggest import suggest
+from p4interp.syntax import ast, limits
+from p4interp.syntax.options import EXTENSIONS, ParseOptions
+from p4interp.syntax.p4_14 import refuse_p4_14
+from p4interp.syntax.parser.declarations import ProgramParser
+from p4interp.syntax.preprocessor import Preprocessor
+
+
+def parse(source: Source, options: ParseOptions | None = None) -> ast.Program:
+    """The tree of a program and all that it includes. Raises `P4Error` at the first mistake."""
+    options = options or ParseOptions()
+    for name in options.extensions:
+        if name not in EXTENSIONS:
+            hint = suggest(name, EXTENSIONS, "extensions")
+            raise InputError.of("unknown-extension", f"there is no extension `{name}`", hint=hint)
+    limits.allow_deep_trees()
+    preprocessor = Preprocessor(options)
+    end = len(source.text.rstrip())
+    try:
+        parser = ProgramParser(preprocessor.run(source), Span(source, end, end))
+        declarations = parser.declarations(options.extensions)
+    except P4Error as error:
+        if error.diagnostics[0].code != "limit-exceeded":
+            refuse_p4_14(source, preprocessor.output, error.diagnostics[0].span)
+        raise
+    return ast.Program(declarations, preprocessor.warnings, Span(source, 0, end))
