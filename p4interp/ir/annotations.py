@@ -1,0 +1,29 @@
+"""Annotations, as targets, the control plane and the checkers see them."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from p4interp.diagnostics import Span
+
+
+class AnnotationToken(NamedTuple):
+    text: str  # As written: a string keeps its quotes.
+    span: Span
+
+
+@dataclass(slots=True, eq=False)
+class Annotation:
+    name: str
+    span: Span
+    tokens: tuple[AnnotationToken, ...] = ()  # The body, without the outer brackets.
+    # The body's values, where it is a list of compile-time known scalars or strings.
+    values: tuple[int | str, ...] | None = None
+    is_structured: bool = False
+    keys: tuple[str, ...] | None = None  # For `@name[k=v]`: one key for each of `values`.
+
+
+Annotations = tuple[Annotation, ...]
+
+
+def find_annotation(annotations: Annotations, name: str) -> Annotation | None:
+    return next((annotation for annotation in annotations if annotation.name == name), None)

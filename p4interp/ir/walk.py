@@ -1,0 +1,83 @@
+"""Visiting the instances of a program, and the nodes of a body."""
+
+from collections.abc import Iterator
+
+from p4interp.ir.declarations import (
+    Control,
+    Declaration,
+    ExternInstance,
+    Package,
+    Parser,
+    Program,
+    Routine,
+    Table,
+)
+from p4interp.ir.expressions import Call, Constant, Expression
+from p4interp.ir.statements import Statement
+
+
+def declarations(program: Program) -> list[Declaration]:
+    """Every instance, table, value set, action and function that the program uses, once each.
+
+    An instance comes after the instances that its constructor takes.
+    """
+    found: dict[Declaration, None] = {}
+    seen: set[Declaration] = set()
+
+    def visit(declaration: Declaration) -> None:
+        if declaration not in seen:
+            seen.add(declaration)
+            for other in _mentioned_by(declaration):
+                visit(other)
+            found[declaration] = None
+
+    for member in program.members:
+        if isinstance(member, Package | ExternInstance):
+            visit(member)
+    return list(found)
+
+
+def _mentioned_by(declaration: Declaration) -> Iterator[Declaration]:
+    match declaration:
+        case Control(members=members) | Parser(members=members):
+            yield from members
+        case Package(arguments=arguments) | ExternInstance(arguments=arguments):
+            for argument in arguments.values():
+                instance = argument.value if isinstance(argument, Constant) else argument
+                if isinstance(instance, Declaration):
+                    yield instance
+            if isinstance(declaration, ExternInstance):
+                yield from declaration.abstract_methods
+        case Table(actions=actions):
+            yield from (listed.action for listed in actions)
+    for node in nodes(declaration):
+        match node:
+            case Call(callee):
+                yield callee
+            case Constant(ExternInstance() as instance):
+                yield instance
+
+
+def nodes(root: Declaration | Statement | Expression) -> Iterator[Statement | Expression]:
+    """The statements and expressions in `root`, outermost first, but not those of its callees."""
+    pending: list[object] = [_code_of(root) if isinstance(root, Declaration) else root]
+    while pending:
+        item = pending.pop()
+        if isinstance(item, Statement | Expression):
+            yield item
+            if not isinstance(item, Constant):
+                names: tuple[str, ...] = type(item).__match_args__
+                pending.extend([getattr(item, name) for name in reversed(names)])
+        elif isinstance(item, tuple):
+            pending.extend(reversed(item))
+
+
+def _code_of(declaration: Declaration) -> object:
+    match declaration:
+        case Parser(body=body, states=states):
+            return body, *((state.body, state.transition) for state in states.values())
+        case Routine(body=body):
+            return body
+        case Table(keys=keys, actions=actions, properties=properties):
+            return keys, actions, *properties.values()
+    return None
