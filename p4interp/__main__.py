@@ -1,0 +1,3 @@
+from p4interp.cli.main import main
+
+main()

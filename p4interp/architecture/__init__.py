@@ -1,0 +1,1 @@
+"""How a program meets its architecture. `p4interp.plugin` exports the public part."""

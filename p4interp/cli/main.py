@@ -1,0 +1,76 @@
+"""The `p4interp` command, which imports only the subcommand that it runs."""
+
+import os
+import sys
+from importlib import import_module
+from typing import NoReturn
+
+import click
+
+from p4interp.diagnostics import Diagnostic, P4Error
+from p4interp.entry_points import entry_points
+
+_BUILT_IN = ("parse", "check", "info", "run", "replay", "switch", "net", "playground")
+_GROUP = "p4interp.commands"
+_INTERNAL_ERROR = 70
+_INTERRUPTED = 130
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [*_BUILT_IN, *entry_points(_GROUP)]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name in _BUILT_IN:
+            module, attribute = f"p4interp.cli.{cmd_name}", cmd_name
+        elif cmd_name in entry_points(_GROUP):
+            module, _, attribute = entry_points(_GROUP)[cmd_name].partition(":")
+        else:
+            return None
+        command: click.Command = getattr(import_module(module), attribute)
+        return command
+
+
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="p4interp")
+def p4interp() -> None:
+    """A definitional interpreter and software switch for P4_16.
+
+    \b
+    Example:
+      p4interp test examples/router
+    """
+
+
+def main() -> NoReturn:
+    try:
+        status = p4interp.main(prog_name="p4interp", standalone_mode=False)
+        sys.stdout.flush()
+    except click.ClickException as error:
+        error.show()
+        status = error.exit_code
+    except click.Abort:
+        status = _INTERRUPTED
+    except P4Error as error:
+        _report(*error.diagnostics)
+        status = error.exit_status
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough. Python would flush again on its way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 1
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        _report(Diagnostic("system-error", f"{place}{error.strerror or error}"))
+        status = 2
+    except Exception as error:
+        if os.environ.get("P4INTERP_TRACEBACK"):
+            raise
+        hint = "this is a bug in p4interp; P4INTERP_TRACEBACK=1 shows where"
+        _report(Diagnostic("internal", f"{type(error).__name__}: {error}", hint=hint))
+        status = _INTERNAL_ERROR
+    sys.exit(status if isinstance(status, int) else 0)
+
+
+def _report(*diagnostics: Diagnostic) -> None:
+    for diagnostic in diagnostics:
+        print(diagnostic, file=sys.stderr)

@@ -1,0 +1,82 @@
+"""From a file to a typed program, and from there to a pipeline."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from p4interp import ir
+from p4interp.architecture import registry
+from p4interp.diagnostics import Source
+from p4interp.diagnostics.reading import read_source
+
+if TYPE_CHECKING:
+    from p4interp.architecture.pipeline import Engine, Pipeline
+    from p4interp.runtime.havoc import Policy
+    from p4interp.syntax import ast
+
+EngineName = Literal["reference", "compiled"]
+
+_CORE_INCLUDES = Path(__file__).parent / "include"
+
+
+@dataclass(frozen=True)
+class ProgramOptions:
+    include_dirs: Sequence[str | Path] = ()
+    defines: Mapping[str, str] = field(default_factory=dict)
+    target: str | None = None  # A name or a Python file.
+    extensions: Sequence[str] = ()
+    confined: bool = False  # Include nothing from outside `include_dirs` and our own files.
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    engine: EngineName = "reference"
+    havoc: Policy = "target"
+    seed: int = 0
+    plugins: Sequence[str | Path] = ()
+    safep4: bool = False
+    pi4: bool = False
+
+
+def parse_program(program: str | Path | Source, options: ProgramOptions) -> ast.Program:
+    from p4interp.syntax import ParseOptions, parse
+
+    return parse(
+        program if isinstance(program, Source) else read_source(program),
+        ParseOptions(
+            include_dirs=tuple(map(Path, options.include_dirs)),
+            library_dirs=(_CORE_INCLUDES, *registry.include_dirs(options.target)),
+            defines=options.defines,
+            extensions=frozenset(options.extensions),
+            confined=options.confined,
+        ),
+    )
+
+
+def load_program(program: str | Path | Source, options: ProgramOptions) -> ir.Program:
+    from p4interp.elaboration import elaborate
+
+    return elaborate(parse_program(program, options))
+
+
+def link(program: ir.Program, options: ProgramOptions, run: RunOptions) -> Pipeline:
+    """The program on its target, with state of its own."""
+    from p4interp.architecture.pipeline import Pipeline
+    from p4interp.runtime.state import Runtime
+
+    architecture = registry.select_target(program, options.target)
+    plugins = [registry.load_module(path) for path in run.plugins]
+    return Pipeline(program, architecture, Runtime(program, seed=run.seed), run.havoc, plugins)
+
+
+def start_engine(pipeline: Pipeline, name: EngineName) -> Engine:
+    if name == "compiled":
+        from p4interp.compiler import compile_pipeline
+
+        return compile_pipeline(pipeline)
+    from p4interp.evaluator import Evaluator
+
+    return Evaluator(pipeline)

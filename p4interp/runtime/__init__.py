@@ -1,0 +1,1 @@
+"""The state of a running switch, which both engines share."""

@@ -1,0 +1,19 @@
+"""The outside test suites and workloads, which are read in place and never copied."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+SHARED = Path(os.environ.get("P4INTERP_SHARED", ROOT.parent / "shared"))
+
+
+def corpus_path(relative):
+    """A path such as `corpus/p4c/p4_16_samples` or `bench`. Skips if it is not there."""
+    path = SHARED / relative
+    if not path.exists():
+        pytest.skip(
+            f"{path} is missing: docs/conformance.md says how to get it", allow_module_level=True
+        )
+    return path
