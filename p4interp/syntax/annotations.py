@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from p4interp.syntax import ast
-from p4interp.syntax.lexer import Tokens
+from p4interp.syntax.lexer import Tokens, split
 from p4interp.syntax.parser.cursor import END
 from p4interp.syntax.parser.expressions import ExpressionParser
 
@@ -34,17 +34,17 @@ def annotation_text(annotation: ast.Annotation) -> str:
     pieces = []
     previous = None
     for token in annotation.body:
-        if previous is not None and previous.span.end != token.span.start:
+        if previous and not _touch(previous, token):
             pieces.append(" ")
-        elif previous is not None and (previous.text, token.text) != _written(previous, token):
-            pieces.append(" ")  # They come from macros, and might run together.
         pieces.append(token.text)
         previous = token
     return "".join(pieces)
 
 
-def _written(first: ast.Token, second: ast.Token) -> tuple[str, str]:
-    return first.span.text, second.span.text
+def _touch(first: ast.Token, second: ast.Token) -> bool:
+    """Whether they were written side by side. Two from macros might run together into one."""
+    pair = [first.text, second.text]
+    return first.span.end == second.span.start and split("".join(pair)) == pair
 
 
 def _items(annotation: ast.Annotation, item: Callable[[ExpressionParser], _Item]) -> list[_Item]:

@@ -706,12 +706,20 @@ Declaration = (
 )  # fmt: skip
 
 
+class LibraryInclude(NamedTuple):
+    """Lines that stand for the library's declarations when the program is printed."""
+
+    position: int  # How many declarations come before.
+    lines: list[str]
+
+
 @_node
 class Program(Node):
     """The declarations of included files stand where they were included."""
 
     declarations: list[Declaration]
     warnings: list[Diagnostic]  # From the preprocessor.
+    library_includes: list[LibraryInclude]
     span: Span
 
     @property

@@ -21,10 +21,16 @@ _DIRECTIVE = rf"""
     (?: [^\n\\/"]++ | \\(?:[ \t]*+\n)? | {_LINE_COMMENT} | {_BLOCK_COMMENT} | /(?!\*)
       | "(?:[^"\\\n]++|\\.)*+"? )*+
 """
+# A string may span lines. But a stray quote in text that `#if` leaves out must not swallow the
+# `#endif`, so only a string that begins an annotation's body may hold such a line.
+_STRING = r"""
+    (?<=\()"(?:[^"\\]++|\\.)*+"?
+  | "(?:[^"\\\n]++|\\.|\n(?![ \t]*+\#[ \t]*+(?:if|el|endif)))*+"?
+"""
 # A string or a comment that never ends is a token too, so that nothing is scanned twice.
 _TOKEN = rf"""
     \w++ | [;,()\[\]}}:?~] | \{{(?:\#\}})? | \.{{1,3}}
-  | "(?:[^"\\\n]++|\\.|{_PLAIN_NEWLINE})*+"? | /\*.*
+  | {_STRING} | /\*.*
   | &&&? | \|\| | \+[+:] | \#\# | (?: \|[-+]\| | << | >> | [-+*/%&|^<>=!] )=?
   | {PRAGMA}\b | {_DIRECTIVE} | . | \Z
 """

@@ -1,5 +1,8 @@
 """Runs the preprocessor and the parser over a program."""
 
+from bisect import bisect_left
+from operator import itemgetter
+
 from p4interp.diagnostics import InputError, P4Error, Source, Span
 from p4interp.diagnostics.suggest import suggest
 from p4interp.syntax import ast, limits
@@ -21,9 +24,14 @@ def parse(source: Source, options: ParseOptions | None = None) -> ast.Program:
     end = len(source.text.rstrip())
     try:
         parser = ProgramParser(preprocessor.run(source), Span(source, end, end))
-        declarations = parser.declarations(options.extensions)
+        parsed = list(parser.declarations(options.extensions))
     except P4Error as error:
         if error.diagnostics[0].code != "limit-exceeded":
             refuse_p4_14(source, preprocessor.output, error.diagnostics[0].span)
         raise
-    return ast.Program(declarations, preprocessor.warnings, Span(source, 0, end))
+    includes = [
+        ast.LibraryInclude(bisect_left(parsed, position, key=itemgetter(0)), lines)
+        for position, lines in preprocessor.library_includes
+    ]
+    declarations = [declaration for _, declaration in parsed]
+    return ast.Program(declarations, preprocessor.warnings, includes, Span(source, 0, end))

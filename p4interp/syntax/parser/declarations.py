@@ -11,13 +11,14 @@ from p4interp.syntax.parser.cursor import END, RESERVED, is_name
 
 
 class ProgramParser(BlockParser):
-    def declarations(self, extensions: Collection[str]) -> list[ast.Declaration]:
-        result: list[ast.Declaration] = []
+    def declarations(self, extensions: Collection[str]) -> Iterator[tuple[int, ast.Declaration]]:
+        """Each declaration, with the position of its first token."""
         while self.text != END:
             self.height = 0
             if not self.accept(";"):
-                result.extend(self._declaration(self.annotations(), extensions))
-        return result
+                position = self.position
+                for declaration in self._declaration(self.annotations(), extensions):
+                    yield position, declaration
 
     def _declaration(
         self, annotations: ast.Annotations, extensions: Collection[str]
@@ -152,8 +153,10 @@ class ProgramParser(BlockParser):
     def _method(self) -> ast.Prototype:
         annotations = self.annotations()
         is_abstract = self.accept("abstract")
-        is_constructor = not is_abstract and self.peek() == "(" and is_name(self.text)
+        is_constructor = not is_abstract and self.peek() == "(" and self.at_type()
         returned = None if is_constructor else self.type_or_void()
+        if returned and self.text == "(":
+            raise self.unexpected("a name", "only a constructor has no return type")
         method = self._bodiless(annotations, returned, self.name())
         method.is_abstract = is_abstract
         return method

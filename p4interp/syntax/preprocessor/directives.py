@@ -31,6 +31,9 @@ class Preprocessor:
     def __init__(self, options: ParseOptions) -> None:
         self.output = Tokens([], [])
         self.warnings: list[Diagnostic] = []
+        # For each place in `output` where the program includes a library, lines that do so again.
+        self.library_includes: list[tuple[int, list[str]]] = []
+        self._user_macros: set[str] = set()
         self._macros = Macros()
         self._includes = Includes(options)
         # Text waits here until the macros change, so a call's arguments may hold an `#if`.
@@ -54,7 +57,12 @@ class Preprocessor:
             raise InputError.of("bad-macro", f"`{name}` cannot be the name of a macro")
         text = f"#{name} {value}".replace("\n", " ")
         span = Span(Source("<command line>", text), 0, len(text))
-        self._macros.define(lexer.tokenize_directive(text, span))
+        self._define(lexer.tokenize_directive(text, span))
+
+    def _define(self, tokens: Tokens) -> None:
+        self._macros.define(tokens)
+        if not tokens.spans[0].source.is_library:
+            self._user_macros.add(tokens.texts[0])
 
     def _file(self, file: File) -> None:
         self._open_files.append(file)
@@ -103,9 +111,20 @@ class Preprocessor:
         conditional.is_decided |= conditional.is_active
 
     def _test(self, name: str, rest: Tokens, span: Span) -> bool:
+        if span.source.is_library:
+            self._note_settings(rest)
         if name.endswith("def"):
             return (_macro_name(name, rest, span) in self._macros) != name.endswith("ndef")
         return holds(rest, self._macros, span)
+
+    def _note_settings(self, condition: Tokens) -> None:
+        """A macro of the program's that a library tests, such as `V1MODEL_VERSION`."""
+        for index, name in enumerate(condition.texts):
+            if name in self._user_macros and name in self._macros and self.library_includes:
+                value = self._macros.expand(condition.part(index, index + 1)).texts
+                line = " ".join(["#define", name, *value])
+                if line not in (lines := self.library_includes[-1][1]):
+                    lines.insert(-1, line)
 
     def _command(self, name: str, rest: Tokens, span: Span) -> None:
         self._flush()
@@ -114,7 +133,7 @@ class Preprocessor:
                 self._include(rest, span)
             case "define":
                 _macro_name(name, rest, span)
-                self._macros.define(rest)
+                self._define(rest)
             case "undef":
                 self._macros.undefine(_macro_name(name, rest, span))
             case "error":
@@ -139,7 +158,10 @@ class Preprocessor:
         )
         if not found:
             raise _bad_directive('`#include` needs a "file" or a <file>', span)
-        file = self._includes.find(found[1] or found[2], quoted=bool(found[1]), span=span)
+        name = found[1] or found[2]
+        file = self._includes.find(name, quoted=bool(found[1]), span=span)
+        if file.source.is_library and not span.source.is_library:
+            self.library_includes.append((len(self.output.texts), [f"#include <{name}>"]))
         if file.identity not in self._once_only:
             self._admit(file, span)
             self._file(file)
