@@ -1,0 +1,23 @@
+// A packet filter: the packet passes unchanged, or not at all. See docs/targets.md.
+#ifndef _EBPF_MODEL_P4_
+#define _EBPF_MODEL_P4_
+
+#include <core.p4>
+
+// A sparse array takes any index, and holds up to `max_index` of them.
+extern CounterArray {
+    CounterArray(bit<32> max_index, bool sparse);
+    void increment(in bit<32> index);
+    void add(in bit<32> index, in bit<32> value);
+}
+
+// For the table property `implementation`.
+extern array_table { array_table(bit<32> size); }
+extern hash_table { hash_table(bit<32> size); }
+
+parser parse<H>(packet_in packet, out H headers);
+control filter<H>(inout H headers, out bool accept);
+
+package ebpfFilter<H>(parse<H> prs, filter<H> filt);
+
+#endif
