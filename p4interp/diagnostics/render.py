@@ -45,7 +45,7 @@ def render(diagnostic: Diagnostic, colour: bool = False) -> str:
     def paint(style: str, text: str) -> str:
         return f"\x1b[{_STYLES[style]}m{text}\x1b[0m" if colour else text
 
-    severity = diagnostic.severity
+    severity: str = diagnostic.severity
     places = [(diagnostic.span, "^", severity, "")] if diagnostic.span else []
     places += [(span, "-", "frame", message) for span, message in diagnostic.labels]
     margin = " " * max((len(str(span.line)) for span, *_ in places), default=1)

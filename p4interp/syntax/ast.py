@@ -509,7 +509,7 @@ class Field(Node):
 @_node
 class Record(Node):
     annotations: Annotations
-    keyword: Literal["header", "header_union", "struct", "union"]  # Unions are lowered by `parse`.
+    keyword: Literal["header", "header_union", "struct", "union"]  # `union` is an extension.
     name: Name
     type_parameters: list[Name]
     fields: list[Field]

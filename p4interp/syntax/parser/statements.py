@@ -9,7 +9,11 @@ from p4interp.syntax.parser.expressions import ExpressionParser
 _COMPOUND = {f"{symbol}=": symbol for symbol in "+ - * / % & | ^ << >> |+| |-|".split()}  # noqa: SIM905
 _DIRECTIONS: dict[str, ast.Direction] = {"in": "in", "out": "out", "inout": "inout"}
 _NOT_IN_STATES = ("return", "exit", "switch", "for", "break", "continue")
-_JUMPS = {"exit": ast.Exit, "break": ast.Break, "continue": ast.Continue}
+_JUMPS: dict[str, type[ast.Exit | ast.Break | ast.Continue]] = {
+    "exit": ast.Exit,
+    "break": ast.Break,
+    "continue": ast.Continue,
+}
 
 
 class StatementParser(ExpressionParser):

@@ -39,7 +39,7 @@ class Printer:
         self._braces(head, lines, self._write)
 
     def program(self, program: ast.Program) -> None:
-        includes = defaultdict(list)
+        includes: dict[int, list[str]] = defaultdict(list)
         for position, lines in program.library_includes:
             includes[position] += lines
         for position, declaration in enumerate([*program.declarations, None]):
@@ -137,7 +137,8 @@ class Printer:
     def _instantiation(self, node: ast.Instantiation) -> None:
         type_, sizes = node.type, ""
         while isinstance(type_, ast.ArrayType):
-            type_, sizes = type_.element, f"[{phrase(type_.size)}]{sizes}"
+            sizes = f"[{phrase(type_.size)}]{sizes}"
+            type_ = type_.element
         self._write(prefix(node.annotations))
         self._write(f"{phrase(type_)}({commas(node.arguments)}) {node.name.text}{sizes}")
         if node.initializer is not None:

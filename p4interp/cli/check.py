@@ -1,0 +1,115 @@
+"""`p4interp check`"""
+
+import gc
+import json
+import os
+import sys
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+import click
+
+from p4interp.cli.options import format_option, jobs_option, program_options
+from p4interp.diagnostics import Diagnostic, P4Error, sarif
+from p4interp.diagnostics.render import as_json, printable, render, uses_colour, write
+from p4interp.elaboration import elaborate
+from p4interp.extensions import lower
+from p4interp.lint import lint
+from p4interp.loading import ProgramOptions, parse_program
+from p4interp.parallel import Failure, ordered_map
+
+_INTERNAL_ERROR = 70
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+
+
+class _Request(NamedTuple):
+    options: ProgramOptions
+    output_format: str
+    colour: bool
+
+
+class _Verdict(NamedTuple):
+    """Diagnostics leave a worker already formatted, since their spans hold whole files."""
+
+    status: int
+    text: str
+    records: list[dict[str, object]]
+
+
+@click.command()
+@click.argument("programs", metavar="PROG...", nargs=-1, required=True)
+@program_options
+@format_option("sarif")
+@jobs_option
+def check(
+    programs: tuple[str, ...], options: ProgramOptions, output_format: str, jobs: int
+) -> None:
+    """Type-check programs, and warn of likely mistakes.
+
+    \b
+    Example:
+      p4interp check --jobs 2 router.p4 firewall.p4
+    """
+    request = _Request(options, output_format, uses_colour(sys.stderr))
+    status = 0
+    results = []
+    verdicts = ordered_map(partial(_check_file, request), programs, jobs)
+    for path, outcome in zip(programs, verdicts, strict=True):
+        verdict = _crashed(request, path, outcome) if isinstance(outcome, Failure) else outcome
+        status = max(status, verdict.status)
+        if output_format == "sarif":
+            results += verdict.records
+        elif output_format == "json":
+            record = {"file": path, "ok": verdict.status == 0, "diagnostics": verdict.records}
+            click.echo(json.dumps(record))
+        else:
+            write(verdict.text, sys.stderr)
+            write(f"{printable(path)}: {'failed' if verdict.status else 'ok'}\n", sys.stdout)
+    if output_format == "sarif":
+        from importlib.metadata import version
+
+        click.echo(json.dumps(sarif.as_log(results, version("p4interp")), indent=2))
+    click.get_current_context().exit(status)
+
+
+def _diagnose(request: _Request, path: str) -> Iterator[Diagnostic]:
+    tree = parse_program(path, request.options)
+    yield from tree.warnings
+    tree = lower(tree)
+    program = elaborate(tree)
+    yield from (warning for warning in program.warnings if warning not in tree.warnings)
+    yield from lint(tree, program)
+
+
+def _check_file(request: _Request, path: str) -> _Verdict:
+    # Nearly all that the front end makes stays alive, so frequent collections find nothing.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    diagnostics: list[Diagnostic] = []
+    try:
+        diagnostics.extend(_diagnose(request, path))
+        status = int(any(each.severity == "error" for each in diagnostics))
+    except P4Error as error:
+        diagnostics += error.diagnostics
+        status = error.exit_status
+    except Exception:
+        if os.environ.get("P4INTERP_TRACEBACK"):
+            import traceback
+
+            traceback.print_exc()
+        raise
+    return _verdict(request, path, status, list(dict.fromkeys(diagnostics)))
+
+
+def _crashed(request: _Request, path: str, failure: Failure) -> _Verdict:
+    hint = "this is a bug in p4interp; P4INTERP_TRACEBACK=1 shows where"
+    diagnostic = Diagnostic("internal", f"{path}: {failure.message}", hint=hint)
+    return _verdict(request, path, _INTERNAL_ERROR, [diagnostic])
+
+
+def _verdict(request: _Request, path: str, status: int, diagnostics: list[Diagnostic]) -> _Verdict:
+    if request.output_format == "text":
+        text = "".join(f"{render(each, request.colour)}\n\n" for each in diagnostics)
+        return _Verdict(status, text, [])
+    convert = sarif.as_result if request.output_format == "sarif" else as_json
+    return _Verdict(status, "", [convert(each, path) for each in diagnostics])
