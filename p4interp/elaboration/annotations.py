@@ -1,0 +1,96 @@
+"""Annotations: the values in their bodies, and the rules for those that the language defines."""
+
+from p4interp import ir
+from p4interp.diagnostics import Label, P4Error
+from p4interp.diagnostics.suggest import suggest
+from p4interp.elaboration import constants, expressions
+from p4interp.elaboration.problems import problem
+from p4interp.elaboration.scope import Scope, require_distinct
+from p4interp.elaboration.terms import describe_value
+from p4interp.syntax import annotation_expressions, ast
+
+_TAKE_ONE_STRING = ("name", "deprecated", "noWarn")
+_NO_BODY: tuple[int | str, ...] = ()
+
+
+def convert(nodes: ast.Annotations, scope: Scope) -> ir.Annotations:
+    if not nodes:
+        return ()
+    converted = []
+    seen: dict[str, ast.Annotation | ast.StructuredAnnotation] = {}
+    for node in nodes:
+        with scope.report:
+            first = seen.setdefault(node.name.text, node)
+            if first is not node and ast.StructuredAnnotation in (type(first), type(node)):
+                message = f"a structured annotation must be the only `@{node.name.text}`"
+                label = Label(first.span, "the first is here")
+                raise problem("invalid-annotation", message, node.span, None, label)
+            if isinstance(node, ast.Annotation):
+                converted.append(_unstructured(node, scope))
+            else:
+                converted.append(_structured(node, scope))
+    return tuple(converted)
+
+
+def _unstructured(node: ast.Annotation, scope: Scope) -> ir.Annotation:
+    name, values = node.name.text, _values(node, scope)
+    if name in _TAKE_ONE_STRING and not (
+        values and len(values) == 1 and isinstance(values[0], str)
+    ):
+        raise problem("invalid-annotation", f"`@{name}` takes one string", node.span)
+    tokens = tuple(ir.AnnotationToken(token.text, token.span) for token in node.body)
+    return ir.Annotation(name, node.span, tokens, values)
+
+
+def _values(node: ast.Annotation, scope: Scope) -> tuple[int | str, ...] | None:
+    """The body may be any tokens at all, so nothing that goes wrong here is an error."""
+    match node.body:
+        case []:
+            return _NO_BODY
+        case [token] if token.text.startswith('"'):
+            return (token.text[1:-1],)
+    try:
+        found = [expressions.infer(each, scope.on_trial()) for each in annotation_expressions(node)]
+    except P4Error:
+        return None
+    values = tuple(_scalars(found))
+    if len(values) < len(found) and scope.place.is_abstract:
+        return ("?",) if [each.type for each in found] == [ir.STRING] else None
+    return values if len(values) == len(found) else None
+
+
+def _scalars(values: list[ir.Expression]) -> list[int | str]:
+    known = (each.value for each in values if isinstance(each, ir.Constant))
+    return [value for value in known if isinstance(value, int | str)]
+
+
+def _structured(node: ast.StructuredAnnotation, scope: Scope) -> ir.Annotation:
+    require_distinct((pair.name for pair in node.pairs), scope)
+    items = [*node.expressions, *(pair.value for pair in node.pairs)]
+    found = [expressions.infer(item, scope) for item in items]
+    for value in found:
+        if value.type not in (ir.INTEGER, ir.STRING, ir.BOOL):
+            message = f"a structured annotation cannot hold {describe_value(value)}"
+            hint = "it holds values of type `int`, `string` and `bool`"
+            raise problem("invalid-annotation", message, value.span, hint)
+        constants.evaluated(value, scope, "a value in an annotation")
+    keys = tuple(pair.name.text for pair in node.pairs) or None
+    return ir.Annotation(node.name.text, node.span, (), tuple(_scalars(found)), True, keys)
+
+
+def local_name(declared: str, notes: ir.Annotations) -> str:
+    """The name for the control plane, before those of the enclosing instances go in front."""
+    note = ir.find_annotation(notes, "name") if notes else None
+    return str(note.values[0]) if note and note.values else declared
+
+
+def match_kind(notes: ir.Annotations, scope: Scope) -> str:
+    """That of a field in a value set."""
+    note = ir.find_annotation(notes, "match")
+    if note is None:
+        return "exact"
+    kind = " ".join(token.text for token in note.tokens)
+    if kind not in scope.run.match_kinds:
+        hint = suggest(kind, scope.run.match_kinds, "match kinds")
+        raise problem("invalid-annotation", "`@match` takes a match kind", note.span, hint)
+    return kind

@@ -1,0 +1,82 @@
+"""Values that are known at compile time.
+
+Most are an `ir.Constant`. The rest depend on a parameter without a direction, and become one when
+the body is checked again with that parameter's argument.
+"""
+
+from p4interp import ir
+from p4interp.diagnostics import P4Error
+from p4interp.elaboration import expressions
+from p4interp.elaboration.problems import problem, quoted
+from p4interp.elaboration.scope import Scope
+from p4interp.elaboration.terms import Effect, TableResult, describe_value, integer_of, operands
+from p4interp.elaboration.types import is_number, is_serializable_enum
+from p4interp.syntax import ast
+
+_NEVER_KNOWN = (ir.Call, ir.ApplyTable, ir.Lookahead, ir.PacketLength, Effect, TableResult)
+
+
+def is_known(expression: ir.Expression, scope: Scope) -> bool:
+    match expression:
+        case ir.Constant():
+            return True
+        case ir.Read(variable):
+            return variable in scope.run.directionless
+        case ir.ExternCall(receiver, method):
+            is_factory = isinstance(method.result, ir.ExternType)
+            if receiver or not (is_factory or ir.find_annotation(method.annotations, "pure")):
+                return False
+    return not isinstance(expression, _NEVER_KNOWN) and all(
+        is_known(operand, scope) for operand in operands(expression)
+    )
+
+
+def require_known(expression: ir.Expression, scope: Scope, role: str) -> None:
+    if not is_known(expression, scope):
+        raise _not_known(expression, role)
+
+
+def evaluated(expression: ir.Expression, scope: Scope, role: str) -> ir.Constant | None:
+    """None if the value awaits the arguments of an instance."""
+    if isinstance(expression, ir.Constant):
+        return expression
+    if scope.place.is_abstract and is_known(expression, scope):
+        return None
+    raise _not_known(expression, role)
+
+
+def integer(expression: ir.Expression, role: str) -> int:
+    """A number that must be the same for every instance, because a type depends on it."""
+    require_integer(expression, role)
+    value = integer_of(expression)
+    if value is None:
+        raise _not_known(expression, role)
+    return value
+
+
+def local_integer(node: ast.Expression, scope: Scope, role: str) -> int:
+    if isinstance(node, ast.Integer) and node.width is None:
+        return node.value
+    return integer(expressions.infer(node, scope), role)
+
+
+def natural(expression: ir.Expression, scope: Scope, role: str) -> int | None:
+    """A number that is not negative, or None if it awaits the arguments of an instance."""
+    require_integer(expression, role)
+    if evaluated(expression, scope, role) is None:
+        return None
+    value = integer(expression, role)
+    if value < 0:
+        raise problem("out-of-range", f"{role} cannot be negative", expression.span)
+    return value
+
+
+def require_integer(expression: ir.Expression, role: str) -> None:
+    if not is_number(expression.type) and not is_serializable_enum(expression.type):
+        message = f"{role} must be an integer, not {describe_value(expression)}"
+        raise problem("type-mismatch", message, expression.span)
+
+
+def _not_known(expression: ir.Expression, role: str) -> P4Error:
+    message = f"{role} must be known at compile time, and {quoted(expression.span)} is not"
+    return problem("not-constant", message, expression.span)

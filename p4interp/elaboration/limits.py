@@ -1,0 +1,11 @@
+"""What keeps an absurd program from taking absurd time. docs/diagnostics.md lists them."""
+
+WIDTH = 1 << 19  # Bits in a scalar, a varbit or an `int` constant: a whole IP packet fits.
+STACK_SIZE = 1 << 16
+TYPE_PARTS = 1 << 18  # Fields and elements in one value, at any depth.
+TYPE_DEPTH = 64
+INSTANCES = 20_000
+INSTANCE_DEPTH = 64  # Specialised bodies that are being checked inside one another.
+COPIED_NODES = 500_000  # Statements and expressions checked again, for a further instance.
+PRIORITY = (1 << 32) - 1
+ERRORS = 100

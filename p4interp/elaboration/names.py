@@ -1,0 +1,81 @@
+"""The names by which the control plane knows tables, keys, actions and instances."""
+
+from collections.abc import Iterable
+
+from p4interp import ir
+from p4interp.diagnostics import Label
+from p4interp.elaboration import annotations, expressions
+from p4interp.elaboration.problems import problem
+from p4interp.elaboration.scope import Run, Scope
+from p4interp.elaboration.terms import integer_of
+from p4interp.syntax import ast
+
+_LITERAL_FORMATS = {2: "#b", 8: "#o", 16: "#x"}
+_LONGEST_DECIMAL = 4096  # In bits.
+
+
+def qualify(members: Iterable[ir.Declaration], prefix: str, run: Run) -> None:
+    """Puts the names of the enclosing instances in front. A leading dot keeps them away."""
+    for member in members:
+        name = member.name
+        member.name = name[1:] if name.startswith(".") else prefix + name
+        match member:
+            case ir.Parser() | ir.Control():
+                qualify(member.members, f"{member.name}.", run)
+            case ir.Package() | ir.ExternInstance():
+                _qualify_arguments(member, run)
+
+
+def _qualify_arguments(owner: ir.Package | ir.ExternInstance, run: Run) -> None:
+    """An anonymous parser or control goes by its type, and anything else by its parameter."""
+    for parameter, argument in owner.arguments.items():
+        instance = argument.value if isinstance(argument, ir.Constant) else argument
+        if isinstance(instance, ir.Declaration) and instance in run.anonymous:
+            run.anonymous.remove(instance)
+            if not isinstance(instance, ir.Parser | ir.Control):
+                instance.name = f"{owner.name}.{parameter}"
+            qualify((instance,), "", run)
+
+
+def require_distinct_actions(declarations: Iterable[ir.Declaration], run: Run) -> None:
+    seen: dict[str, ir.Action] = {}
+    for action in declarations:
+        if isinstance(action, ir.Action) and not ir.find_annotation(action.annotations, "hidden"):
+            first = seen.setdefault(action.name, action)
+            if first.span != action.span:
+                message = f"two actions have the control-plane name `{action.name}`"
+                label = Label(first.span, "the first is here")
+                run.report.add(problem("duplicate-name", message, action.span, None, label))
+
+
+def key_name(node: ast.Expression, scope: Scope) -> str:
+    match node:
+        case ast.Member(base, member):
+            return _member_name(base, member.text, scope)
+        case ast.Call(ast.Member(base, ast.Name("isValid"))):
+            return f"{key_name(base, scope)}.$valid$"
+        case ast.Index(base, index):
+            return f"{key_name(base, scope)}[{key_name(index, scope)}]"
+        case ast.Slice(base, high, low):
+            return f"{key_name(base, scope)}[{key_name(high, scope)}:{key_name(low, scope)}]"
+    known = expressions.infer(node, scope)
+    if isinstance(known.type, ir.BitsType) or known.type is ir.INTEGER:
+        value = integer_of(known)
+        if value is not None:
+            base_ten = "d" if value.bit_length() < _LONGEST_DECIMAL else "#x"
+            base_written = node.base if isinstance(node, ast.Integer) else 10
+            return format(value, _LITERAL_FORMATS.get(base_written, base_ten))
+    match node:
+        case ast.Path(name):
+            return name
+        case ast.Binary("&", left, right):
+            return f"{key_name(left, scope)} & {key_name(right, scope)}"
+    message = "the control plane has no name for this key"
+    raise problem("unnamed-key", message, node.span, 'give it one with `@name("...")`')
+
+
+def _member_name(base: ast.Expression, member: str, scope: Scope) -> str:
+    record = expressions.infer(base, scope).type
+    if isinstance(record, ir.RecordType):
+        member = annotations.local_name(member, record.fields[member].annotations)
+    return member[1:] if member.startswith(".") else f"{key_name(base, scope)}.{member}"
