@@ -1,0 +1,1 @@
+"""Packets in and out: captures, hex, and scapy's objects and notation."""
