@@ -27,7 +27,7 @@ class Lookup(Generic[Payload]):
         self.shifts = [0] * len(kinds)
         self.probes: list[tuple[int, Callable[[int], Payload | None]]] = []
         self._width = 0
-        for position in sorted(reversed(range(len(kinds))), key=lambda p: kinds[p] != "lpm"):
+        for position in sorted(range(len(kinds)), key=lambda p: (kinds[p] != "lpm", -p)):
             self.shifts[position] = self._width
             self._width += widths[position]
         self._all_bits = (1 << self._width) - 1
