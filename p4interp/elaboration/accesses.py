@@ -94,10 +94,11 @@ def index(base: ir.Expression, position: ir.Expression, span: Span, scope: Scope
     constants.require_integer(position, "an index")
     match base.type:
         case ir.StackType(element, size):
-            known = _checked_index(integer_of(position), size, base.type, position.span)
+            known = None if scope.place.is_measured else integer_of(position)
+            _check_index(known, size, base.type, position.span)
         case ir.TupleType(elements):
             known = constants.integer(position, "an index into a tuple")
-            _checked_index(known, len(elements), base.type, position.span)
+            _check_index(known, len(elements), base.type, position.span)
             element = elements[known]
         case _:
             hint = "a single bit is `[n:n]`" if isinstance(base.type, ir.BitsType) else None
@@ -110,11 +111,10 @@ def index(base: ir.Expression, position: ir.Expression, span: Span, scope: Scope
     return ir.Index(base, position, type=element, span=span)
 
 
-def _checked_index(position: int | None, size: int, type_: ir.Type, span: Span) -> int | None:
+def _check_index(position: int | None, size: int, type_: ir.Type, span: Span) -> None:
     if position is not None and not 0 <= position < size:
         message = f"{describe(type_)} has {counted(size, 'element')}, so none at {number(position)}"
         raise problem("out-of-range", message, span)
-    return position
 
 
 def slice_between(node: ast.Slice, scope: Scope) -> ir.Expression:

@@ -7,10 +7,18 @@ from p4interp.elaboration import constants, expressions
 from p4interp.elaboration.problems import problem
 from p4interp.elaboration.scope import Scope, require_distinct
 from p4interp.elaboration.terms import describe_value
-from p4interp.syntax import annotation_expressions, ast
+from p4interp.syntax import annotation_expressions, annotation_text, ast
 
 _TAKE_ONE_STRING = ("name", "deprecated", "noWarn")
-_NO_BODY: tuple[int | str, ...] = ()
+_TAKE_NOTHING = (
+    "atomic",
+    "defaultonly",
+    "hidden",
+    "noSideEffects",
+    "optional",
+    "pure",
+    "tableonly",
+)
 
 
 def convert(nodes: ast.Annotations, scope: Scope) -> ir.Annotations:
@@ -38,6 +46,13 @@ def _unstructured(node: ast.Annotation, scope: Scope) -> ir.Annotation:
         values and len(values) == 1 and isinstance(values[0], str)
     ):
         raise problem("invalid-annotation", f"`@{name}` takes one string", node.span)
+    if name in _TAKE_NOTHING and node.body:
+        raise problem("invalid-annotation", f"`@{name}` takes no arguments", node.span)
+    if name == "match" and (
+        values is None or len(values) != 1 or values[0] not in scope.run.match_kinds
+    ):
+        hint = suggest(annotation_text(node), scope.run.match_kinds, "match kinds")
+        raise problem("invalid-annotation", "`@match` takes a match kind", node.span, hint)
     tokens = tuple(ir.AnnotationToken(token.text, token.span) for token in node.body)
     return ir.Annotation(name, node.span, tokens, values)
 
@@ -46,7 +61,7 @@ def _values(node: ast.Annotation, scope: Scope) -> tuple[int | str, ...] | None:
     """The body may be any tokens at all, so nothing that goes wrong here is an error."""
     match node.body:
         case []:
-            return _NO_BODY
+            return ()
         case [token] if token.text.startswith('"'):
             return (token.text[1:-1],)
     try:
@@ -78,19 +93,12 @@ def _structured(node: ast.StructuredAnnotation, scope: Scope) -> ir.Annotation:
     return ir.Annotation(node.name.text, node.span, (), tuple(_scalars(found)), True, keys)
 
 
+def text_of(name: str, notes: ir.Annotations, default: str) -> str:
+    """The string or the match kind in an annotation such as `@name`."""
+    note = ir.find_annotation(notes, name) if notes else None
+    return str(note.values[0]) if note and note.values else default
+
+
 def local_name(declared: str, notes: ir.Annotations) -> str:
     """The name for the control plane, before those of the enclosing instances go in front."""
-    note = ir.find_annotation(notes, "name") if notes else None
-    return str(note.values[0]) if note and note.values else declared
-
-
-def match_kind(notes: ir.Annotations, scope: Scope) -> str:
-    """That of a field in a value set."""
-    note = ir.find_annotation(notes, "match")
-    if note is None:
-        return "exact"
-    kind = " ".join(token.text for token in note.tokens)
-    if kind not in scope.run.match_kinds:
-        hint = suggest(kind, scope.run.match_kinds, "match kinds")
-        raise problem("invalid-annotation", "`@match` takes a match kind", note.span, hint)
-    return kind
+    return text_of("name", notes, declared)

@@ -108,7 +108,9 @@ def bind(
     solution: tuple[ir.Type, ...] = ()
     unsolved: tuple[TypeVariable, ...] = ()
     if signature.type_parameters or type_arguments:
-        solution, unsolved = _infer(signature, type_arguments, given, span, scope)
+        solution, unsolved = _infer(
+            signature, type_arguments, given, span, scope, may_leave_unsolved
+        )
         if unsolved and not may_leave_unsolved:
             raise cannot_infer(unsolved[0], signature.name, span)
         bindings = dict(zip(signature.type_parameters, solution, strict=True))
@@ -177,6 +179,7 @@ def _infer(
     given: dict[int, ir.Expression],
     span: Span,
     scope: Scope,
+    may_leave_unsolved: bool,
 ) -> tuple[tuple[ir.Type, ...], tuple[TypeVariable, ...]]:
     """The type arguments, and the fresh variables that stand in them for those not found.
 
@@ -200,6 +203,9 @@ def _infer(
             for part in map(unifier.follow, mentioned(parameter.type)):
                 if isinstance(part, TypeVariable) and unifier.is_unsolved(part):
                     unifier.solve(part, DONT_CARE)
+    for variable, type_ in zip(variables, explicit, strict=False):
+        if type_ is DONT_CARE and unifier.is_unsolved(variable) and not may_leave_unsolved:
+            unifier.solve(variable, DONT_CARE)
     unsolved = []
     for variable in variables:
         for part in mentioned(unifier.resolve(variable)):
@@ -241,6 +247,9 @@ def _pliancy(value: ir.Expression) -> int:
 
 
 def _own_type(value: ir.Expression, scope: Scope) -> ir.Type:
+    if isinstance(value, StructLiteral):
+        message = "the type of this struct expression cannot be inferred"
+        raise problem("cannot-infer", message, value.span, "put a cast before it")
     type_ = conversions.settle(value, scope).type
     if ir.INTEGER in contained(type_):
         message = "the width of this number cannot be inferred"

@@ -18,7 +18,14 @@ from p4interp.elaboration import (
 from p4interp.elaboration.problems import problem, quoted
 from p4interp.elaboration.scope import ActionEntity, Overloads, Scope, describe_entity
 from p4interp.elaboration.terms import Blueprint, Instance, TableResult, describe_value
-from p4interp.elaboration.types import TABLE_RESULT, BlockType, Signature, describe, is_object
+from p4interp.elaboration.types import (
+    DONT_CARE,
+    TABLE_RESULT,
+    BlockType,
+    Signature,
+    describe,
+    is_object,
+)
 from p4interp.syntax import ast
 
 
@@ -38,7 +45,10 @@ def call(node: ast.Call, scope: Scope) -> ir.Expression:
         ):
             return _table(table, name, node, scope)
         case ast.Member(base, name):
-            return _method(expressions.infer(base, scope), name, node, scope)
+            inner = scope
+            if name.text in intrinsics.SIZE_METHODS:
+                inner = scope.nested(scope.place._replace(is_measured=True))
+            return _method(expressions.infer(base, inner), name, node, scope)
         case ast.TypeMember(type_, name) if name.text == "apply":
             return _direct_application(type_, node, scope)
         case ast.TypeMember(type_, name) if name.text in intrinsics.SIZE_METHODS:
@@ -54,6 +64,11 @@ def _bind(signature: Signature, node: ast.Call, scope: Scope) -> "arguments.Boun
         if isinstance(value.type, BlockType) or value.type is TABLE_RESULT:
             message = f"{describe_value(value)} cannot be the argument of a call"
             raise problem("invalid-argument", message, value.span)
+        if parameter.type is DONT_CARE and (
+            parameter.is_required or not isinstance(value, ir.Omitted)
+        ):
+            message = f"the type of `{parameter.name}` cannot be inferred from `_`"
+            raise problem("cannot-infer", message, value.span)
         if not parameter.direction:
             constants.require_known(value, scope, f"the argument for `{parameter.name}`")
     result = bound.signature.result
@@ -75,11 +90,7 @@ def _action(entity: ActionEntity, node: ast.Call, scope: Scope) -> ir.Call:
 
 
 def _function(overloads: Overloads, node: ast.Call, scope: Scope) -> ir.Expression:
-    visible = [
-        function
-        for function in overloads.functions
-        if function.signature.scope.place.position < scope.place.position
-    ]
+    visible = [each for each in overloads.functions if scope.can_see(each.signature)]
     chosen = arguments.choose([each.signature for each in visible], node.arguments, node.span)
     function = visible[chosen]
     bound = _bind(function.signature, node, scope)

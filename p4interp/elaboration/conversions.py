@@ -47,6 +47,8 @@ def coerce(value: ir.Expression, target: ir.Type, scope: Scope) -> ir.Expression
         return _give_type(value, target, scope)
     if source is ir.INTEGER and _takes_integers(target):
         return narrow(value, target, scope)
+    if target is ir.INTEGER and isinstance(source, ir.BitsType):
+        return convert(value, target)
     if is_serializable_enum(source) and source.underlying == target:
         return convert(value, target)
     if isinstance(value, Blueprint):

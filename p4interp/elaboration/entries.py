@@ -1,7 +1,7 @@
 """The entries that a table starts with, and their priorities."""
 
 from p4interp import ir
-from p4interp.diagnostics import Label, Span
+from p4interp.diagnostics import Label, P4Error, Span
 from p4interp.elaboration import annotations, constants, expressions, keysets, limits
 from p4interp.elaboration.action_lists import ActionList
 from p4interp.elaboration.problems import number, problem
@@ -38,7 +38,8 @@ def _entry(node: ast.Entry, table: ir.Table, actions: ActionList, scope: Scope) 
         assert not isinstance(pattern, ir.InValueSet), "only parsers have value sets"
         for operand in pattern[1:]:
             constants.evaluated(operand, scope, "the key of an entry")
-        _check_match_kind(pattern, table.keys[pattern.key])
+        if obstacle := _obstacle(pattern, table.keys[pattern.key]):
+            scope.run.obstacles.append((table, obstacle))
     reference = node.action
     choice = actions.choose(
         reference.action, reference.arguments or [], reference.span, "defaultonly"
@@ -51,7 +52,7 @@ def _entry(node: ast.Entry, table: ir.Table, actions: ActionList, scope: Scope) 
     return ir.TableEntry(patterns, choice, node.span, priority, is_constant, notes)
 
 
-def _check_match_kind(pattern: ir.Equals | ir.Masked | ir.InRange, key: ir.Key) -> None:
+def _obstacle(pattern: ir.Equals | ir.Masked | ir.InRange, key: ir.Key) -> P4Error | None:
     """The rules for the match kinds of core.p4. Any other is the architecture's business."""
     kind = key.match_kind
     match pattern:
@@ -61,13 +62,14 @@ def _check_match_kind(pattern: ir.Equals | ir.Masked | ir.InRange, key: ir.Key) 
             ignored = 0 if bits is None else ir.unsigned(~bits, mask.type.width)
             if ignored & (ignored + 1):
                 message = "the mask for an `lpm` key must be ones followed by zeros"
-                raise problem("invalid-entry", message, value.span.to(mask.span))
+                return problem("invalid-entry", message, value.span.to(mask.span))
         case ir.Masked(_, first, last) if kind == "exact":
             message = f"`{key.name}` is an `exact` key, so it cannot match a mask"
-            raise problem("invalid-entry", message, first.span.to(last.span))
+            return problem("invalid-entry", message, first.span.to(last.span))
         case ir.InRange(_, first, last) if kind in ("exact", "lpm", "ternary"):
             message = f"`{key.name}` has the match kind `{kind}`, so it cannot match a range"
-            raise problem("invalid-entry", message, first.span.to(last.span))
+            return problem("invalid-entry", message, first.span.to(last.span))
+    return None
 
 
 def _require_distinct_keys(entries: list[ir.TableEntry]) -> None:
@@ -95,8 +97,7 @@ def _with_priorities(entries: list[ir.TableEntry], table: ir.Table) -> tuple[ir.
         raise problem("invalid-priority", message, first.span)
     if all(key.match_kind in _WITHOUT_PRIORITIES for key in table.keys):
         message = "a table with only `exact` and `lpm` keys takes no priorities"
-        label = Label(first.span, "this entry has one")
-        raise problem("invalid-priority", message, table.keys[0].expression.span, None, label)
+        raise problem("invalid-priority", message, first.span)
     if first is not entries[0]:
         message = "the first entry needs a priority, because a later one has one"
         raise problem("invalid-priority", message, entries[0].span)

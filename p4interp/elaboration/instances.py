@@ -19,7 +19,7 @@ from p4interp.elaboration import (
 from p4interp.elaboration.problems import declared_here, problem
 from p4interp.elaboration.scope import Scope
 from p4interp.elaboration.terms import Blueprint, Instance, constant
-from p4interp.elaboration.types import BlockType, Template, describe, mentioned
+from p4interp.elaboration.types import DONT_CARE, BlockType, Template, describe, mentioned
 from p4interp.syntax import ast
 
 
@@ -99,7 +99,7 @@ def adopt(declaration: ir.Declaration, name: str, scope: Scope) -> None:
 def construct(
     type_: ast.Type, nodes: list[ast.Argument], span: Span, scope: Scope
 ) -> ir.Expression:
-    template, explicit = _template(type_, scope)
+    template, explicit = _template(type_, nodes, scope)
     constructor = template.constructors[arguments.choose(template.constructors, nodes, span)]
     can_wait = template.definition is not None
     bound = arguments.bind(constructor, explicit, nodes, span, scope, may_leave_unsolved=can_wait)
@@ -119,20 +119,23 @@ def construct(
     if template.kind != "package":
         return _block(created, values, span, scope)
     name = template.name
-    package = ir.Package(name, name, template.span, _stored(values, scope), span=span)
+    package = ir.Package(name, name, template.span, {}, span=span)
+    _store(values, package, scope)
     return Instance(_anonymous(package, scope), type=created, span=span)
 
 
-def _template(node: ast.Type, scope: Scope) -> tuple[Template, tuple[ir.Type, ...]]:
+def _template(
+    node: ast.Type, nodes: list[ast.Argument], scope: Scope
+) -> tuple[Template, tuple[ir.Type, ...]]:
     """What is to be instantiated, and the type arguments that are written."""
     explicit: tuple[ir.Type, ...] = ()
     found: Template | ir.Type
     match node:
         case ast.SpecializedType(base, written):
-            found = resolution.generic_template(base, len(written), scope)
+            found = resolution.require_generic(_overload(base, nodes, scope), base, len(written))
             explicit = tuple(resolution.type_argument(each, found, scope) for each in written)
         case ast.NamedType():
-            found = scope.look_up_type(node)
+            found = _overload(node, nodes, scope)
         case _:
             found = resolution.resolve(node, scope)
     match found:  # Through a typedef.
@@ -151,6 +154,14 @@ def _template(node: ast.Type, scope: Scope) -> tuple[Template, tuple[ir.Type, ..
     return found, explicit
 
 
+def _overload(node: ast.NamedType, nodes: list[ast.Argument], scope: Scope) -> Template | ir.Type:
+    found = scope.look_up_type(node)
+    if not isinstance(found, Template) or not found.overloads:
+        return found
+    visible = [found, *filter(scope.can_see, found.overloads)]
+    return visible[arguments.choose([each.constructors[0] for each in visible], nodes, node.span)]
+
+
 def _as_instance(value: ir.Expression, scope: Scope) -> ir.Expression:
     """A call of an extern function that returns an extern makes an instance too."""
     if isinstance(value, ir.ExternCall) and isinstance(value.type, ir.ExternType):
@@ -165,7 +176,8 @@ def _extern(
     type_: ir.ExternType, values: dict[str, ir.Expression], span: Span, scope: Scope
 ) -> ir.Constant:
     scope.run.count_instance(span)
-    instance = ir.ExternInstance(type_.name, type_, _stored(values, scope), span=span)
+    instance = ir.ExternInstance(type_.name, type_, {}, span=span)
+    _store(values, instance, scope)
     scope.run.anonymous.add(instance)
     return constant(instance, type_, span)
 
@@ -177,14 +189,17 @@ def _anonymous(
     return declaration
 
 
-def _stored(values: dict[str, ir.Expression], scope: Scope) -> dict[str, ir.Argument]:
-    stored: dict[str, ir.Argument] = {}
+def _store(
+    values: dict[str, ir.Expression], owner: ir.ExternInstance | ir.Package, scope: Scope
+) -> None:
     for name, value in values.items():
         if isinstance(value, Instance):
-            stored[name] = value.declaration
-        elif known := constants.evaluated(value, scope, "the argument of a constructor"):
-            stored[name] = known
-    return stored
+            owner.arguments[name] = value.declaration
+        elif isinstance(value, ir.Constant):
+            owner.arguments[name] = value
+        elif not scope.place.is_abstract:
+            message = "only the target's own compiler could evaluate this argument"
+            scope.run.obstacles.append((owner, problem("not-constant", message, value.span)))
 
 
 def complete(blueprint: Blueprint, expected: ir.Type, scope: Scope) -> Instance:
@@ -192,11 +207,13 @@ def complete(blueprint: Blueprint, expected: ir.Type, scope: Scope) -> Instance:
     unifier = generics.Unifier(blueprint.unsolved, blueprint.span, scope.run)
     if not unifier.unify(blueprint.block, expected):
         raise conversions.mismatch(blueprint, expected)
+    parameters = generics.apply_signature(blueprint.block, blueprint.span).parameters
+    for variable in filter(unifier.is_unsolved, blueprint.unsolved):
+        if any(variable in mentioned(parameter.type) for parameter in parameters):
+            raise arguments.cannot_infer(variable, blueprint.block.name, blueprint.span)
+        unifier.solve(variable, DONT_CARE)
     block = unifier.resolve(blueprint.block)
     assert isinstance(block, BlockType)
-    for variable in blueprint.unsolved:
-        if variable in mentioned(block):
-            raise arguments.cannot_infer(variable, block.name, blueprint.span)
     return _block(block, blueprint.arguments, blueprint.span, scope)
 
 

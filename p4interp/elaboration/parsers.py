@@ -101,7 +101,7 @@ def value_set(node: ast.ValueSet, scope: Scope) -> Entity:
 def _fields(member: ir.Member, scope: Scope) -> Iterator[ir.ValueSetField]:
     match member.type:
         case ir.ScalarType():
-            kind = annotations.match_kind(member.annotations, scope)
+            kind = annotations.text_of("match", member.annotations, "exact")
             yield ir.ValueSetField(member.name, member.type, kind, member.annotations)
         case ir.StructType(fields=fields):
             for inner in fields.values():

@@ -5,7 +5,7 @@ from contextlib import suppress
 from p4interp import ir
 from p4interp.diagnostics import P4Error
 from p4interp.elaboration import blocks, names, routines, signatures, statements, type_declarations
-from p4interp.elaboration.problems import Abandoned, Report, problem
+from p4interp.elaboration.problems import Abandoned, Report, declared_here, problem
 from p4interp.elaboration.scope import (
     BROKEN,
     Entity,
@@ -51,9 +51,20 @@ def _program(program: ast.Program, run: Run) -> ir.Program:
     }
     types = {name: type_ for name, entity in entities.items() if (type_ := _data_type(entity))}
     elaborated = ir.Program(_main(run), tuple(members), run.errors, types, constants)
+    templates = (entity for entity in entities.values() if isinstance(entity, Template))
+    elaborated.unused_blocks = tuple(each.spare for each in templates if each.spare)
+    names.qualify(elaborated.unused_blocks, "", run)
     if not run.report.failures:
-        names.require_distinct_actions(declarations(elaborated), run)
+        _check_used(declarations(elaborated), run)
     return elaborated
+
+
+def _check_used(used: list[ir.Declaration], run: Run) -> None:
+    names.require_distinct_actions(used, run)
+    known = set(used)
+    for declaration, error in run.obstacles:
+        if declaration in known:
+            run.report.add(error)
 
 
 def _declare(node: ast.Declaration, scope: Scope) -> None:
@@ -76,7 +87,8 @@ def _declare(node: ast.Declaration, scope: Scope) -> None:
             with scope.report:
                 entity = _entity(node, scope)
             named = node.head if isinstance(node, ast.Parser | ast.Control) else node
-            scope.declare(named.name, entity)
+            if not _add_overload(entity, scope):
+                scope.declare(named.name, entity)
 
 
 def _entity(node: _Named | ast.Parser | ast.Control, scope: Scope) -> Entity:
@@ -103,9 +115,25 @@ def _declare_function(name: ast.Name, function: FunctionEntity, scope: Scope) ->
         scope.declare(name, Overloads([function]))
         return
     overloads = earlier.entity.functions
+    if twin := signatures.twin(function.signature, (each.signature for each in overloads)):
+        message = f"no call can tell this `{name.text}` from an earlier one"
+        label = declared_here(name.text, twin.span)
+        scope.report.warn("ambiguous-overload", message, name.span, None, label)
+    overloads.append(function)
+
+
+def _add_overload(entity: Entity, scope: Scope) -> bool:
+    if not isinstance(entity, Template) or entity.kind == "extern" or not entity.constructors:
+        return False
+    earlier = scope.find(entity.name)
+    first = earlier and earlier.entity
+    if not isinstance(first, Template) or first.kind != entity.kind or not first.constructors:
+        return False
     with scope.report:
-        signatures.require_new_overload(function.signature, (each.signature for each in overloads))
-        overloads.append(function)
+        constructors = (each.constructors[0] for each in (first, *first.overloads))
+        signatures.require_new_overload(entity.constructors[0], constructors)
+        first.overloads.append(entity)
+    return True
 
 
 def _data_type(entity: Entity) -> ir.Type | None:
@@ -115,7 +143,7 @@ def _data_type(entity: Entity) -> ir.Type | None:
 
 def _main(run: Run) -> ir.Package | None:
     binding = run.globals.get("main")
-    if binding is None or binding.entity is BROKEN:
+    if binding is None or not isinstance(binding.entity, ir.Expression):
         return None
     if isinstance(binding.entity, Instance) and isinstance(binding.entity.declaration, ir.Package):
         return binding.entity.declaration

@@ -30,10 +30,15 @@ def resolve(node: ast.Type, scope: Scope) -> ir.Type:
             return sized(keyword, constants.local_integer(width, scope, "a width"), node.span)
         case ast.NamedType():
             return _named(node, scope)
+        case ast.BaseType("error"):
+            if not scope.run.errors.members:
+                hint = "add `#include <core.p4>`"
+                raise problem("unknown-type", "no `error` is declared", node.span, hint)
+            return scope.run.errors
         case ast.BaseType(keyword):
-            return scope.run.errors if keyword == "error" else _BASE_TYPES[keyword]
+            return _BASE_TYPES[keyword]
         case ast.SpecializedType(base, arguments):
-            template = generic_template(base, len(arguments), scope)
+            template = require_generic(scope.look_up_type(base), base, len(arguments))
             resolved = tuple(type_argument(argument, template, scope) for argument in arguments)
             return generics.specialise(template, resolved, node.span)
         case ast.ArrayType(element, size):
@@ -68,8 +73,9 @@ def stack_size(node: ast.Expression, scope: Scope) -> int:
     return size
 
 
-def generic_template(node: ast.NamedType, argument_count: int, scope: Scope) -> Template:
-    template = scope.look_up_type(node)
+def require_generic(
+    template: Template | ir.Type, node: ast.NamedType, argument_count: int
+) -> Template:
     if not isinstance(template, Template) or not template.variables:
         raise problem("type-argument-count", f"`{node.name}` is not generic", node.span)
     if len(template.variables) != argument_count:

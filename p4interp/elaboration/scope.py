@@ -66,6 +66,8 @@ class Run:
         self.directionless: set[ir.Variable] = set()
         self.anonymous: set[ir.Declaration] = set()  # Instances that nothing has named yet.
         self.extents: dict[int, tuple[ir.Type, int, int]] = {}  # By `id`: parts and depth.
+        # Errors that count only if the program uses the declaration, since they only hinder a run.
+        self.obstacles: list[tuple[ir.Declaration, P4Error]] = []
         self.instances = 0
         self.copied_nodes = 0
 
@@ -79,13 +81,14 @@ class Run:
 class Place(NamedTuple):
     """Which construct the code being checked stands in."""
 
-    position: int  # Of the top-level declaration. Later overloads are out of sight.
+    position: int  # Of the top-level declaration.
     members: list[ir.Declaration]  # Of the program, parser or control.
     block: Literal["parser", "control"] | None = None
     routine: Literal["action", "function"] | None = None
     result: ir.Type = ir.VOID
     this: ir.Constant | None = None
     in_loop: bool = False
+    is_measured: bool = False  # Only its type matters, as before `.minSizeInBits()`.
     # Type arguments or constructor arguments are missing, so the IR made here is thrown away.
     is_abstract: bool = False
     # How many bodies around this one, itself included, are being checked for a further instance.
@@ -123,6 +126,10 @@ class Scope:
             return self.nested(self.place._replace(copy_depth=depth))
         raise self.report.abandon(problem("limit-exceeded", message, span))
 
+    def can_see(self, overload: Template | Signature) -> bool:
+        """A body that is checked again must not find the overloads that were declared after it."""
+        return overload.scope.place.position < self.place.position
+
     def find(self, name: str) -> Binding | None:
         scope: Scope | None = self
         while scope is not None:
@@ -151,20 +158,22 @@ class Scope:
         raise self._unknown(node.name, node.span, want_type=True)
 
     def declare(self, name: ast.Name, entity: Entity, *, is_parameter: bool = False) -> None:
-        if earlier := self.names.get(name.text):
+        earlier = self.names.get(name.text)
+        if earlier and not earlier.is_parameter:
             self.report.add(duplicate(name.text, name.span, earlier.span))
             return
-        if self.parent and not self.place.copy_depth and (outer := self.parent.find(name.text)):
-            self._report_shadowing(name, outer, is_parameter)
+        if not self.place.copy_depth and (hidden := self.find(name.text)):
+            # The declarations of a parser or control may hide its parameters. Statements may not.
+            self._report_shadowing(name, hidden, is_allowed=is_parameter or hidden is earlier)
         self.define(name.text, entity, name.span, is_parameter=is_parameter)
 
     def define(self, name: str, entity: Entity, span: Span, *, is_parameter: bool = False) -> None:
         """Binds a name that was checked where it was declared."""
         self.names[name] = Binding(entity, span, is_parameter)
 
-    def _report_shadowing(self, name: ast.Name, outer: Binding, is_parameter: bool) -> None:
+    def _report_shadowing(self, name: ast.Name, outer: Binding, *, is_allowed: bool) -> None:
         label = declared_here(name.text, outer.span)
-        if outer.is_parameter and not is_parameter:
+        if outer.is_parameter and not is_allowed:
             message = f"`{name.text}` hides a parameter"
             self.report.add(problem("shadowed-parameter", message, name.span, "rename it", label))
         elif not outer.span.source.is_library:

@@ -26,7 +26,7 @@ Owner = Literal[
 ]  # fmt: skip
 
 _CONSTRUCTORS = ("constructor", "extern constructor", "package")
-_WITH_BODIES = ("action", "function", "apply", "constructor")
+_NEVER_OPTIONAL = ("action", "function", "constructor")
 
 
 def type_parameters(names: list[ast.Name], scope: Scope) -> tuple[tuple[TypeVariable, ...], Scope]:
@@ -86,7 +86,9 @@ def _check_type(parameter: Parameter, owner: Owner) -> None:
     hint = None
     if isinstance(type_, BlockType):
         kind = type_.template.kind
-        is_allowed = owner == "package" or (owner == "constructor" and kind != "package")
+        is_allowed = owner in ("package", "extern") or (
+            owner == "constructor" and kind != "package"
+        )
         if type_.template.definition:
             is_allowed, hint = False, f"declare a {kind} type, without a body, and use that"
     elif owner == "action":
@@ -110,8 +112,8 @@ def check_direction(parameter: Parameter, specialised_at: Span | None = None) ->
 
 def _check_default(parameter: Parameter, owner: Owner, scope: Scope) -> None:
     if parameter.default is None:
-        if owner in _WITH_BODIES:
-            message = "only the parameters of externs and packages can be `@optional`"
+        if owner in _NEVER_OPTIONAL:
+            message = f"a parameter of this {owner} cannot be `@optional`"
             raise problem("invalid-parameter", message, parameter.span)
         return
     if parameter.is_optional or parameter.direction in ("out", "inout"):
@@ -125,12 +127,17 @@ def _check_default(parameter: Parameter, owner: Owner, scope: Scope) -> None:
         conversions.coerce(value, parameter.type, trial)
 
 
-def require_new_overload(signature: Signature, earlier: Iterable[Signature]) -> None:
-    """Overloads differ in the number or the names of their parameters."""
+def twin(signature: Signature, earlier: Iterable[Signature]) -> Signature | None:
+    """An overload that no call could tell from this one: its parameters have the same names."""
     names = {parameter.name for parameter in signature.parameters}
-    for other in earlier:
-        if names == {parameter.name for parameter in other.parameters}:
-            raise duplicate(signature.name, signature.span, other.span)
+    return next(
+        (other for other in earlier if names == {each.name for each in other.parameters}), None
+    )
+
+
+def require_new_overload(signature: Signature, earlier: Iterable[Signature]) -> None:
+    if other := twin(signature, earlier):
+        raise duplicate(signature.name, signature.span, other.span)
 
 
 def variables(declared: Iterable[Parameter]) -> tuple[ir.Variable, ...]:

@@ -191,7 +191,7 @@ def variable(node: ast.Variable, scope: Scope) -> ir.Declare:
     entity: Entity = BROKEN
     try:
         type_ = resolution.resolve(node.type, scope)
-        if not is_storable(type_) and not isinstance(type_, ir.ListType):
+        if not is_storable(type_) and not isinstance(type_, ir.ListType | ir.TupleType):
             hint = f"an instance is declared as `{type_}(...) name;`" if is_object(type_) else None
             message = f"a variable cannot have type {describe(type_)}"
             raise problem("invalid-type", message, node.name.span, hint)

@@ -114,7 +114,9 @@ def are_alike(left: object, right: object) -> bool:
     match left, right:
         case ir.Expression(), ir.Expression():
             return type(left) is type(right) and all(
-                are_alike(getattr(left, name), getattr(right, name)) for name in _field_names(left)
+                are_alike(getattr(left, name), getattr(right, name))
+                for name in _field_names(left)
+                if name != "order"
             )
         case ir.Method(), ir.Method():
             return left.span == right.span

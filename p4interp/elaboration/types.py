@@ -74,6 +74,8 @@ class Template:
     methods: dict[str, list[Signature]] = field(default_factory=dict)
     constructors: list[Signature] = field(default_factory=list)
     specialised: dict[tuple[ir.Type, ...], ir.Type] = field(default_factory=dict)
+    # The later parsers, controls or packages of the same name, told apart by their constructors.
+    overloads: list[Template] = field(default_factory=list)
     # Of a parser or control with a body:
     definition: ast.Parser | ast.Control | None = None
     is_sound: bool = True  # Its body had no error.

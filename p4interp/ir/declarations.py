@@ -194,3 +194,5 @@ class Program:
     types: Mapping[str, Type]  # The top-level types and typedefs that are not generic.
     constants: Mapping[str, Constant]  # The top-level constants.
     warnings: tuple[Diagnostic, ...] = ()
+    # One instance of each parser and control that needs no arguments and that nothing instantiates.
+    unused_blocks: tuple[Parser | Control, ...] = ()
