@@ -72,5 +72,6 @@ def main() -> NoReturn:
 
 
 def _report(*diagnostics: Diagnostic) -> None:
-    for diagnostic in diagnostics:
-        print(diagnostic, file=sys.stderr)
+    from p4interp.diagnostics.render import report
+
+    report(diagnostics)
