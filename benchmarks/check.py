@@ -1,0 +1,120 @@
+"""Times `check` and `test` from a cold start, and how `check` grows with the program.
+
+Each figure is wall time, with the CPU time of all processes beside it.
+"""
+
+import argparse
+import json
+import os
+import re
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).resolve().parents[1]
+CORPUS = Path(os.environ.get("P4INTERP_SHARED", ROOT.parent / "shared")) / "corpus/p4c"
+SAMPLES = CORPUS / "p4_16_samples"
+PLUGINS = sorted((ROOT / "p4c-tests/plugins").glob("*.py"))
+
+
+class Run(NamedTuple):
+    wall: float
+    cpu: float
+    passed: int
+    total: int
+
+    def __str__(self) -> str:
+        return f"{self.wall:6.2f} s (CPU {self.cpu:.2f} s), {self.passed} of {self.total} pass"
+
+
+def children_cpu() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def run(*arguments: str | Path) -> Run:
+    command = [sys.executable, "-m", "p4interp", *arguments, "--format", "json"]
+    wall, cpu = time.perf_counter(), children_cpu()
+    output = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=False).stdout
+    wall, cpu = time.perf_counter() - wall, children_cpu() - cpu
+    records = [json.loads(line) for line in output.splitlines()]
+    passed = sum(bool(each.get("ok")) or each.get("status") == "pass" for each in records)
+    return Run(wall, cpu, passed, len(records))
+
+
+def median(repeats: int, *arguments: str | Path) -> Run:
+    return sorted(run(*arguments) for _ in range(repeats))[repeats // 2]
+
+
+def generated(units: int) -> str:
+    """A program whose headers, states, actions, tables and statements all grow with `units`."""
+
+    def each(template: str) -> str:
+        return "\n".join(
+            template.replace("$next", str(n + 1)).replace("$", str(n)) for n in range(units)
+        )
+
+    return f"""#include <v1model.p4>
+{each("#define KIND$ $")}
+{each("header h$_t { bit<16> kind; bit<32> address; }")}
+struct H {{ {each("h$_t h$;")} }}
+struct M {{ bit<32> sum; }}
+parser P(packet_in p, out H h, inout M m, inout standard_metadata_t s) {{
+    state start {{ transition s0; }}
+    {each("state s$ { p.extract(h.h$); transition select(h.h$.kind) { KIND$: s$next; } }")}
+    state s{units} {{ transition accept; }}
+}}
+control I(inout H h, inout M m, inout standard_metadata_t s) {{
+    {each("bit<32> v$ = 0; action a$(bit<9> port) { s.egress_spec = port; v$ = m.sum + 1; }")}
+    {each("table t$ { key = { h.h$.address: lpm; } actions = { a$; } }")}
+    apply {{ {each("if (h.h$.isValid()) { t$.apply(); m.sum = m.sum + v$; }")} }}
+}}
+control E(inout H h, inout M m, inout standard_metadata_t s) {{ apply {{}} }}
+control C(inout H h, inout M m) {{ apply {{}} }}
+control D(packet_out p, in H h) {{ apply {{ {each("p.emit(h.h$);")} }} }}
+V1Switch(P(), C(), I(), E(), C(), D()) main;
+"""
+
+
+def growth(repeats: int) -> None:
+    runs = []
+    with tempfile.TemporaryDirectory() as folder:
+        for units in (0, 400, 4000):
+            path = Path(folder, "generated.p4")
+            path.write_text(generated(units))
+            runs.append(median(repeats, "check", path))
+            print(f"check, {units:4} tables and headers  {runs[-1]}")
+    empty, small, large = (each.cpu for each in runs)
+    net = (large - empty) / (small - empty)
+    print(f"ten times the size takes {large / small:.1f} times the CPU ({net:.1f} less start-up)")
+
+
+def v1model_and_ebpf_tests() -> list[Path]:
+    package = re.compile(r"V1Switch|ebpfFilter|skeleton\.p4")
+    tests = sorted(SAMPLES.glob("*.stf"))
+    return [test for test in tests if package.search(test.with_suffix(".p4").read_text())]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--repeats", type=int, default=3, help="for the short runs")
+    repeats = parser.parse_args().repeats
+    growth(repeats)
+    if not SAMPLES.exists():
+        raise SystemExit(f"{SAMPLES} is missing: docs/conformance.md says how to get it")
+    switch = CORPUS / "p4_14_converted/switch.p4"
+    plugins = [f"--plugin={plugin}" for plugin in PLUGINS]
+    print("check switch.p4                ", median(repeats, "check", switch))
+    print("check all samples, --jobs 2    ", run("check", "-j2", *sorted(SAMPLES.glob("*.p4"))))
+    print("one small test                 ", median(repeats, "test", SAMPLES / "arith-bmv2.stf"))
+    print(
+        "V1Model and eBPF, --jobs 2     ", run("test", "-j2", *plugins, *v1model_and_ebpf_tests())
+    )
+
+
+if __name__ == "__main__":
+    main()

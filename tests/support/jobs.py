@@ -1,0 +1,26 @@
+"""Work for `ordered_map`, in a module that any worker can import."""
+
+import os
+import signal
+import time
+from pathlib import Path
+
+
+def square(number):
+    match number:
+        case "raise":
+            raise ValueError("no good")
+        case "die":
+            os.kill(os.getpid(), signal.SIGKILL)
+        case "unpicklable":
+            return lambda: None
+    time.sleep(0.05 if number == 1 else 0)
+    return number * number
+
+
+def die_once_at_five(number):
+    """Leaves the file `died` in the current folder."""
+    if number == 5 and not Path("died").exists():
+        Path("died").touch()
+        os.kill(os.getpid(), signal.SIGKILL)
+    return number * number
