@@ -69,6 +69,10 @@ class Pipeline:
                     if self.is_blamed(argument):
                         self._blamed.add(parameter)
 
+    def error(self, name: str) -> int:
+        """The value of one of the errors that core.p4 declares."""
+        return self.program.errors.members.get(name, 0)
+
     def is_blamed(self, place: ir.Expression) -> bool:
         """Whether an assignment to `place` is what a later drop should name."""
         return _identity(place) in self._blamed

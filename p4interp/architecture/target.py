@@ -30,6 +30,8 @@ class Target(ABC):
     package: ClassVar[str]  # The type of `main` that selects this target.
     havoc: ClassVar[Mapping[Cause, Choice]] = {}  # What the real thing does. The default is zero.
     port_width: ClassVar[int] = 32
+    # Whether `advance` and a varbit's size give ParserInvalidArgument unless they are whole bytes.
+    parses_whole_bytes: ClassVar[bool] = True
 
     def __init__(self, program: ir.Program, runtime: Runtime) -> None:
         self.program = program

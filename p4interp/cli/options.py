@@ -30,7 +30,8 @@ def program_options(command: Command) -> Command:
         extensions: tuple[str, ...],
         **others: Any,
     ) -> Any:
-        macros = dict(text.split("=", 1) if "=" in text else (text, "1") for text in defines)
+        parts = [text.partition("=") for text in defines]
+        macros = {name: value if equals else "1" for name, equals, value in parts}
         return command(options=ProgramOptions(include_dirs, macros, target, extensions), **others)
 
     return _with(
@@ -58,7 +59,7 @@ def program_options(command: Command) -> Command:
 
 def run_options(default_engine: EngineName, *more_policies: str) -> Decorator:
     """Passes `run: RunOptions`. A command that adds policies finds its choice in `run.havoc`."""
-    options = [
+    options: list[Decorator] = [
         click.option(
             "--engine",
             type=click.Choice(get_args(EngineName)),

@@ -104,6 +104,8 @@ def choose(condition: Expr, then: Expr, otherwise: Expr) -> Expr:
         return then if condition.value else otherwise
     if then == otherwise:
         return then
+    if then.width == 1 and isinstance(then, Const) and not isinstance(otherwise, Const):
+        return choose(not_(condition), otherwise, then)
     if then.width == 1 and isinstance(otherwise, Const):
         if otherwise.value:
             return binary("or", not_(condition), then)

@@ -36,7 +36,9 @@ class Layout:
         if type_ not in self._slots:
             self._slots[type_] = self._own_slots(type_) + tuple(
                 slot._replace(path=step + slot.path)
-                for step, part in zip(_steps(type_), ir.component_types(type_), strict=True)
+                for step, part in zip(
+                    ir.component_steps(type_), ir.component_types(type_), strict=True
+                )
                 for slot in self.slots(part)
             )
         return self._slots[type_]
@@ -79,9 +81,3 @@ class Layout:
             case ir.RecordType() | ir.TupleType():
                 return ()
         return (Slot("", 0),)
-
-
-def _steps(type_: ir.Type) -> list[str]:
-    if isinstance(type_, ir.RecordType):
-        return [f".{name}" for name in type_.fields]
-    return [f"[{position}]" for position in range(len(ir.component_types(type_)))]

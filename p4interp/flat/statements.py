@@ -90,7 +90,7 @@ class Jump(Statement):
 
 @dataclass(slots=True, eq=False)
 class Fail(Statement):
-    """Stops the packet with a P4Error: a limit, or a trap. `explain` takes the arguments' values."""
+    """Stops the packet at a limit or a trap. `explain` takes the arguments' values."""
 
     explain: Callable[..., Diagnostic]
     arguments: tuple[Expr, ...] = ()

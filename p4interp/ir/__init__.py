@@ -116,9 +116,11 @@ from p4interp.ir.types import (
     Type,
     UnionType,
     VarbitType,
+    component_steps,
     component_types,
     fixed_width,
     representation,
+    varbit_capacity,
 )
 from p4interp.ir.values import Header, HeaderUnion, Stack, Struct, Undefined, Value, Varbit
 
@@ -235,6 +237,7 @@ __all__ = [
     "apply_unary",
     "assemble",
     "bounds",
+    "component_steps",
     "component_types",
     "components",
     "describe",
@@ -245,6 +248,7 @@ __all__ = [
     "saturate",
     "uninitialised",
     "unsigned",
+    "varbit_capacity",
     "wrap",
     "zero",
 ]

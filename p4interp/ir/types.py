@@ -188,6 +188,19 @@ def component_types(type_: Type) -> tuple[Type, ...]:
     return ()
 
 
+def component_steps(type_: Type) -> list[str]:
+    """How P4 selects each of those parts: `.name` or `[0]`."""
+    if isinstance(type_, RecordType):
+        return [f".{name}" for name in type_.fields]
+    return [f"[{position}]" for position in range(len(component_types(type_)))]
+
+
+def varbit_capacity(type_: Type) -> int:
+    if isinstance(type_, VarbitType):
+        return type_.max_width
+    return sum(map(varbit_capacity, component_types(type_)))
+
+
 def fixed_width(type_: Type) -> int:
     """The bits that a value takes on the wire, with every header valid and varbits empty."""
     if isinstance(type_, ScalarType):

@@ -11,7 +11,7 @@
 """
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, Union
 
 from p4interp.diagnostics import Span
 
@@ -58,7 +58,7 @@ class Undefined:
     since_set_valid: bool = False  # A field of a header that `setValid` made valid.
 
 
-Value: TypeAlias = (
-    "int | str | Varbit | Struct | Header | HeaderUnion | Stack | Undefined"
-    " | tuple[Value, ...] | ExternInstance | None"
-)
+Value: TypeAlias = Union[
+    int, str, Varbit, Struct, Header, HeaderUnion, Stack, Undefined,
+    tuple["Value", ...], "ExternInstance", None,
+]  # fmt: skip

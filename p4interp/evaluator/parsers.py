@@ -1,0 +1,49 @@
+"""A parser's state machine."""
+
+from p4interp import ir
+from p4interp.diagnostics import P4Error
+from p4interp.evaluator import expressions, statements
+from p4interp.evaluator.frame import Frame
+from p4interp.runtime import limits
+
+
+def run_states(parser: ir.Parser, frame: Frame) -> None:
+    """Returns on `accept`, and raises `Reject` on `reject`."""
+    name = "start"
+    for _ in range(limits.MAX_PARSER_TRANSITIONS):
+        state = parser.states[name]
+        frame.observer.state(frame, state)
+        statements.execute(state.body, frame)
+        case = _select(state, frame)
+        match name := case.state:
+            case "accept":
+                return
+            case "reject":
+                frame.reject("NoError", case.span)
+    raise P4Error(limits.endless_parser(parser.span))
+
+
+def _select(state: ir.State, frame: Frame) -> ir.SelectCase:
+    transition = state.transition
+    keys = tuple(expressions.number(key, frame) for key in transition.keys)
+    matching = (c for c in transition.cases if all(_matches(p, keys, frame) for p in c.patterns))
+    case = next(matching, None)
+    frame.observer.selected(frame, state, keys, case)
+    return case or frame.reject("NoMatch", transition.span)
+
+
+def _matches(pattern: ir.Pattern, keys: tuple[int, ...], frame: Frame) -> bool:
+    match pattern:
+        case ir.Equals(key, value):
+            return keys[key] == expressions.number(value, frame)
+        case ir.Masked(key, value, mask):
+            return (keys[key] ^ expressions.number(value, frame)) & expressions.bits(
+                mask, frame
+            ) == 0
+        case ir.InRange(key, low, high):
+            least, greatest = expressions.number(low, frame), expressions.number(high, frame)
+            return least <= keys[key] <= greatest
+        case ir.InValueSet(positions, value_set):
+            pairs = zip(positions, value_set.fields, strict=True)
+            candidate = tuple(ir.unsigned(keys[key], field.type.width) for key, field in pairs)
+            return frame.pipeline.runtime.value_sets[value_set].contains(candidate)
