@@ -74,11 +74,9 @@ def check(
 
 
 def _diagnose(request: _Request, path: str) -> Iterator[Diagnostic]:
-    tree = parse_program(path, request.options)
-    yield from tree.warnings
-    tree = lower(tree)
+    tree = lower(parse_program(path, request.options))
     program = elaborate(tree)
-    yield from (warning for warning in program.warnings if warning not in tree.warnings)
+    yield from program.warnings
     yield from lint(tree, program)
 
 

@@ -13,7 +13,7 @@ __all__ = ["lint"]
 
 def lint(tree: ast.Program, program: ir.Program) -> list[Diagnostic]:
     """What folding erases is looked for in the tree, and what needs types in the IR."""
-    instances = declarations(program)
+    instances = [*declarations(program), *program.unused_blocks]
     found = [
         *unused_declarations(tree),
         *unreachable_states(tree),

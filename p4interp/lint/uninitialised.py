@@ -39,16 +39,18 @@ def uninitialised_reads(instances: list[ir.Declaration]) -> Iterator[Diagnostic]
 class _Analysis:
     def __init__(self) -> None:
         self.found: dict[ir.Variable, Span] = {}
-        self.unset: dict[ir.Variable, int] = {}  # The bit of each that starts without a value.
+        self._positions: dict[ir.Variable, int] = {}
         self._summaries: dict[ir.Routine, _Summary] = {}
+
+    def bit(self, variable: ir.Variable) -> int:
+        return 1 << self._positions.setdefault(variable, len(self._positions))
 
     def summary(self, routine: ir.Routine) -> _Summary:
         """The effect of a call on variables declared outside the routine."""
         if routine not in self._summaries:
             flow = _Flow(self)
             for parameter in routine.parameters:
-                if parameter.direction == "out":
-                    flow.declare(parameter)
+                flow.declare(parameter, has_value=parameter.direction != "out")
             flow.run(routine.body)
             if isinstance(routine, ir.Parser):
                 flow.run_states(routine.states)
@@ -66,9 +68,10 @@ class _Flow:
         self.written = 0
         self.written_at_returns = _UNREACHABLE
 
-    def declare(self, variable: ir.Variable) -> None:
+    def declare(self, variable: ir.Variable, *, has_value: bool) -> None:
         self.own.add(variable)
-        self.analysis.unset.setdefault(variable, 1 << len(self.analysis.unset))
+        if has_value:
+            self.written |= self.analysis.bit(variable)
 
     def finish(self) -> _Summary:
         for variable in self.own & self.early_reads.keys():
@@ -76,7 +79,7 @@ class _Flow:
         return _Summary(self.early_reads, self.written & self.written_at_returns)
 
     def read(self, variable: ir.Variable, span: Span) -> None:
-        if self.analysis.unset.get(variable, 0) & ~self.written:
+        if not self.analysis.bit(variable) & self.written:
             self.early_reads.setdefault(variable, span)
 
     def include(self, alternatives: Iterable[_Summary]) -> None:
@@ -113,8 +116,9 @@ class _Flow:
             case ir.Block(statements):
                 for each in statements:
                     self.run(each)
-            case ir.Declare(variable, None):
-                self.declare(variable)
+            case ir.Declare(variable, initial):
+                self.evaluate_all([initial])
+                self.declare(variable, has_value=initial is not None)
             case ir.Assign(target, value):
                 self.evaluate(value)
                 self.write(target)
@@ -147,6 +151,7 @@ class _Flow:
             case ir.Statement():
                 self.evaluate_all(_fields(statement))
                 if isinstance(statement, ir.ForRange | ir.ForEach):
+                    self.declare(statement.variable, has_value=True)
                     self.run(statement.body)
 
     def switch(
@@ -202,7 +207,7 @@ class _Flow:
 
     def write(self, place: ir.Expression) -> None:
         if variable := self.locate(place):
-            self.written |= self.analysis.unset.get(variable, 0)
+            self.written |= self.analysis.bit(variable)
 
     def call(
         self,

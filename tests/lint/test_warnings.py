@@ -67,7 +67,7 @@ def test_uninitialised_across_states(other, warns):
     states = f"""bit<8> x;
         state start {{ transition select(v) {{ 1: give; default: {other}; }} }}
         state give {{ x = 1; transition use; }}
-        state use {{ v = x; transition start; }}"""
+        state use {{ v = x; transition select(v) {{ 0: accept; _: start; }} }}"""
     assert warnings(states=states) == [("uninitialised", "x")] * warns
 
 
