@@ -58,8 +58,9 @@ def parse_program(program: str | Path | Source, options: ProgramOptions) -> ast.
 
 def load_program(program: str | Path | Source, options: ProgramOptions) -> ir.Program:
     from p4interp.elaboration import elaborate
+    from p4interp.extensions import lower
 
-    return elaborate(parse_program(program, options))
+    return elaborate(lower(parse_program(program, options)))
 
 
 def link(program: ir.Program, options: ProgramOptions, run: RunOptions) -> Pipeline:

@@ -10,18 +10,25 @@
 | any other | one `Static` |
 """
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from p4interp import ir
 from p4interp.flat.expressions import Role, Tree
+
+# The last two are shadows, which exist only under `trap`: why a scalar or varbit is undefined, and
+# where a header became invalid.
+Holds = Literal["scalar", "varbit", "validity", "next", "static", "undefined", "since"]
 
 
 class Slot(NamedTuple):
     path: str  # What follows the variable's name.
     width: int
+    holds: Holds
     role: Role = "data"
-    # Only under `trap`: why a scalar is undefined, or where a header became invalid.
-    is_shadow: bool = False
+
+    @property
+    def is_shadow(self) -> bool:
+        return self.holds in ("undefined", "since")
 
 
 class Layout:
@@ -34,8 +41,8 @@ class Layout:
 
     def slots(self, type_: ir.Type) -> tuple[Slot, ...]:
         if type_ not in self._slots:
-            self._slots[type_] = self._own_slots(type_) + tuple(
-                slot._replace(path=step + slot.path)
+            self._slots[type_] = self.own_slots(type_) + tuple(
+                Slot(step + slot.path, *slot[1:])
                 for step, part in zip(
                     ir.component_steps(type_), ir.component_types(type_), strict=True
                 )
@@ -43,10 +50,19 @@ class Layout:
             )
         return self._slots[type_]
 
+    def size(self, type_: ir.Type) -> int:
+        """How many slots there are, without listing them."""
+        if type_ in self._slots:
+            return len(self._slots[type_])
+        own = len(self.own_slots(type_))
+        if isinstance(type_, ir.StackType):
+            return own + type_.size * self.size(type_.element)
+        return own + sum(map(self.size, ir.component_types(type_)))
+
     def ranges(self, type_: ir.Type) -> tuple[slice, ...]:
         """Where each part of an aggregate lies among its leaves."""
         if type_ not in self._ranges:
-            ranges, start = [], len(self._own_slots(type_))
+            ranges, start = [], len(self.own_slots(type_))
             for part in ir.component_types(type_):
                 ranges.append(slice(start, start := start + len(self.slots(part))))
             self._ranges[type_] = tuple(ranges)
@@ -65,19 +81,20 @@ class Layout:
             type_, position = ir.component_types(tree.type)[step], step
         return Tree(type_, tree.leaves[self.ranges(tree.type)[position]])
 
-    def _own_slots(self, type_: ir.Type) -> tuple[Slot, ...]:
-        undefined = (Slot(".$undefined", 2, is_shadow=True),) * self.shadows
+    def own_slots(self, type_: ir.Type) -> tuple[Slot, ...]:
+        """Those that do not belong to one of its parts."""
+        undefined = (Slot(".$undefined", 2, "undefined"),) * self.shadows
         match type_:
             case ir.ScalarType():
                 is_flag = ir.representation(type_) is ir.BOOL
-                return Slot("", type_.width, "flag" if is_flag else "data"), *undefined
+                return Slot("", type_.width, "scalar", "flag" if is_flag else "data"), *undefined
             case ir.VarbitType(max_width):
-                return Slot("", max_width), Slot(".$length", 32), *undefined
+                return Slot("", max_width, "varbit"), Slot(".$length", 32, "varbit"), *undefined
             case ir.HeaderType():
-                since = (Slot(".$since", 32, is_shadow=True),) * self.shadows
-                return Slot(".$valid", 1, "validity"), *since
+                since = (Slot(".$since", 32, "since"),) * self.shadows
+                return Slot(".$valid", 1, "validity", "validity"), *since
             case ir.StackType():
-                return (Slot(".$next", 32, "counter"),)
+                return (Slot(".$next", 32, "next", "counter"),)
             case ir.RecordType() | ir.TupleType():
                 return ()
-        return (Slot("", 0),)
+        return (Slot("", 0, "static"),)

@@ -1,0 +1,1 @@
+"""From the typed IR to the flat form. Each module mirrors its namesake in the evaluator."""

@@ -1,0 +1,208 @@
+"""Expressions. Their effects are emitted as statements, and what is left is pure."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+
+from p4interp import ir
+from p4interp.architecture import nodes
+from p4interp.flat import build
+from p4interp.flat.expressions import Const, Expr, PacketSize, Static, Tree
+from p4interp.flat.lowering import (
+    calls,
+    headers,
+    operators,
+    parsers,
+    tables,
+    undefined,
+    values,
+    wire,
+)
+from p4interp.flat.lowering.context import Context
+from p4interp.flat.lowering.places import Option, Place, SlicePlace
+from p4interp.runtime.havoc import Cause
+
+
+def lower(expression: ir.Expression, context: Context) -> Tree:
+    type_ = expression.type
+    match expression:
+        case ir.Constant(value):
+            return values.constant(value, type_, context)
+        case ir.Read() | ir.Field() | ir.Index() | ir.Slice() | ir.Next() | ir.Last():
+            return locate(expression, context).read()
+        case ir.Binary("&&", left, right):
+            return _conditional(left, right, _truth(False, expression), context)
+        case ir.Binary("||", left, right):
+            return _conditional(left, _truth(True, expression), right, context)
+        case ir.Conditional(condition, then, otherwise):
+            return _conditional(condition, then, otherwise, context)
+        case ir.Aggregate(parts, order):
+            positions = order or range(len(parts))
+            trees = dict(
+                zip(positions, lower_all([parts[i] for i in positions], context), strict=True)
+            )
+            return values.aggregate(type_, [trees[i] for i in range(len(parts))], context)
+        case ir.Omitted():
+            return values.constant(ir.zero(type_), type_, context)
+        case ir.Call(callee, arguments, order):
+            return calls.inline(callee, arguments, order, expression.span, context)
+        case ir.ExternCall(receiver):
+            return lower(
+                context.pipeline.externs.bind(expression, _instance(receiver, context)), context
+            )
+        case ir.Lookahead():
+            return wire.lookahead(expression, context)
+        case nodes.Native():
+            return calls.call_python(expression, context)
+    return values.scalar(type_, _scalar_operation(expression, context), context)
+
+
+def _scalar_operation(expression: ir.Expression, context: Context) -> Expr:
+    match expression:
+        case ir.Binary("==" | "!=" as operator, left, right):
+            sides = in_order([partial(fully, side, context) for side in (left, right)], context)
+            same = values.equal(sides[0], sides[1], context)
+            return same if operator == "==" else build.not_(same)
+        case ir.Binary(operator, left, right):
+            first, second = [bits_of(tree) for tree in lower_all([left, right], context)]
+            signed = operators.is_signed(left.type)
+            return operators.arithmetic(operator, first, second, signed, expression, context)
+        case ir.Unary(operator, operand):
+            return operators.unary(operator, bits(operand, context))
+        case ir.Cast(operand):
+            width = ir.fixed_width(expression.type)
+            return build.resize(bits(operand, context), width, operators.is_signed(operand.type))
+        case ir.IsValid(operand):
+            return headers.is_valid(lower(operand, context), context)
+        case ir.LastIndex(stack):
+            index = locate(stack, context).load(1).leaves[0]
+            is_empty, last = build.equals(index, 0), build.binary("sub", index, Const(1, 32))
+            undefined.notice(is_empty, expression, Cause.OUT_OF_RANGE, context)
+            return build.choose(is_empty, undefined.choose(Cause.OUT_OF_RANGE, last, context), last)
+        case ir.ApplyTable(table):
+            return tables.apply(table, expression.span, context).hit
+        case ir.PacketLength():
+            return context.keep(PacketSize("input bytes"), "length")
+        case nodes.OutputLength():
+            return context.keep(PacketSize("output bytes"), "length")
+    raise AssertionError(f"no rule for {expression}")
+
+
+def bits(expression: ir.Expression, context: Context) -> Expr:
+    return bits_of(lower(expression, context))
+
+
+def bits_of(scalar: Tree) -> Expr:
+    match scalar.leaves[0]:
+        case Static(int(number)):  # An `int`, as a shift or an index.
+            return build.const(number, max(32, number.bit_length() + 1))
+        case leaf:
+            return leaf
+
+
+def fully(expression: ir.Expression, context: Context) -> Tree:
+    return undefined.defined(lower(expression, context), expression, context)
+
+
+def lower_all(expressions: Sequence[ir.Expression], context: Context) -> list[Tree]:
+    return in_order([partial(lower, expression, context) for expression in expressions], context)
+
+
+def in_order(steps: Iterable[Callable[[], Tree]], context: Context) -> list[Tree]:
+    """Saves the earlier results ahead of any step that might change what they mention."""
+    results: list[Tree] = []
+    saved = 0
+    for step in steps:
+        position, writes = len(context.output), context.writes
+        result = step()
+        if context.writes != writes and saved < len(results):
+            with context.capture() as saving:
+                results[saved:] = [context.keep_all(earlier) for earlier in results[saved:]]
+            context.output[position:position] = saving
+            saved = len(results)
+        results.append(result)
+    return results
+
+
+def _truth(value: bool, near: ir.Expression) -> ir.Expression:
+    return ir.Constant(value, type=ir.BOOL, span=near.span)
+
+
+def _instance(receiver: ir.Expression | None, context: Context) -> ir.ExternInstance | None:
+    if receiver is None:
+        return None
+    (leaf,) = lower(receiver, context).leaves
+    assert isinstance(leaf, Static) and isinstance(leaf.value, ir.ExternInstance)
+    return leaf.value
+
+
+def _conditional(
+    test: ir.Expression, then: ir.Expression, otherwise: ir.Expression, context: Context
+) -> Tree:
+    condition = bits(test, context)
+    if isinstance(condition, Const):
+        return lower(then if condition.value else otherwise, context)
+    writes = context.writes
+    with context.capture() as if_true:
+        first = lower(then, context)
+    with context.capture() as if_false:
+        second = lower(otherwise, context)
+    if then.type is ir.VOID or context.writes == writes:
+        context.branch(condition, if_true, if_false)
+        if then.type is ir.VOID:
+            return values.NOTHING
+        pairs = zip(first.leaves, second.leaves, strict=True)
+        return Tree(then.type, tuple(build.choose(condition, *pair) for pair in pairs))
+    result = context.fresh("chosen", then.type)
+    for body, tree in (if_true, first), (if_false, second):
+        with context.capture(after=body):
+            context.assign(result.leaves, tree.leaves)
+    context.branch(condition, if_true, if_false)
+    return result
+
+
+def locate(expression: ir.Expression, context: Context) -> Place:
+    match expression:
+        case ir.Read(variable):
+            return Place(expression, context, [Option(build.TRUE, context.variables[variable])])
+        case ir.Field(base, name):
+            return locate(base, context).part(expression, name)
+        case ir.Slice(base, low):
+            return SlicePlace(expression, locate(base, context), _offset(low, context))
+        case ir.Index(base, index):
+            return _element(locate(base, context), _offset(index, context), expression, context)
+        case ir.Next(stack):
+            return _relative_to_next(locate(stack, context), 0, expression, context)
+        case ir.Last(stack):
+            return _relative_to_next(locate(stack, context), -1, expression, context)
+    value = context.keep_all(lower(expression, context))
+    return Place(expression, context, [Option(build.TRUE, value)])
+
+
+def _offset(expression: ir.Expression, context: Context) -> Expr:
+    """An index or a slice's start, widened so that a negative one is out of every range."""
+    offset = bits(expression, context)
+    wide = build.resize(offset, max(offset.width, 32), operators.is_signed(expression.type))
+    return context.keep(wide, "index", "counter")
+
+
+def _element(whole: Place, index: Expr, expression: ir.Expression, context: Context) -> Place:
+    size = len(context.layout.ranges(whole.source.type))
+    if isinstance(index, Const) and index.value < size:
+        return whole.part(expression, index.value)
+    is_beyond = build.not_(build.binary("ult", index, Const(size, index.width)))
+    undefined.notice(is_beyond, expression, Cause.OUT_OF_RANGE, context)
+    stray = undefined.arbitrary(
+        Cause.OUT_OF_RANGE, undefined.zero(expression.type, context), context
+    )
+    return whole.element(expression, index, Option(is_beyond, stray))
+
+
+def _relative_to_next(
+    whole: Place, offset: int, expression: ir.Expression, context: Context
+) -> Place:
+    position = build.binary("add", whole.load(1).leaves[0], build.const(offset, 32))
+    index = context.keep(position, "index", "counter")
+    size = len(context.layout.ranges(whole.source.type))
+    is_beyond = build.not_(build.binary("ult", index, Const(size, 32)))
+    parsers.reject_if(is_beyond, "StackOutOfBounds", expression.span, context)
+    return whole.element(expression, index)

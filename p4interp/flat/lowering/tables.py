@@ -1,0 +1,45 @@
+"""Applying a table: one arm for each action."""
+
+from functools import partial
+
+from p4interp import ir
+from p4interp.diagnostics import Span
+from p4interp.flat import statements as flat
+from p4interp.flat.expressions import Tree, Var
+from p4interp.flat.lowering import calls, expressions, statements, values
+from p4interp.flat.lowering.context import Context
+
+
+def apply(table: ir.Table, span: Span, context: Context) -> flat.Apply:
+    context.span = span
+    evaluations = [partial(_key, table, position, context) for position in range(len(table.keys))]
+    keys = tuple(map(expressions.bits_of, expressions.in_order(evaluations, context)))
+    application = flat.Apply(
+        table,
+        keys,
+        hit=Var(f"{table.name}.hit", 1, "flag"),
+        action=Var(f"{table.name}.action", max(len(table.actions) - 1, 1).bit_length(), "flag"),
+        on_hit=statements.nested(context.pipeline.on_hit[table], context),
+        arms=tuple(_arm(listed, span, context) for listed in table.actions),
+        span=span,
+    )
+    context.emit(application)
+    return application
+
+
+def _key(table: ir.Table, position: int, context: Context) -> Tree:
+    outer, context.key = context.key, (table, position)
+    tree = expressions.lower(table.keys[position].expression, context)
+    context.key = outer
+    return tree
+
+
+def _arm(listed: ir.TableAction, span: Span, context: Context) -> flat.Arm:
+    data = tuple(
+        values.without_shadows(context.fresh(parameter.name, parameter.type), context)
+        for parameter in listed.action.data
+    )
+    supplied = [values.with_shadows(tree, context) for tree in data]
+    with context.capture() as body:
+        calls.inline(listed.action, [*listed.arguments, *supplied], None, span, context)
+    return flat.Arm(data, tuple(body))
