@@ -1,1 +1,43 @@
-"""The ebpf architecture."""
+"""The eBPF packet filter. `hash_table` and `array_table` change no lookup, so they need no code."""
+
+from collections.abc import Sequence
+
+from p4interp.plugin import BOOL, Extern, Stage, Target, drop, rewind, run, send, stage, when
+from p4interp.runtime.counter import Counter
+
+
+class Ebpf(Target):
+    package = "ebpfFilter"
+
+    def stages(self) -> Sequence[Stage]:
+        parser, filter_ = self.block(0), self.block(1)
+        headers, accept = self.variables_for(filter_)
+        rejected = self.variable("rejected", BOOL)
+        self.blamed = [accept]
+        return [
+            stage(
+                "filter",
+                run(parser, headers, rejected=rejected),
+                when(rejected, drop("rejected by the parser")),
+                run(filter_, headers, accept),
+                when(~accept, drop("not accepted by the filter")),
+                rewind(),
+                send(self.port),
+            )
+        ]
+
+
+class CounterArray(Extern[Target]):
+    """The control plane sees each value as a count of packets."""
+
+    def setup(self, capacity: int, is_sparse: bool) -> None:
+        self.capacity = capacity
+        size = 1 << 32 if is_sparse else capacity
+        self.array = self.runtime.add(Counter(self.declaration, size, "packets"))
+
+    def increment(self, index: int) -> None:
+        self.add(index, 1)
+
+    def add(self, index: int, value: int) -> None:
+        if index in self.array.cells or len(self.array.cells) < self.capacity:
+            self.array.count(index, 0, packets=value)

@@ -1,1 +1,5 @@
-"""The psa architecture."""
+"""The Portable Switch Architecture, by its specification."""
+
+from .switch import Psa
+
+__all__ = ["Psa"]

@@ -1,1 +1,119 @@
-"""The ubpf architecture."""
+"""uBPF, as the test runtime of p4c's back end runs it."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from types import ModuleType
+
+from p4interp import ir
+from p4interp.plugin import (
+    BOOL,
+    INPUT_LENGTH,
+    OUTPUT_LENGTH,
+    BitsType,
+    Extern,
+    Site,
+    Stage,
+    Steps,
+    Target,
+    Term,
+    call,
+    choose,
+    constant,
+    drop,
+    give,
+    inline,
+    run,
+    send,
+    stage,
+    when,
+)
+from p4interp.runtime import register
+from p4interp.runtime.state import Runtime
+
+from ..common import incremental
+from ..common.algorithms import algorithm
+from ..common.hashing import hash_of, pieces_of
+from ..common.state import load, position, time
+
+
+class Ubpf(Target):
+    package = "ubpf"
+
+    def __init__(self, program: ir.Program, runtime: Runtime) -> None:
+        super().__init__(program, runtime)
+        self.marked_to_drop = self.variable("marked_to_drop", BOOL)
+        self.max_bytes = self.variable("max_bytes", BitsType(32))  # Zero cuts nothing.
+        self.blamed = [self.marked_to_drop]
+
+    def externs(self) -> Sequence[ModuleType]:
+        return sys.modules[__name__], incremental
+
+    def stages(self) -> Sequence[Stage]:
+        return [stage("ubpf", self._steps())]
+
+    def _steps(self) -> Iterator[Steps]:
+        parser, pipeline, deparser = self.block(0), self.block(1), self.block(2)
+        headers, meta, *standard = self.variables_for(parser)  # The older model has no third.
+        rejected, port = self.variable("rejected", BOOL), constant(0, self.port.type)
+        for given in standard:
+            yield given.input_port.set(self.port), given.packet_length.set(INPUT_LENGTH)
+            yield given.output_action.set("PASS")
+        yield run(parser, headers, meta, *standard, rejected=rejected)
+        yield when(rejected, drop("rejected by the parser"))
+        yield run(pipeline, headers, meta, *standard)
+        yield when(self.marked_to_drop, drop("marked to drop"))
+        for decided in standard:
+            action, port = decided.output_action, decided.output_port
+            self.blamed.append(action)
+            yield when((action == "DROP") | (action == "ABORT"), drop("marked to drop"))
+        yield run(deparser, headers)
+        yield send(port, choose(self.max_bytes != 0, self.max_bytes, OUTPUT_LENGTH))
+
+
+@inline()
+def mark_to_drop(site: Site[Ubpf]) -> Steps:
+    return site.target.marked_to_drop.set(True)
+
+
+@inline()
+def mark_to_pass(site: Site[Ubpf]) -> Steps:
+    return site.target.marked_to_drop.set(False)
+
+
+@inline()
+def truncate(site: Site[Ubpf], length: Term) -> Steps:
+    return site.target.max_bytes.set(length)
+
+
+@inline()
+def ubpf_time_get_ns(site: Site[Ubpf]) -> Steps:
+    return give(time(site.target.runtime, site.method.result, unit=1))
+
+
+@inline()
+def hash_(site: Site[Ubpf], result: Term, _name: Term, data: Term) -> Steps:
+    steps, hashed = hash_of(algorithm("lookup3", site.target.runtime.random), pieces_of(data))
+    return steps, result.set(hashed)
+
+
+class Register(Extern[Ubpf]):
+    """A map, which takes any index and holds up to `capacity` of them."""
+
+    def setup(self, capacity: int) -> None:
+        element_type, index_type = self.declaration.type.arguments
+        self.capacity, size = capacity, 1 << ir.fixed_width(index_type)
+        self.map = self.runtime.add(
+            register.Register(self.declaration, size, element_type, index_type)
+        )
+
+    @inline()
+    def read(self, _: Site[Ubpf], index: Term) -> Steps:
+        return give(load(self.map, index))
+
+    @inline()
+    def write(self, _: Site[Ubpf], index: Term, value: Term) -> Steps:
+        return call(self._store, position(index), value)
+
+    def _store(self, index: int, value: ir.Value) -> None:
+        if index in self.map.cells or len(self.map.cells) < self.capacity:
+            self.map.write(index, value)

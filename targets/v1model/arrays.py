@@ -1,0 +1,160 @@
+"""The externs that have state: counters, meters, registers, action profiles and `random`."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING
+
+from p4interp.plugin import (
+    BOOL,
+    INPUT_LENGTH,
+    BitsType,
+    Extern,
+    Site,
+    Steps,
+    Target,
+    Term,
+    call,
+    inline,
+    native,
+    when,
+)
+from p4interp.runtime.counter import Counter, DirectCounter
+from p4interp.runtime.meter import DirectMeter, Meter
+from p4interp.runtime.profile import ActionProfile
+from p4interp.runtime.register import Register
+
+from ..common.state import (
+    COUNTER_UNITS,
+    METER_UNITS,
+    in_range,
+    load,
+    position,
+    selector_hash,
+    store,
+)
+
+if TYPE_CHECKING:
+    from p4interp import ir
+    from p4interp.runtime.table import Table
+
+_COLOUR = BitsType(2)
+
+
+class _Array(Extern[Target]):
+    def index_type(self, at: int) -> ir.Type | None:
+        """Only the newer version of the model has this type argument."""
+        return next(iter(self.declaration.type.arguments[at:]), None)
+
+
+class counter(_Array):
+    def setup(self, size: int, unit: str) -> None:
+        array = Counter(self.declaration, size, COUNTER_UNITS[unit], self.index_type(0))
+        self.array = self.runtime.add(array)
+
+    @inline()
+    def count(self, _: Site[Target], index: Term) -> Steps:
+        return call(self.array.count, position(index), INPUT_LENGTH)
+
+
+class meter(_Array):
+    def setup(self, size: int, unit: str) -> None:
+        clock, index_type = self.runtime.clock, self.index_type(0)
+        array = Meter(self.declaration, clock, size, METER_UNITS[unit], index_type)
+        self.array = self.runtime.add(array)
+
+    @inline()
+    def execute_meter(self, site: Site[Target], index: Term, result: Term) -> Steps:
+        colour = native(self.array.execute, position(index), INPUT_LENGTH, result=_COLOUR)
+        refused = result.set(_out_of_range(site, 1))
+        return when(in_range(index, self.array.size), result.set(colour), otherwise=refused)
+
+
+class register(_Array):
+    def setup(self, size: int) -> None:
+        element_type = self.declaration.type.arguments[0]
+        array = Register(self.declaration, size, element_type, self.index_type(1))
+        self.array = self.runtime.add(array)
+
+    @inline()
+    def read(self, site: Site[Target], result: Term, index: Term) -> Steps:
+        value, refused = load(self.array, index), result.set(_out_of_range(site, 0))
+        return when(in_range(index, self.array.size), result.set(value), otherwise=refused)
+
+    @inline()
+    def write(self, _: Site[Target], index: Term, value: Term) -> Steps:
+        return when(in_range(index, self.array.size), store(self.array, index, value))
+
+
+@inline()
+def random(site: Site[Target], result: Term, low: Term, high: Term) -> Steps:
+    drawn = native(site.target.runtime.random.randint, low, high, result=result.type)
+    return when(low <= high, result.set(drawn), otherwise=result.set(_as_it_was(site, 0)))
+
+
+def _out_of_range(site: Site[Target], at: int) -> Term:
+    return _as_it_was(site, at)
+
+
+def _as_it_was(site: Site[Target], at: int) -> Term:
+    return site.written[at]
+
+
+class OfTable(Extern[Target], ABC):
+    """An extern that a table's properties name."""
+
+    @abstractmethod
+    def attach(self, table: Table) -> Steps:
+        """Returns what runs on each hit."""
+
+
+class direct_counter(OfTable):
+    def setup(self, unit: str) -> None:
+        self.cells = self.runtime.add(DirectCounter(self.declaration, COUNTER_UNITS[unit]))
+
+    def attach(self, table: Table) -> Steps:
+        self.cells.attach(table)
+        return call(self.cells.count, INPUT_LENGTH)
+
+    @inline()
+    def count(self, _: Site[Target]) -> Steps:
+        """Every hit is counted, with or without this call."""
+        return ()
+
+
+class direct_meter(OfTable):
+    def setup(self, unit: str) -> None:
+        cells = DirectMeter(self.declaration, self.runtime.clock, METER_UNITS[unit])
+        self.cells = self.runtime.add(cells)
+        self.colour = self.target.variable("colour", _COLOUR)
+
+    def attach(self, table: Table) -> Steps:
+        self.cells.attach(table)
+        return self.colour.set(native(self.cells.execute, INPUT_LENGTH, result=_COLOUR))
+
+    @inline()
+    def read(self, site: Site[Target], result: Term) -> Steps:
+        """Every hit is metered, and this call only fetches the colour."""
+        cells = self.cells
+        hit = native(lambda: bool(cells.table and cells.table.last), result=BOOL, pure=True)
+        return when(hit, result.set(self.colour), otherwise=result.set(_as_it_was(site, 0)))
+
+
+class action_profile(OfTable):
+    def setup(self, size: int) -> None:
+        self.profile = self.runtime.add(ActionProfile(self.declaration, size))
+
+    def attach(self, table: Table) -> Steps:
+        self.profile.attach(table)
+        return ()
+
+
+class action_selector(OfTable):
+    def setup(self, algorithm: str, size: int, _output_width: int) -> None:
+        """BMv2 uses all the bits of the hash."""
+        chooser = selector_hash(self.runtime, algorithm)
+        self.profile = self.runtime.add(ActionProfile(self.declaration, size, chooser))
+
+    def attach(self, table: Table) -> Steps:
+        self.profile.attach(table)
+        return ()
