@@ -1,0 +1,182 @@
+"""What an entry matches, as people write it: `10.0.0.0/8`, `6&&&0xff`, `0x25**`, `1..9`, `*`."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from p4interp import ir
+from p4interp.control.errors import quoted, refusal
+from p4interp.control.names import Names
+from p4interp.control.values import by_position, in_order, read_bits, read_integer
+from p4interp.runtime.entry import Match
+from p4interp.runtime.initial_entries import plain_kind
+
+_WILDCARDS = (None, "*", "_")
+_STARRED = re.compile(r"0x[0-9a-f*]+|0o[0-7*]+|0b[01*]+", re.IGNORECASE)
+_DIGIT_WIDTHS = {"x": 4, "o": 3, "b": 1}
+_RANGE = re.compile(r"->|\.\.")
+_FORMS = {
+    "exact": "one value",
+    "optional": "one value, or `*`",
+    "lpm": "a prefix, such as `10.0.0.0/8`",
+    "ternary": "a value and a mask, such as `0x0800&&&0xff00`",
+    "range": "a range, such as `10..20`",
+}
+
+
+class MatchField(NamedTuple):
+    name: str
+    type: ir.ScalarType
+    match_kind: str
+
+
+class KeyReader:
+    """Reads one key. A pair is (value, prefix length), (value, mask) or (low, high), by kind."""
+
+    def __init__(self, field: MatchField) -> None:
+        self.name, self.type = field.name, field.type
+        self.kind = "optional" if field.match_kind == "optional" else plain_kind(field.match_kind)
+        self.ones = (1 << self.type.width) - 1
+        self.anything = (0, self.ones if self.kind == "range" else 0)
+
+    def read(self, given: object) -> tuple[int, int]:
+        match given:
+            case int() | bytes():
+                return self._only(given)
+            case str():
+                return self._from_text(given.strip())
+            case None:
+                return self._masked(0, 0, "*")
+            case range(step=1):
+                return self._range(given.start, given.stop - 1)
+            case [value]:
+                return self._only(value)
+            case [value, length] if self.kind == "lpm":
+                return self._prefix(value, length)
+            case [low, high] if self.kind == "range":
+                return self._range(low, high)
+            case [value, mask]:
+                return self._masked(self._bits(value), self._mask(mask), given)
+            case float():
+                return self._only(given)
+        return self._from_text(str(given))  # As the classes of `ipaddress` need.
+
+    def show(self, pair: tuple[int, int]) -> int | tuple[int, int]:
+        first, second = pair
+        if self.kind == "range":
+            return ir.wrap(first, self.type), ir.wrap(second, self.type)
+        if self.kind in ("exact", "optional") and second == self.ones:
+            return ir.wrap(first, self.type)
+        return first, second.bit_count() if self.kind == "lpm" else second
+
+    def _from_text(self, text: str) -> tuple[int, int]:
+        if "/" in text:
+            return self._prefix(*text.split("/", 1))
+        if "&&&" in text:
+            value, mask = text.split("&&&", 1)
+            return self._masked(self._bits(value), self._mask(mask), text)
+        if text in _WILDCARDS:
+            return self._masked(0, 0, text)
+        if "*" in text and (digits := starred_digits(text)):
+            bits, free, _ = digits
+            return self._masked(self._bits(bits), self.ones & ~free, text)
+        if len(ends := _RANGE.split(text)) == 2:
+            return self._range(*ends)
+        return self._only(text)
+
+    def _bits(self, given: object) -> int:
+        return read_bits(given, self.type, self.name)
+
+    def _mask(self, given: object) -> int:
+        return read_bits(given, ir.BitsType(self.type.width, self.type.signed), self.name)
+
+    def _only(self, given: object) -> tuple[int, int]:
+        bits = self._bits(given)
+        return bits, bits if self.kind == "range" else self.ones
+
+    def _prefix(self, value: object, length: object) -> tuple[int, int]:
+        count = read_integer(length, "the prefix length")
+        if not 0 <= count <= self.type.width:
+            message = (
+                f"a prefix of `{self.name}` has 0 to {self.type.width} bits, not {quoted(length)}"
+            )
+            raise refusal("bad-match", message)
+        bits, mask = self._bits(value), self.ones ^ self.ones >> count
+        if self.kind == "lpm":
+            return bits & mask, mask
+        return self._masked(bits, mask, f"{value}/{length}")
+
+    def _masked(self, bits: int, mask: int, given: object) -> tuple[int, int]:
+        free = self.ones ^ mask
+        match self.kind:
+            case "exact":
+                is_allowed = not free
+            case "optional":
+                is_allowed = not free or not mask
+            case "lpm" | "range":
+                is_allowed = not free & (free + 1)
+            case _:
+                is_allowed = True
+        if not is_allowed:
+            raise self._wrong_kind(given)
+        return bits & mask, bits | free if self.kind == "range" else mask
+
+    def _range(self, low: object, high: object) -> tuple[int, int]:
+        if self.kind != "range":
+            raise self._wrong_kind(f"{low}..{high}")
+        first, last = self._bits(low), self._bits(high)
+        is_signed_order = ir.wrap(first, self.type) <= ir.wrap(last, self.type)
+        if not is_signed_order and (first > last or read_integer(high, self.name) < 0):
+            raise refusal("bad-match", f"the range {low}..{high} of `{self.name}` is empty")
+        return first, last
+
+    def _wrong_kind(self, given: object) -> Exception:
+        message = f"the `{self.kind}` key `{self.name}` cannot match {quoted(given)}"
+        return refusal("bad-match", message, f"give {_FORMS[self.kind]}")
+
+
+def starred_digits(text: str) -> tuple[int, int, int] | None:
+    """Of `0x25**` and the like: the value, the bits under stars, and the width of all digits."""
+    if not _STARRED.fullmatch(text):
+        return None
+    digits, width = text[2:], _DIGIT_WIDTHS[text[1].lower()]
+    full = f"{(1 << width) - 1:x}"
+    stars = "".join(full if digit == "*" else "0" for digit in digits)
+    return int(digits.replace("*", "0"), 1 << width), int(stars, 1 << width), len(digits) * width
+
+
+class MatchReader:
+    """Reads all the keys of a table, or the fields of a value set."""
+
+    def __init__(self, owner: str, fields: Sequence[MatchField]) -> None:
+        self.owner = owner
+        self.keys = [KeyReader(field) for field in fields]
+        # A table may use one expression twice. The later key then gets a number.
+        names: dict[str, int] = {}
+        for position, field in enumerate(fields):
+            names[f"{field.name}#{position}" if field.name in names else field.name] = position
+        self.positions = Names("key", names.items(), owner)
+
+    def read(self, given: Mapping[str, object] | Sequence[object]) -> Match:
+        """By name, a key that is left out matches everything."""
+        if isinstance(given, list | tuple):
+            return tuple(map(KeyReader.read, self.keys, self._counted(given)))
+        values = by_position(given, self.positions, "key")
+        for position, key in enumerate(self.keys):
+            if key.kind == "exact" and position not in values:
+                message = f"`{self.owner}` needs a value for the exact key `{key.name}`"
+                raise refusal("missing-key", message)
+        return tuple(key.read(values.get(position)) for position, key in enumerate(self.keys))
+
+    def _counted(self, given: Sequence[object]) -> Sequence[object]:
+        if len(given) == len(self.keys):
+            return given
+        return in_order(given, self.positions, "key", self.owner)
+
+    def show(self, match: Match) -> dict[str, int | tuple[int, int]]:
+        """In a form that `read` takes."""
+        return {
+            name: key.show(pair)
+            for name, key, pair in zip(self.positions, self.keys, match, strict=True)
+            if pair != key.anything or not key.ones
+        }

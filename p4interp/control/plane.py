@@ -1,0 +1,115 @@
+"""Everything that a controller can read or change in one switch."""
+
+from __future__ import annotations
+
+from contextlib import AbstractContextManager
+from typing import TYPE_CHECKING, NamedTuple
+
+from p4interp.control.arrays import CounterHandle, Counts, Index, MeterHandle, RegisterHandle
+from p4interp.control.errors import located
+from p4interp.control.journal import Journal
+from p4interp.control.names import Names
+from p4interp.control.profiles import ProfileHandle
+from p4interp.control.replication import CloneSessions, MulticastGroups
+from p4interp.control.table_editor import Guard, TableEditor
+from p4interp.control.tables import TableHandle
+from p4interp.control.value_sets import ValueSetHandle
+from p4interp.control.values import Plain, plain
+from p4interp.diagnostics import P4Error
+
+if TYPE_CHECKING:
+    from p4interp.architecture.pipeline import Pipeline
+
+
+class ReceivedDigest(NamedTuple):
+    name: str
+    value: Plain
+
+
+class ControlPlane:
+    """Its handles are public. `editors` is what they and the readers are built on."""
+
+    def __init__(self, pipeline: Pipeline) -> None:
+        self.runtime = runtime = pipeline.runtime
+        self._journal = journal = Journal()
+        self._guards: list[Guard] = []
+        editors = {t: TableEditor(t, journal, self._guards) for t in runtime.tables.values()}
+        self._editors = list(editors.values())
+        self.owners: dict[object, TableEditor] = {  # Of the direct counters and meters.
+            resource: editors[table] for table in editors for resource in table.direct_resources
+        }
+
+        self.editors = Names("table", [(e.name, e) for e in self._editors])
+        self.tables = Names("table", [(e.name, TableHandle(e)) for e in self._editors])
+        self.counters = Names(
+            "counter",
+            [
+                (n, CounterHandle(c, journal, self.owners.get(c)))
+                for n, c in runtime.counters.items()
+            ],
+        )
+        self.meters = Names(
+            "meter",
+            [(n, MeterHandle(m, journal, self.owners.get(m))) for n, m in runtime.meters.items()],
+        )
+        self.registers = Names(
+            "register", [(n, RegisterHandle(r, journal)) for n, r in runtime.registers.items()]
+        )
+        self.profiles = Names(
+            "action profile",
+            [
+                (name, ProfileHandle(profile, journal, [editors[t] for t in profile.tables]))
+                for name, profile in runtime.profiles.items()
+            ],
+        )
+        self.value_sets = Names(
+            "value set", [(s.name, ValueSetHandle(s, journal)) for s in runtime.value_sets.values()]
+        )
+        self.port_width = width = pipeline.target.port_width
+        self.multicast_groups = MulticastGroups(runtime.multicast_groups, journal, width)
+        self.clone_sessions = CloneSessions(runtime.clone_sessions, journal, width)
+
+    def batch(self) -> AbstractContextManager[None]:
+        """If the `with` block raises, every change made in it is undone. Batches nest."""
+        return self._journal.batch()
+
+    def add_guard(self, guard: Guard) -> None:
+        """Lets `guard` veto entries and defaults, starting with those already written."""
+        self._guards.append(guard)
+        for editor in self._editors:
+            for entry in editor.installed():
+                try:
+                    editor.vet(entry)
+                except P4Error as error:
+                    raise located(error, entry.span) from None
+
+    def take_digests(self) -> list[ReceivedDigest]:
+        """Empties the queue."""
+        queue = self.runtime.digest_queue.messages
+        messages = [queue.popleft() for _ in range(len(queue))]
+        return [ReceivedDigest(message.digest.name, plain(message.value)) for message in messages]
+
+    def dump(self) -> dict[str, object]:
+        """For `json.dump`. Cells that hold their initial value are left out."""
+        queue = self.runtime.digest_queue
+        return {
+            "counters": {
+                name: [_counter_cell(*item) for item in counter.items()]
+                for name, counter in self.counters.items()
+            },
+            "registers": {
+                name: [{"index": index, "value": value} for index, value in register.items()]
+                for name, register in self.registers.items()
+            },
+            "digests": [
+                {"name": digest.name, "value": plain(value), "time_ns": time}
+                for digest, value, time in queue.messages
+            ],
+            "digests_lost": queue.lost,
+        }
+
+
+def _counter_cell(index: Index, counts: Counts) -> dict[str, object]:
+    if isinstance(index, int):
+        return {"index": index, **counts._asdict()}
+    return {"match": index.match, "priority": index.priority, **counts._asdict()}

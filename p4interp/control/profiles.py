@@ -1,0 +1,134 @@
+"""Action profiles and selectors: their members and groups."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from p4interp.control.actions import (
+    ActionReader,
+    ProfileGroup,
+    ProfileMember,
+    Values,
+    one_of,
+    show_arguments,
+)
+from p4interp.control.errors import quoted, refusal
+from p4interp.control.journal import Journal
+from p4interp.control.names import Names
+from p4interp.control.values import Plain, read_bounded
+from p4interp.diagnostics.suggest import valid_choices
+from p4interp.runtime.profile import ActionProfile, Group, Member
+
+if TYPE_CHECKING:
+    from p4interp.control.table_editor import TableEditor
+
+ID_LIMIT = 2**32
+
+
+def find_member(profile: ActionProfile, id_: int) -> Member:
+    if id_ not in profile.members:
+        hint = valid_choices(map(str, profile.members), "members")
+        raise refusal("entry-missing", f"`{profile.name}` has no member {quoted(id_)}", hint)
+    return profile.members[id_]
+
+
+def find_group(profile: ActionProfile, id_: int) -> Group:
+    if id_ not in profile.groups:
+        hint = valid_choices(map(str, profile.groups), "groups")
+        raise refusal("entry-missing", f"`{profile.name}` has no group {quoted(id_)}", hint)
+    return profile.groups[id_]
+
+
+class ProfileHandle:
+    """What `set_member` and `set_group` return can stand for the action of a table entry."""
+
+    def __init__(
+        self, profile: ActionProfile, journal: Journal, editors: Sequence[TableEditor]
+    ) -> None:
+        self.name = profile.name
+        self._profile, self._journal, self._editors = profile, journal, editors
+        actions = [pair for editor in editors for pair in editor.actions.items()]
+        self._actions: Names[ActionReader] = Names("action", actions, self.name)
+
+    @property
+    def members(self) -> dict[int, tuple[str, dict[str, Plain]]]:
+        """Each one's action and arguments."""
+        return {
+            id_: (member.action.name, show_arguments(member.action, member.data))
+            for id_, member in self._profile.members.items()
+        }
+
+    @property
+    def groups(self) -> dict[int, dict[int, int]]:
+        """Each one's members, with their weights."""
+        return {
+            id_: {m.id: weight for m, weight in group.weights.items() if m.id is not None}
+            for id_, group in self._profile.groups.items()
+        }
+
+    def set_member(
+        self, id_: int, action: str, arguments: Values = (), /, **named: object
+    ) -> ProfileMember:
+        id_, reader = read_bounded(id_, "member id", ID_LIMIT), self._actions[action]
+        data = reader.read(one_of(arguments, named))
+        member = self._profile.members.get(id_)
+        if member is None:
+            self._journal.assign(self._profile.members, id_, Member(id_, reader.action, data))
+        else:
+            with self._journal.batch():
+                self._journal.set_attribute(member, "action", reader.action)
+                self._journal.set_attribute(member, "data", data)
+                self._vet_users([member, *self._groups_with(member)])
+        return ProfileMember(id_)
+
+    def set_group(self, id_: int, members: Iterable[int] | Mapping[int, int], /) -> ProfileGroup:
+        """`members` are ids, or a mapping from ids to weights."""
+        if self._profile.hash is None:
+            raise refusal("bad-action", f"`{self.name}` is not a selector, so it has no groups")
+        id_, weights = read_bounded(id_, "group id", ID_LIMIT), self._weights(members)
+        group = self._profile.groups.get(id_)
+        if group is None:
+            self._journal.assign(self._profile.groups, id_, Group(id_, weights))
+        else:
+            with self._journal.batch():
+                self._journal.on_failure(group.replace, group.weights)
+                group.replace(weights)
+                self._vet_users([group])
+        return ProfileGroup(id_)
+
+    def delete_member(self, id_: int, /) -> None:
+        member = find_member(self._profile, id_)
+        if self._groups_with(member) or self._is_used(member):
+            raise refusal("in-use", f"member {id_} of `{self.name}` is still in use")
+        self._journal.delete(self._profile.members, id_)
+
+    def delete_group(self, id_: int, /) -> None:
+        if self._is_used(find_group(self._profile, id_)):
+            raise refusal("in-use", f"group {id_} of `{self.name}` is still in use")
+        self._journal.delete(self._profile.groups, id_)
+
+    def _weights(self, members: Iterable[int] | Mapping[int, int]) -> dict[Member, int]:
+        pairs = members.items() if isinstance(members, Mapping) else [(m, 1) for m in members]
+        weights: dict[Member, int] = {}
+        for id_, weight in pairs:
+            member = find_member(self._profile, read_bounded(id_, "member id", ID_LIMIT))
+            if member in weights:
+                raise refusal("entry-exists", f"member {member.id} is in the group twice")
+            weights[member] = read_bounded(weight, "weight", ID_LIMIT)
+            if not weights[member]:
+                raise refusal("bad-value", "a weight must be at least 1")
+        return weights
+
+    def _groups_with(self, member: Member) -> list[Group]:
+        return [group for group in self._profile.groups.values() if member in group.weights]
+
+    def _is_used(self, target: Member | Group) -> bool:
+        return any(e.indirect is target for editor in self._editors for e in editor.installed())
+
+    def _vet_users(self, changed: Iterable[Member | Group]) -> None:
+        targets = set(changed)
+        for editor in self._editors:
+            for entry in editor.installed():
+                if entry.indirect in targets:
+                    editor.vet(entry)

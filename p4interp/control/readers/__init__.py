@@ -1,0 +1,58 @@
+"""Entries files. Each format is a thin reader in front of the control plane."""
+
+from __future__ import annotations
+
+import gc
+import os
+import re
+from typing import TYPE_CHECKING
+
+from p4interp.diagnostics import Diagnostic, Source
+from p4interp.diagnostics.reading import read_source
+
+if TYPE_CHECKING:
+    from p4interp.control.plane import ControlPlane
+
+_FIRST_LINE = re.compile(r"^[ \t]*(?!#|//)(\S.*)", re.MULTILINE)
+_YAML_START = re.compile(r"---|%YAML|[\"']?\w+[\"']?\s*:(\s|$)")
+
+
+def load_entries(
+    control: ControlPlane, entries: str | os.PathLike[str] | Source
+) -> list[Diagnostic]:
+    """Applies all of a file, or raises `P4Error` and applies none of it. Returns warnings."""
+    source = entries if isinstance(entries, Source) else read_source(entries)
+    was_collecting = gc.isenabled()
+    gc.disable()  # Entries make no garbage, and looking for it would double the time.
+    try:
+        with control.batch():
+            return _load(control, source)
+    finally:
+        if was_collecting:
+            gc.enable()
+
+
+def _load(control: ControlPlane, source: Source) -> list[Diagnostic]:
+    syntax = _syntax(source)
+    if syntax == "lines":
+        from p4interp.control.readers.stf import load_commands
+
+        return load_commands(control, source)
+    from p4interp.control.readers import document, runtime_json, yaml_entries
+
+    root = document.read_json(source) if syntax == "json" else document.read_yaml(source)
+    reader = runtime_json if runtime_json.recognises(root) else yaml_entries
+    reader.load(control, root)
+    return []
+
+
+def _syntax(source: Source) -> str:
+    """By the file's extension, or else by its first line."""
+    name = source.name.lower()
+    if name.endswith((".yaml", ".yml")):
+        return "yaml"
+    first = _FIRST_LINE.search(source.text)
+    line = first[1] if first else ""
+    if name.endswith(".json") or line.startswith(("{", "[")):
+        return "json"
+    return "yaml" if _YAML_START.match(line) else "lines"

@@ -1,0 +1,213 @@
+"""JSON and YAML, as trees that remember their lines.
+
+Every YAML scalar stays text, so that `10:20:30:40:50:59` is never read as a number in base 60.
+"""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, NamedTuple
+
+from p4interp.control.errors import located, quoted
+from p4interp.diagnostics import P4Error, Source, Span
+from p4interp.diagnostics.suggest import suggest
+
+if TYPE_CHECKING:
+    import yaml
+
+MAX_DEPTH = 64
+MAX_ALIAS_GROWTH = 100  # Aliases may make a document this many times the size of its text.
+
+_NULLS = ("", "~", "null", "Null", "NULL")
+_JSON_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"|[\[\]{}]')
+
+
+class Node(NamedTuple):
+    value: dict[str, Node] | list[Node] | str | float | None
+    span: Span
+
+    def error(self, message: str, hint: str | None = None) -> P4Error:
+        return P4Error.of("bad-entries-file", message, self.span, hint)
+
+    def mapping(self, what: str) -> dict[str, Node]:
+        if self.value is not None and not isinstance(self.value, dict):
+            raise self.error(f"{what} must be a mapping")
+        return self.value or {}
+
+    def sequence(self, what: str) -> list[Node]:
+        if self.value is not None and not isinstance(self.value, list):
+            raise self.error(f"{what} must be a list")
+        return self.value or []
+
+    def text(self, what: str) -> str:
+        if self.value is None or isinstance(self.value, dict | list):
+            raise self.error(f"{what} must be a single value")
+        return str(self.value).strip()
+
+    def fields(
+        self, what: str, required: Collection[str] = (), optional: Collection[str] = ()
+    ) -> dict[str, Node]:
+        """Those that have a value. A field named `comment`, or starting with `_`, is a remark."""
+        fields, known = self.mapping(what), [*required, *optional]
+        for name, node in fields.items():
+            if name not in known and not name.startswith(("_", "comment", "$", "//", "#")):
+                hint = suggest(name, known, "fields")
+                raise node.error(f"{what} has no field {quoted(name)}", hint)
+        given = {name: node for name, node in fields.items() if node.value is not None}
+        for name in required:
+            if name not in given:
+                raise self.error(f"{what} needs the field `{name}`")
+        return {name: node for name, node in given.items() if name in known}
+
+    def plain(self) -> object:
+        if isinstance(self.value, dict):
+            return {name: node.plain() for name, node in self.value.items()}
+        if isinstance(self.value, list):
+            return [node.plain() for node in self.value]
+        return self.value
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Gives its line to any error that has none."""
+        try:
+            yield
+        except P4Error as error:
+            raise located(error, self.span) from None
+
+
+def _line_at(source: Source, offset: int) -> Span:
+    """From the offset to the end of its line."""
+    end = source.text.find("\n", offset, offset + 200)
+    return Span(source, offset, min(offset + 200, len(source.text)) if end < 0 else end)
+
+
+def _too_deep(span: Span) -> P4Error:
+    return P4Error.of("limit-nesting", f"this is nested more than {MAX_DEPTH} deep", span)
+
+
+def _repeated(name: str, span: Span) -> P4Error:
+    return P4Error.of("bad-entries-file", f"{quoted(name)} is given twice", span)
+
+
+def read_json(source: Source) -> Node:
+    """A scalar has the place of the object or the array that it is in."""
+    openings, depth = [], 0
+    for token in _JSON_TOKEN.finditer(source.text):
+        if token[0] in "[{":
+            openings.append(token.start())
+        depth += (token[0] in "[{") - (token[0] in "]}")
+        if depth > MAX_DEPTH:
+            raise _too_deep(_line_at(source, token.start()))
+    try:
+        root = json.loads(source.text, object_pairs_hook=tuple)
+    except ValueError as error:
+        reason, offset = getattr(error, "msg", "a number is too long"), getattr(error, "pos", 0)
+        span = _line_at(source, offset)
+        raise P4Error.of("bad-entries-file", f"this is not valid JSON: {reason}", span) from None
+    offsets = iter(openings)
+
+    def build(value: tuple[tuple[str, str], ...] | list[str] | str, span: Span) -> Node:
+        if not isinstance(value, tuple | list):
+            return Node(value, span)
+        span = _line_at(source, next(offsets))
+        if isinstance(value, list):
+            return Node([build(element, span) for element in value], span)
+        fields: dict[str, Node] = {}
+        for name, field in value:
+            if name in fields:
+                raise _repeated(name, span)
+            fields[name] = build(field, span)
+        return Node(fields, span)
+
+    return build(root, _line_at(source, 0))
+
+
+def read_yaml(source: Source) -> Node:
+    import yaml
+
+    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+    try:
+        return _YamlBuilder(source, yaml.parse(source.text, loader)).document()
+    except yaml.YAMLError as error:
+        mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None)
+        span = _place(source, mark.line, mark.column) if mark else _line_at(source, 0)
+        message = f"this is not valid YAML: {problem or getattr(error, 'reason', error)}"
+        hint = 'quote a value that starts with `*` or `&`, as in "*"' if "*" in span.text else None
+        raise P4Error.of("bad-entries-file", message, span, hint) from None
+
+
+def _place(source: Source, line: int, column: int) -> Span:
+    last_line, _ = source.position(len(source.text))
+    whole = source.line_span(min(line + 1, last_line))
+    return Span(source, min(whole.start + column, whole.end), whole.end)
+
+
+class _YamlBuilder:
+    """Works from the parser's events, which construct no objects and never recurse."""
+
+    def __init__(self, source: Source, events: Iterator[yaml.Event]) -> None:
+        self._source, self._events = source, events
+        self._anchors: dict[str, tuple[Node, int]] = {}  # With the number of nodes in each.
+        self._size = 0
+
+    def document(self) -> Node:
+        root = Node(None, _line_at(self._source, 0))
+        for event in self._events:
+            if type(event).__name__ == "DocumentStartEvent":
+                node = self._node(next(self._events), 0)
+                if root.value is not None and node.value is not None:
+                    raise node.error("an entries file holds one YAML document")
+                root = root if node.value is None else node
+        return root
+
+    def _node(self, event: yaml.Event, depth: int) -> Node:
+        import yaml
+
+        assert event.start_mark and isinstance(event, yaml.NodeEvent)
+        span = _place(self._source, event.start_mark.line, event.start_mark.column)
+        if depth > MAX_DEPTH:
+            raise _too_deep(span)
+        if isinstance(event, yaml.AliasEvent):
+            return self._alias(str(event.anchor), span)
+        before, self._size = self._size, self._size + 1
+        if isinstance(event, yaml.ScalarEvent):
+            node = Node(None if event.value in _NULLS and not event.style else event.value, span)
+        else:
+            parts = []
+            while not isinstance(part := next(self._events), yaml.CollectionEndEvent):
+                parts.append(self._node(part, depth + 1))
+            node = Node(
+                parts if isinstance(event, yaml.SequenceStartEvent) else _pairs(parts), span
+            )
+        if event.anchor:
+            self._anchors[event.anchor] = node, self._size - before
+        return node
+
+    def _alias(self, anchor: str, span: Span) -> Node:
+        if anchor not in self._anchors:
+            raise P4Error.of("bad-entries-file", f"nothing is anchored as {quoted(anchor)}", span)
+        node, size = self._anchors[anchor]
+        self._size += size
+        if self._size > MAX_ALIAS_GROWTH * len(self._source.text):
+            message = f"aliases make this file more than {MAX_ALIAS_GROWTH} times as large"
+            raise P4Error.of("limit-aliases", message, span)
+        return node
+
+
+def _pairs(parts: list[Node]) -> dict[str, Node]:
+    """A value has the place of its key."""
+    merged: dict[str, Node] = {}
+    fields: dict[str, Node] = {}
+    for key, value in zip(parts[::2], parts[1::2], strict=True):
+        name = key.text("a key")
+        if name == "<<":
+            for base in value.value if isinstance(value.value, list) else [value]:
+                merged = base.mapping("what `<<` merges") | merged
+        elif name in fields:
+            raise _repeated(name, key.span)
+        else:
+            fields[name] = Node(value.value, key.span)
+    return merged | fields

@@ -1,0 +1,181 @@
+"""The rules of a table. Every change to one comes through here, whatever its source."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from p4interp import ir
+from p4interp.control.actions import ActionReader, ProfileGroup, ProfileMember
+from p4interp.control.errors import quoted, refusal
+from p4interp.control.journal import Journal
+from p4interp.control.matches import MatchField, MatchReader
+from p4interp.control.names import Names
+from p4interp.control.profiles import find_group, find_member
+from p4interp.control.values import read_bounded
+from p4interp.diagnostics import Label, P4Error, Span
+from p4interp.runtime.entry import Entry, Match
+from p4interp.runtime.profile import Group, Member
+from p4interp.runtime.table import Table
+
+# Vetoes an entry by raising `P4Error`. A default has an empty match. An entry that goes through
+# a profile is shown once for each action that it can reach.
+Guard = Callable[[Table, Entry], None]
+
+PRIORITY_LIMIT = 2**31
+DEFAULT_PRIORITY = 1
+
+
+class TableEditor:
+    def __init__(self, table: Table, journal: Journal, guards: Sequence[Guard]) -> None:
+        self.table, self.name = table, table.name
+        self._declaration, self._journal, self._guards = table.declaration, journal, guards
+        self._default_only = self._annotated("defaultonly")
+        self._table_only = self._annotated("tableonly")
+
+    def _annotated(self, name: str) -> set[int]:
+        return {
+            position
+            for position, listed in enumerate(self._declaration.actions)
+            if ir.find_annotation(listed.annotations, name)
+        }
+
+    @cached_property
+    def matches(self) -> MatchReader:
+        fields = []
+        for key in self.table.keys:
+            assert isinstance(key.expression.type, ir.ScalarType)
+            fields.append(MatchField(key.name, key.expression.type, key.match_kind))
+        return MatchReader(self.name, fields)
+
+    @cached_property
+    def actions(self) -> Names[ActionReader]:
+        listed = enumerate(self._declaration.actions)
+        readers = [(each.action.name, ActionReader(each.action, at)) for at, each in listed]
+        return Names("action", readers, self.name)
+
+    def priority(self, given: object) -> int:
+        """The larger wins, unless the table says `largest_priority_wins = false`."""
+        if self.table.has_priorities:
+            if given is None:
+                return DEFAULT_PRIORITY
+            return read_bounded(given, "priority", PRIORITY_LIMIT, "bad-priority")
+        if given not in (None, 0, "0"):
+            message = f"`{self.name}` takes no priority, but {quoted(given)} is given"
+            raise refusal("bad-priority", message, "only ternary, range and optional keys need one")
+        return 0
+
+    def ordered_priority(self, given: object, *, largest_wins: bool) -> int:
+        """From a format that has its own idea of which priority wins."""
+        priority = self.priority(given)
+        if self.table.has_priorities and largest_wins != self._declaration.largest_priority_wins:
+            return PRIORITY_LIMIT - 1 - priority
+        return priority
+
+    def build(
+        self,
+        match: Match,
+        priority: int,
+        action: str | ProfileMember | ProfileGroup,
+        arguments: object = (),
+        span: Span | None = None,
+    ) -> Entry:
+        """An entry that is in no table yet."""
+        if not isinstance(action, ProfileMember | ProfileGroup):
+            reader = self.actions[action]
+            return Entry(match, priority, reader.position, reader.read(arguments), None, span)
+        profile = self.table.profile
+        if profile is None:
+            raise refusal("bad-action", f"`{self.name}` has no action profile, so name an action")
+        if arguments:
+            raise refusal("bad-action", "a member or a group takes no arguments")
+        find = find_member if isinstance(action, ProfileMember) else find_group
+        return Entry(match, priority, *self._declaration.default, find(profile, action.id), span)
+
+    def find(self, match: Match, priority: int) -> Entry:
+        entry = self.table.entries.get((match, priority))
+        if entry is None:
+            raise refusal("entry-missing", f"`{self.name}` has no such entry")
+        return entry
+
+    def insert(self, entry: Entry) -> None:
+        self._check(entry)
+        if earlier := self.table.entries.get((entry.match, entry.priority)):
+            error = refusal("entry-exists", f"`{self.name}` already has an entry for this match")
+            labels = (Label(earlier.span, "the earlier entry"),) if earlier.span else ()
+            raise P4Error(replace(error.diagnostics[0], labels=labels))
+        self.table.insert(entry)
+        self._journal.on_failure(Table.remove, self.table, entry)
+
+    def modify(self, entry: Entry) -> None:
+        """Replaces the entry of the same match and priority, keeping its counters and meters."""
+        earlier = self._changeable(self.find(entry.match, entry.priority))
+        self._check(entry)
+        entry.direct = {**(earlier.direct or {}), **(entry.direct or {})} or None
+        self.table.insert(entry)
+        self._journal.on_failure(self.table.insert, earlier)
+
+    def delete(self, match: Match, priority: int) -> None:
+        entry = self._changeable(self.find(match, priority))
+        self.table.remove(entry)
+        self._journal.on_failure(self.table.insert, entry)
+
+    def clear(self) -> None:
+        """The constant entries and the default stay."""
+        for entry in reversed(list(self.table.entries.values())):
+            if not entry.is_constant:
+                self.delete(entry.match, entry.priority)
+
+    def set_default(self, entry: Entry) -> None:
+        is_unchanged = (
+            not entry.indirect and (entry.action, entry.data) == self._declaration.default
+        )
+        if self._declaration.has_constant_default and not is_unchanged:
+            raise refusal("constant-default", f"the default action of `{self.name}` is `const`")
+        self.vet(entry)
+        entry.direct = entry.direct or self.table.default.direct
+        self._journal.set_attribute(self.table, "default", entry)
+
+    def reset_default(self) -> None:
+        default = Entry((), 0, *self._declaration.default)
+        self._journal.set_attribute(self.table, "default", default)
+
+    def _changeable(self, entry: Entry) -> Entry:
+        if entry.is_constant:
+            raise refusal("constant-entry", f"this entry of `{self.name}` is `const`")
+        return entry
+
+    def _check(self, entry: Entry) -> None:
+        if not entry.match:
+            message = f"`{self.name}` has no keys, so it can have no entries"
+            raise refusal("keyless-table", message, "set its default action instead")
+        if self._declaration.has_constant_entries:
+            raise refusal("constant-entry", f"the entries of `{self.name}` are `const`")
+        if entry.timeout and not self.table.has_timeouts:
+            raise refusal("bad-timeout", f"`{self.name}` does not support timeouts")
+        self.vet(entry)
+
+    def vet(self, entry: Entry) -> None:
+        """Refuses an action that the table or a guard does not allow here."""
+        barred = self._default_only if entry.match else self._table_only
+        for direct in (entry,) if entry.indirect is None else self._reachable(entry):
+            if direct.action in barred:
+                name = self._declaration.actions[direct.action].action.name
+                scope = "only be" if entry.match else "not be"
+                raise refusal("bad-action", f"`{name}` can {scope} the default of `{self.name}`")
+            for guard in self._guards:
+                guard(self.table, direct)
+
+    def _reachable(self, entry: Entry) -> Iterator[Entry]:
+        members = entry.indirect.weights if isinstance(entry.indirect, Group) else [entry.indirect]
+        for member in members:
+            assert isinstance(member, Member)
+            position = self.actions[member.action.name].position
+            yield replace(entry, action=position, data=member.data, indirect=None)
+
+    def installed(self) -> Iterator[Entry]:
+        """The entries and the default that the control plane, and not the program, has written."""
+        own = {entry.span for entry in self._declaration.entries}
+        yield from (entry for entry in self.table.entries.values() if entry.span not in own)
+        default = self.table.default
+        if default.indirect or (default.action, default.data) != self._declaration.default:
+            yield default

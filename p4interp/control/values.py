@@ -1,0 +1,159 @@
+"""Values as people write them, and as Python shows them."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import TypeAlias
+
+from p4interp import ir
+from p4interp.control.errors import quoted, refusal
+from p4interp.control.names import Names
+from p4interp.diagnostics.suggest import valid_choices
+
+Plain: TypeAlias = "int | str | dict[str, Plain] | list[Plain] | None"
+
+_OCTET = r"(25[0-5]|2[0-4]\d|[01]?\d?\d)"
+_IPV4 = re.compile(rf"{_OCTET}\.{_OCTET}\.{_OCTET}\.{_OCTET}")
+_MAC = re.compile(r"[0-9a-f]{1,2}([:-])(?:[0-9a-f]{1,2}\1){4}[0-9a-f]{1,2}", re.IGNORECASE)
+_TRUTHS = {"true": 1, "false": 0}
+_FORMS = "write a number (`10`, `0x0a`, `0b1010`), or a MAC, IPv4 or IPv6 address"
+
+
+def read_value(given: object, type_: ir.Type, what: str) -> ir.Value:
+    """`what` names the field, for messages. An aggregate is a mapping or a sequence."""
+    match type_, given:
+        case ir.ScalarType(), _:
+            return ir.wrap(read_bits(given, type_, what), type_)
+        case ir.VarbitType(limit), bytes() if len(given) * 8 <= limit:
+            return ir.Varbit(len(given) * 8, int.from_bytes(given))
+        case ir.HeaderType(), None:
+            return ir.zero(type_)
+        case ir.RecordType(), Mapping() | list() | tuple():
+            fields = Names("field", [(name, at) for at, name in enumerate(type_.fields)], what)
+            parts = zip(in_order(given, fields, "field", what), type_.fields.values(), strict=True)
+            return ir.assemble(type_, [read_value(p, f.type, f"{what}.{f.name}") for p, f in parts])
+        case ir.StackType() | ir.TupleType(), list() | tuple():
+            types = ir.component_types(type_)
+            if len(types) == len(given):
+                pairs = zip(given, types, strict=True)
+                return ir.assemble(type_, [read_value(*pair, what) for pair in pairs])
+        case ir.OpaqueType("int"), _:
+            return read_integer(given, what)
+        case ir.OpaqueType("string"), str():
+            return given
+    raise refusal("bad-value", f"{quoted(given)} is not a `{type_}`, which `{what}` is")
+
+
+def in_order(given: object, positions: Names[int], noun: str, owner: str) -> Sequence[object]:
+    """Values given by name or by position, when every one is required."""
+    if isinstance(given, list | tuple):
+        if len(given) != len(positions):
+            message = f"`{owner}` takes {len(positions)} {noun}(s), not {len(given)}"
+            raise refusal("wrong-count", message, valid_choices(positions, f"{noun}s"))
+        return given
+    values = by_position(given, positions, noun)
+    for name, position in positions.items():
+        if position not in values:
+            raise refusal(f"missing-{noun}", f"`{owner}` needs a value for the {noun} `{name}`")
+    return [values[position] for position in positions.values()]
+
+
+def by_position(given: object, positions: Names[int], noun: str) -> dict[int, object]:
+    if not isinstance(given, Mapping):
+        raise refusal("bad-value", f"expected {noun}s with their values, not {quoted(given)}")
+    values: dict[int, object] = {}
+    for name, value in given.items():
+        if positions[name] in values:
+            raise refusal(f"repeated-{noun}", f"the {noun} {quoted(name)} is given twice")
+        values[positions[name]] = value
+    return values
+
+
+def read_bits(given: object, type_: ir.ScalarType, what: str) -> int:
+    """The bit pattern. A signed field takes that, or a negative number."""
+    width = type_.width
+    if isinstance(type_, ir.EnumType):
+        number = _enum_value(given, type_, what)
+    else:
+        number = read_integer(given, what, width)
+    if not number >> width:
+        return number
+    if type_.signed and width and number >> (width - 1) == -1:
+        return ir.unsigned(number, width)
+    message = f"{quoted(given)} does not fit in `{what}`, which has {width} bit(s)"
+    raise refusal("value-too-wide", message)
+
+
+def _enum_value(given: object, type_: ir.EnumType, what: str) -> int:
+    if isinstance(given, str) and re.match(r"[^\W\d][\w.]*$", given):
+        members = [(f"{type_.name}.{name}", value) for name, value in type_.members.items()]
+        return Names("member", members, type_.name)[given]
+    number = read_integer(given, what, type_.width)
+    if type_.underlying is None and type_.member(number) is None:
+        message = f"`{type_.name}` has no member {quoted(given)}"
+        raise refusal("unknown-member", message, valid_choices(type_.members, "members"))
+    return number
+
+
+def read_integer(given: object, what: str, width: int | None = None) -> int:
+    """An address must have the field's `width`, which catches values in the wrong order."""
+    if not isinstance(given, str):
+        if isinstance(given, int):
+            return int(given)
+        if isinstance(given, bytes):
+            return int.from_bytes(given)
+        if isinstance(given, float) and given.is_integer() and abs(given) < 2**53:
+            return int(given)
+    text = str(given).strip()
+    if address := _address(text):
+        number, size, kind = address
+        if width not in (None, size):
+            message = f"{quoted(text)} is {kind} address, but `{what}` has {width} bit(s)"
+            raise refusal("value-too-wide" if width < size else "bad-value", message)
+        return number
+    try:
+        return int(text, 10 if text.isdigit() else 0)
+    except ValueError:
+        if text.lower() in _TRUTHS:
+            return _TRUTHS[text.lower()]
+        raise refusal("bad-value", f"{quoted(given)} is not a value for `{what}`", _FORMS) from None
+
+
+def _address(text: str) -> tuple[int, int, str] | None:
+    if octets := _IPV4.fullmatch(text):
+        return int.from_bytes(map(int, octets.groups())), 32, "an IPv4"
+    if mac := _MAC.fullmatch(text):
+        return int.from_bytes([int(octet, 16) for octet in text.split(mac[1])]), 48, "a MAC"
+    if ":" not in text:
+        return None
+    from ipaddress import IPv6Address
+
+    try:
+        return int(IPv6Address(text)), 128, "an IPv6"
+    except ValueError:
+        return None
+
+
+def read_bounded(given: object, what: str, limit: int, code: str = "bad-value") -> int:
+    """A number from 0 up to `limit`, which is excluded."""
+    number = read_integer(given, what)
+    if not 0 <= number < limit:
+        raise refusal(code, f"`{what}` must be from 0 to {limit - 1}, not {quoted(given)}")
+    return number
+
+
+def plain(value: ir.Value) -> Plain:
+    """In Python's and JSON's own types. An invalid header is None."""
+    match value:
+        case int() | str():
+            return value
+        case ir.Header(valid=False):
+            return None
+        case ir.Struct(fields) | ir.Header(_, fields) | ir.HeaderUnion(fields):
+            return {name: plain(field) for name, field in fields.items()}
+        case ir.Stack() | tuple():
+            return [plain(part) for part in ir.components(value)]
+        case ir.Varbit(_, bits):
+            return bits
+        case ir.Undefined(stale):
+            return plain(stale)
+    return None
