@@ -97,7 +97,8 @@ def _with_priorities(entries: list[ir.TableEntry], table: ir.Table) -> tuple[ir.
         raise problem("invalid-priority", message, first.span)
     if all(key.match_kind in _WITHOUT_PRIORITIES for key in table.keys):
         message = "a table with only `exact` and `lpm` keys takes no priorities"
-        raise problem("invalid-priority", message, first.span)
+        label = Label(first.span, "this entry has one")
+        raise problem("invalid-priority", message, table.span, None, label)
     if first is not entries[0]:
         message = "the first entry needs a priority, because a later one has one"
         raise problem("invalid-priority", message, entries[0].span)

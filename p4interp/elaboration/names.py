@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from p4interp import ir
-from p4interp.diagnostics import Label
+from p4interp.diagnostics import Label, P4Error
 from p4interp.elaboration import annotations, expressions
 from p4interp.elaboration.problems import problem
 from p4interp.elaboration.scope import Run, Scope
@@ -37,15 +37,40 @@ def _qualify_arguments(owner: ir.Package | ir.ExternInstance, run: Run) -> None:
             qualify((instance,), "", run)
 
 
-def require_distinct_actions(declarations: Iterable[ir.Declaration], run: Run) -> None:
-    seen: dict[str, ir.Action] = {}
-    for action in declarations:
-        if isinstance(action, ir.Action) and not ir.find_annotation(action.annotations, "hidden"):
-            first = seen.setdefault(action.name, action)
-            if first.span != action.span:
-                message = f"two actions have the control-plane name `{action.name}`"
-                label = Label(first.span, "the first is here")
-                run.report.add(problem("duplicate-name", message, action.span, None, label))
+def require_unique(used: Iterable[ir.Declaration], run: Run) -> None:
+    """The control plane must be able to tell any two tables apart, and any two actions."""
+    seen: dict[tuple[type, str], ir.Declaration] = {}
+    for each in used:
+        if isinstance(each, ir.Table | ir.Action) and not ir.find_annotation(
+            each.annotations, "hidden"
+        ):
+            first = seen.setdefault((type(each), each.name), each)
+            if first is not each and not _may_share_name(first, each):
+                run.report.add(_conflict(first, each))
+        if isinstance(each, ir.Table):
+            listed: dict[str, ir.Action] = {}
+            for action, *_ in each.actions:
+                if listed.setdefault(action.name, action) is not action:
+                    run.report.add(_conflict(listed[action.name], action))
+
+
+def _may_share_name(first: ir.Declaration, second: ir.Declaration) -> bool:
+    is_absolute = all(
+        annotations.local_name("", each.annotations).startswith(".") for each in (first, second)
+    )
+    if isinstance(first, ir.Action) and isinstance(second, ir.Action) and is_absolute:
+        # p4c's converter from P4_14 copies an action into every control that uses it.
+        return [each.type for each in first.data] == [each.type for each in second.data]
+    # Anonymous instances of one control have one name, and so have their members.
+    return first.span == second.span and not is_absolute
+
+
+def _conflict(first: ir.Declaration, second: ir.Declaration) -> P4Error:
+    message = f"two {type(first).__name__.lower()}s have the control-plane name `{first.name}`"
+    if first.span == second.span:
+        return problem("duplicate-name", message, first.span, "its control has several instances")
+    label = Label(first.span, "the first is here")
+    return problem("duplicate-name", message, second.span, None, label)
 
 
 def key_name(node: ast.Expression, scope: Scope) -> str:

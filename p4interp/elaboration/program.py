@@ -60,7 +60,7 @@ def _program(program: ast.Program, run: Run) -> ir.Program:
 
 
 def _check_used(used: list[ir.Declaration], run: Run) -> None:
-    names.require_distinct_actions(used, run)
+    names.require_unique(used, run)
     known = set(used)
     for declaration, error in run.obstacles:
         if declaration in known:
@@ -143,7 +143,7 @@ def _data_type(entity: Entity) -> ir.Type | None:
 
 def _main(run: Run) -> ir.Package | None:
     binding = run.globals.get("main")
-    if binding is None or not isinstance(binding.entity, ir.Expression):
+    if binding is None or binding.entity is BROKEN or isinstance(binding.entity, Overloads):
         return None
     if isinstance(binding.entity, Instance) and isinstance(binding.entity.declaration, ir.Package):
         return binding.entity.declaration

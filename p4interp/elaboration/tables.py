@@ -14,13 +14,15 @@ from p4interp.elaboration import (
 )
 from p4interp.elaboration.action_lists import ActionList
 from p4interp.elaboration.problems import problem
-from p4interp.elaboration.scope import BROKEN, ActionEntity, Entity, Scope, require_distinct
+from p4interp.elaboration.scope import BROKEN, ActionEntity, Entity, Marker, Scope, require_distinct
 from p4interp.elaboration.terms import describe_value
 from p4interp.syntax import ast
 
 
 def table(node: ast.Table, scope: Scope) -> Entity:
     failures = scope.report.failures
+    scope = scope.nested()
+    scope.define(node.name.text, Marker("the table being declared"), node.name.span)
     notes = annotations.convert(node.annotations, scope)
     name = annotations.local_name(node.name.text, notes)
     created = ir.Table(name, (), (), ir.ActionChoice(0), span=node.name.span, annotations=notes)
@@ -125,8 +127,9 @@ def _property_value(node: ast.Expression, scope: Scope) -> ir.Expression:
 def _adopt_instance(
     value: ir.Expression, name: str, notes: ir.Annotations, span: Span, scope: Scope
 ) -> None:
-    """An extern that is made in a property takes the property's annotations."""
+    """An extern made in a property takes its annotations. p4c puts nothing before that `@name`."""
     declaration = instances.declaration_of(value)
     if declaration is not None and declaration in scope.run.anonymous:
         declaration.annotations, declaration.span = notes, span
-        instances.adopt(declaration, annotations.local_name(name, notes), scope)
+        given = annotations.local_name("", notes)
+        instances.adopt(declaration, f".{given.removeprefix('.')}" if given else name, scope)
