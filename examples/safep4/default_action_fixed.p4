@@ -1,0 +1,20 @@
+// The default action bug repaired: a miss adds the header too.
+
+#include "common.p4"
+
+control Process(inout headers_t hdr, inout metadata_t meta, inout standard_metadata_t standard) {
+    action add_tag(bit<12> id) {
+        hdr.vlan = { 0, id, 0x0800 };
+    }
+    table tags {
+        key = { standard.ingress_port: exact; }
+        actions = { add_tag; }
+        default_action = add_tag(1);
+    }
+    apply {
+        tags.apply();
+        hdr.vlan.priority = 5;
+    }
+}
+
+V1Switch(Parse(), NoChecksum(), Process(), NoEgress(), NoChecksum(), Deparse()) main;

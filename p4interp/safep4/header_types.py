@@ -1,0 +1,81 @@
+"""Header types: sets of sets of valid headers, each held as one decision diagram.
+
+The diagram has a bit for each header, and holds for the sets in the type. Further bits stand for
+the flags, counters and metadata that the checker follows, so that a type also knows which sets go
+with which of their values. A condition is a diagram over the same bits.
+"""
+
+from collections.abc import Iterable
+from typing import TypeAlias
+
+from oxidd.bcdd import BCDDFunction, BCDDManager
+from oxidd.util import BooleanOperator
+
+HeaderType: TypeAlias = BCDDFunction
+Condition: TypeAlias = BCDDFunction
+
+MAX_NODES = 8_000_000
+_CACHED_OPERATIONS = 1 << 18
+
+
+class Bits:
+    """Hands out the bits. The earlier one is made, the nearer it lies to a diagram's root."""
+
+    def __init__(self) -> None:
+        self._manager = BCDDManager(MAX_NODES, _CACHED_OPERATIONS, 1)
+        self.always = self._manager.true()
+        self.never = self._manager.false()  # Also the paper's type 0.
+
+    @property
+    def count(self) -> int:
+        return self._manager.num_vars()
+
+    def fresh(self, count: int) -> list[Condition]:
+        return [self._manager.var(number) for number in self._manager.add_vars(count)]
+
+    def every(self) -> Condition:
+        return self.all_of(map(self._manager.var, range(self.count)))
+
+    def all_of(self, conditions: Iterable[Condition]) -> Condition:
+        result = self.always
+        for condition in reversed(list(conditions)):  # From the bottom up, each step is one node.
+            result = condition & result
+        return result
+
+    def any_of(self, conditions: Iterable[Condition]) -> Condition:
+        return ~self.all_of(~condition for condition in conditions)
+
+
+def choice(first: HeaderType, second: HeaderType) -> HeaderType:
+    return first | second
+
+
+def concatenate(type_: HeaderType, header: Condition) -> HeaderType:
+    """The header joins every set."""
+    return type_.exists(header) & header
+
+
+def remove(type_: HeaderType, header: Condition) -> HeaderType:
+    """The header leaves every set."""
+    return type_.exists(header) & ~header
+
+
+def restrict(type_: HeaderType, condition: Condition) -> HeaderType:
+    return type_ & condition
+
+
+def negated_restrict(type_: HeaderType, condition: Condition) -> HeaderType:
+    return type_ & ~condition
+
+
+def includes(type_: HeaderType, header: Condition) -> bool:
+    return is_empty(negated_restrict(type_, header))
+
+
+def is_empty(type_: HeaderType) -> bool:
+    return not type_.satisfiable()
+
+
+def forget(type_: HeaderType, bits: Condition, where: Condition) -> HeaderType:
+    """The part of the type `where` a condition holds, with nothing known of `bits` any more."""
+    return type_.apply_exists(BooleanOperator.AND, where, bits)

@@ -1,0 +1,51 @@
+"""Programs that no target runs. Each parser and control is checked alone, for any input."""
+
+from collections.abc import Iterator, Sequence
+
+from p4interp import ir
+from p4interp.architecture import steps
+from p4interp.architecture.nodes import Stage
+from p4interp.architecture.pipeline import Pipeline
+from p4interp.architecture.target import Target
+from p4interp.diagnostics import Diagnostic
+from p4interp.flat.flatten import flatten_blocks
+from p4interp.runtime.state import Runtime
+from p4interp.safep4.analysis import Report, Subject, analyse_flat
+
+
+class _NoTarget(Target):
+    package = ""
+
+    def stages(self) -> Sequence[Stage]:
+        return [steps.stage("nothing")]
+
+
+def analyse_blocks(program: ir.Program, strict: bool, with_types: bool) -> Report:
+    pipeline = Pipeline(program, _NoTarget, Runtime(program))
+    roots = [program.main] if program.main else [*program.members, *program.unused_blocks]
+    flattened = [flatten_blocks(pipeline, [block]) for block in dict.fromkeys(_blocks(roots))]
+    subjects = [Subject(each.stages, each.carried) for each in flattened]
+    report = analyse_flat(pipeline, subjects, strict, with_types)
+    report.groups.append([_explanation(program)])
+    return report
+
+
+def _blocks(candidates: Sequence[object]) -> Iterator[ir.Parser | ir.Control]:
+    for candidate in candidates:
+        if isinstance(candidate, ir.Package):
+            yield from _blocks(list(candidate.arguments.values()))
+        elif isinstance(candidate, ir.Parser | ir.Control):
+            yield candidate
+
+
+def _explanation(program: ir.Program) -> Diagnostic:
+    if program.main is None:
+        message = "the program has no `main`, so it was checked only in part"
+        hint = "blocks that take no arguments were checked alone, with any header possibly invalid"
+        return Diagnostic("safep4-unchecked", message, None, hint)
+    message = (
+        f"no target runs `{program.main.type_name}`, so each block was checked alone,"
+        " with any header possibly invalid"
+    )
+    hint = "with --target FILE.py, the checker knows what the parser guarantees"
+    return Diagnostic("safep4-no-target", message, program.main.span, hint, severity="warning")
