@@ -4,7 +4,7 @@ import gc
 import json
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -27,6 +27,9 @@ class _Request(NamedTuple):
     options: ProgramOptions
     output_format: str
     colour: bool
+    safep4: bool
+    strict: bool
+    shows_types: bool
 
 
 class _Verdict(NamedTuple):
@@ -35,15 +38,25 @@ class _Verdict(NamedTuple):
     status: int
     text: str
     records: list[dict[str, object]]
+    types: Sequence[tuple[str, str]] = ()
 
 
 @click.command()
 @click.argument("programs", metavar="PROG...", nargs=-1, required=True)
 @program_options
+@click.option("--safep4", is_flag=True, help="Find accesses to headers that may be invalid.")
+@click.option("--strict", is_flag=True, help="With --safep4: assume nothing of table entries.")
+@click.option("--types", is_flag=True, help="With --safep4: print each stage's header type.")
 @format_option("sarif")
 @jobs_option
 def check(
-    programs: tuple[str, ...], options: ProgramOptions, output_format: str, jobs: int
+    programs: tuple[str, ...],
+    options: ProgramOptions,
+    safep4: bool,
+    strict: bool,
+    types: bool,
+    output_format: str,
+    jobs: int,
 ) -> None:
     """Type-check programs, and warn of likely mistakes.
 
@@ -51,7 +64,9 @@ def check(
     Example:
       p4interp check --jobs 2 router.p4 firewall.p4
     """
-    request = _Request(options, output_format, uses_colour(sys.stderr))
+    if (strict or types) and not safep4:
+        raise click.UsageError(f"--{'strict' if strict else 'types'} needs --safep4")
+    request = _Request(options, output_format, uses_colour(sys.stderr), safep4, strict, types)
     status = 0
     results = []
     verdicts = ordered_map(partial(_check_file, request), programs, jobs)
@@ -62,9 +77,11 @@ def check(
             results += verdict.records
         elif output_format == "json":
             record = {"file": path, "ok": verdict.status == 0, "diagnostics": verdict.records}
-            click.echo(json.dumps(record))
+            click.echo(json.dumps(record | ({"types": dict(verdict.types)} if types else {})))
         else:
             write(verdict.text, sys.stderr)
+            for stage, type_ in verdict.types:
+                write(printable(f"after {stage}: {type_}") + "\n", sys.stdout)
             write(f"{printable(path)}: {'failed' if verdict.status else 'ok'}\n", sys.stdout)
     if output_format == "sarif":
         from importlib.metadata import version
@@ -73,19 +90,26 @@ def check(
     click.get_current_context().exit(status)
 
 
-def _diagnose(request: _Request, path: str) -> Iterator[Diagnostic]:
+def _diagnose(request: _Request, path: str, types: list[tuple[str, str]]) -> Iterator[Diagnostic]:
     tree = lower(parse_program(path, request.options))
     program = elaborate(tree)
     yield from program.warnings
     yield from lint(tree, program)
+    if request.safep4:
+        from p4interp import safep4
+
+        report = safep4.check_program(program, request.options, request.strict, request.shows_types)
+        types += report.types
+        yield from report.grouped if request.output_format == "text" else report.diagnostics
 
 
 def _check_file(request: _Request, path: str) -> _Verdict:
     # Nearly all that the front end makes stays alive, so frequent collections find nothing.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     diagnostics: list[Diagnostic] = []
+    types: list[tuple[str, str]] = []
     try:
-        diagnostics.extend(_diagnose(request, path))
+        diagnostics.extend(_diagnose(request, path, types))
         status = int(any(each.severity == "error" for each in diagnostics))
     except P4Error as error:
         diagnostics += error.diagnostics
@@ -96,7 +120,7 @@ def _check_file(request: _Request, path: str) -> _Verdict:
 
             traceback.print_exc()
         raise
-    return _verdict(request, path, status, list(dict.fromkeys(diagnostics)))
+    return _verdict(request, path, status, list(dict.fromkeys(diagnostics)))._replace(types=types)
 
 
 def _crashed(request: _Request, path: str, failure: Failure) -> _Verdict:
