@@ -84,12 +84,16 @@ class Table:
 
     def insert(self, entry: Entry) -> None:
         self.entries[entry.match, entry.priority] = entry
-        self.lookup.insert(entry.match, self.rank(entry), entry)
+        self.lookup.insert(entry.match, self._priority(entry), entry)
         entry.last_hit = self.clock.now
 
     def remove(self, entry: Entry) -> None:
         del self.entries[entry.match, entry.priority]
-        self.lookup.remove(entry.match, self.rank(entry))
+        self.lookup.remove(entry.match, self._priority(entry))
+
+    def _priority(self, entry: Entry) -> int:
+        """The lookup ranks prefixes by itself, and is fastest when left to."""
+        return self.rank(entry) if self.has_priorities else 0
 
     def rank(self, entry: Entry) -> int:
         """Of the entries that match, the one with the highest rank wins."""
