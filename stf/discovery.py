@@ -1,0 +1,73 @@
+"""From the paths that a user gives to STF files, each with its program."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from p4interp.diagnostics import InputError
+
+
+class Case(NamedTuple):
+    name: str  # The path as given, or below the folder as given.
+    stf: str
+    program: str | None  # None is whichever `program_for` finds.
+
+
+def find_cases(path: str, program: str | None) -> list[Case]:
+    """A path with no tests still gives a case, which then reports that."""
+    if Path(path).is_dir():
+        return [Case(stf, stf, program) for stf in _tests_below(path)] or [
+            Case(path, path, program)
+        ]
+    extension = Path(path).suffix
+    if extension.lower() != ".p4":
+        return [Case(path, path, program)]
+    beside = _beside(path, ".stf")
+    if same_name := [stf for stf in beside if Path(stf).stem == Path(path).stem]:
+        return [Case(path, same_name[0], program or path)]
+    own = [Case(stf, stf, program or path) for stf in beside if likeliest_program(stf) == path]
+    missing = f"{path.removesuffix(extension)}.stf" if Path(path).exists() else path
+    return own or [Case(path, missing, program or path)]
+
+
+def program_for(stf: str) -> str:
+    program = likeliest_program(stf)
+    if program is None:
+        message = f"{stf}: there is no program `{Path(stf).stem}.p4` beside it"
+        raise InputError.of("no-program", message, hint="name the program with --program")
+    return program
+
+
+def likeliest_program(stf: str) -> str | None:
+    """`NAME.p4`, or the longest name that starts the test's, or the folder's only program."""
+    namesake = f"{stf.removesuffix(Path(stf).suffix)}.p4"
+    if Path(namesake).is_file():
+        return namesake
+    programs, stem = _beside(stf, ".p4"), Path(stf).stem
+    starts = [
+        program
+        for program in programs
+        if stem.startswith(name := Path(program).stem) and not stem[len(name) :][:1].isalnum()
+    ]
+    return max(starts, key=len, default=programs[0] if len(programs) == 1 else None)
+
+
+def _beside(path: str, extension: str) -> list[str]:
+    folder = path.removesuffix(Path(path).name)
+    try:
+        names = sorted(each.name for each in Path(folder).iterdir())
+    except OSError:
+        return []
+    return [folder + name for name in names if _is_wanted(name, extension)]
+
+
+def _tests_below(folder: str) -> Iterator[str]:
+    for parent, folders, names in os.walk(folder):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        prefix = parent if parent.endswith(os.sep) else parent + os.sep
+        yield from (prefix + name for name in sorted(names) if _is_wanted(name, ".stf"))
+
+
+def _is_wanted(name: str, extension: str) -> bool:
+    return name.lower().endswith(extension) and not name.startswith(".")
