@@ -1,0 +1,71 @@
+"""From a pipeline to a Python module with a function `process`."""
+
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from p4interp.architecture.pipeline import Pipeline
+from p4interp.compiler import text
+from p4interp.compiler.control_flow import arrange
+from p4interp.compiler.names import Names
+from p4interp.compiler.steps import Steps
+from p4interp.flat.flatten import flatten
+from p4interp.flat.passes import optimise
+from p4interp.flat.passes.graph import Procedure
+from p4interp.flat.passes.lower import Lowering
+
+_PROCESS_WITH_QUEUE = """\
+def process(data, port):
+    queue = []
+    outputs = arrival(queue, data, port)
+    return run_queue(queue, outputs, {span}) if queue else outputs
+"""
+
+
+@dataclass(slots=True)
+class CompiledEngine:
+    process: Callable[[bytes, int], list[tuple[int, bytes]]]
+    source: str
+
+
+def compile_pipeline(pipeline: Pipeline) -> CompiledEngine:
+    names = Names()
+    with _without_collection():
+        lowering = Lowering(flatten(pipeline), pipeline.target.parses_whole_bytes)
+        procedures = optimise(lowering)
+        has_queue = len(procedures) > 1
+        functions = [
+            _function(procedure, Steps(pipeline, lowering, names), has_queue)
+            for procedure in procedures
+        ]
+    if has_queue:
+        functions.append(_PROCESS_WITH_QUEUE.format(span=names.bind(pipeline.span, "main")))
+    source = "\n\n".join([names.preamble(), *functions])
+    exec(compile(source, "<compiled P4>", "exec"), names.namespace)
+    return CompiledEngine(names.namespace["process"], source)
+
+
+def _function(procedure: Procedure, steps: Steps, has_queue: bool) -> str:
+    names = steps.names
+    parameters = ["queue"] * has_queue + [names.variable(each) for each in procedure.parameters]
+    body = steps.initialise(procedure.initial)
+    if procedure.stage is None:
+        name = "arrival" if has_queue else "process"
+        body.insert(0, f"{parameters[-1]} &= {(1 << procedure.parameters[-1].width) - 1:#x}")
+    else:
+        name = names.stage(procedure.stage)
+    body += arrange(procedure.entry, steps)
+    return text.render([text.Suite(f"def {name}({', '.join(parameters)})", body)])
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """The passes make many objects and little garbage: looking for it would double their time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
