@@ -32,6 +32,7 @@ from p4interp.architecture.terms import (
     constant,
     native,
     packet_bytes,
+    unspecified,
 )
 from p4interp.ir import BOOL, BitsType, Header, HeaderUnion, Stack, Struct, Varbit
 from p4interp.runtime.havoc import Cause
@@ -77,5 +78,6 @@ __all__ = [
     "run",
     "send",
     "stage",
+    "unspecified",
     "when",
 ]

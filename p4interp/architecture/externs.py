@@ -49,7 +49,8 @@ class Site(Generic[TargetT]):
     target: TargetT
     method: ir.Method
     span: Span
-    written: tuple[Term, ...]  # The arguments as the caller wrote them, for their shape.
+    # The arguments as the caller wrote them. Steps may read those that have no effects.
+    written: tuple[Term, ...]
 
 
 class Extern(Generic[TargetT]):

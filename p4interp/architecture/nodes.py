@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 from p4interp import ir
+from p4interp.runtime.havoc import Cause
 
 BYTES = ir.OpaqueType("bytes")
 
@@ -40,6 +41,15 @@ class Native(ir.Expression):
     function: Callable[..., Any]
     arguments: tuple[ir.Expression, ...]
     is_pure: bool = False
+
+
+@dataclass(slots=True, eq=False)
+class Unspecified(ir.Expression):
+    """An undefined value, from the havoc policy. `stale` is the place that holds the stale one."""
+
+    what: str
+    cause: Cause
+    stale: ir.Expression
 
 
 @dataclass(slots=True, eq=False)

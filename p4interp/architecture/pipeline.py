@@ -1,18 +1,21 @@
 """A program joined with its target and its state: what an engine runs and a checker checks."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from types import ModuleType
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 from p4interp import ir
 from p4interp.architecture import nodes
 from p4interp.architecture.binding import Externs
+from p4interp.architecture.plain_externs import guarded
 from p4interp.architecture.steps import block
 from p4interp.architecture.target import Target
 from p4interp.diagnostics import NOWHERE, P4Error
 from p4interp.ir import walk
 from p4interp.runtime.havoc import Havoc, Policy
 from p4interp.runtime.state import Runtime
+
+T = TypeVar("T")
 
 
 class Engine(Protocol):
@@ -32,17 +35,22 @@ class Pipeline:
         self.program = program
         self.runtime = runtime
         self.span = program.main.span if program.main else NOWHERE
-        self.target = architecture(program, runtime)
+
+        def ask(question: Callable[[], T]) -> T:
+            # The target may be a user's own, or be forced on a program that it does not fit.
+            return guarded(question, architecture.__name__, self.span, "bad-target")()
+
+        self.target = ask(lambda: architecture(program, runtime))
         self.havoc = Havoc(havoc, architecture.havoc, runtime.random)
         self.externs = Externs(self.target, plugins)
         for declaration in walk.declarations(program):
             if isinstance(declaration, ir.ExternInstance):
                 self.externs.instantiate(declaration)
-        self.on_hit = {
-            declaration: block(self.target.attach(table))
-            for declaration, table in runtime.tables.items()
-        }
-        self.stages = {stage.name: stage for stage in self.target.stages()}
+        tables = runtime.tables.items()
+        self.on_hit = ask(lambda: {key: block(self.target.attach(table)) for key, table in tables})
+        self.stages = ask(lambda: {stage.name: stage for stage in self.target.stages()})
+        if not self.stages:
+            raise P4Error.of("bad-target", "the target has no stages")
         self.entry = next(iter(self.stages.values()))
         self.variables = self.target.variables
         assert isinstance(self.target.port.expression, ir.Read)

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Generator, Sequence
 from inspect import isgeneratorfunction
-from typing import Any
+from pathlib import Path
+from typing import Any, TypeVar
 
 from p4interp import ir
 from p4interp.architecture.externs import Callback, Ref
@@ -10,21 +11,25 @@ from p4interp.architecture.steps import Steps, block, evaluate, give, invoke, lo
 from p4interp.architecture.terms import Term, constant, native
 from p4interp.diagnostics import NOWHERE, P4Error, Span
 
+T = TypeVar("T")
+
 _FINISHED = 0  # Otherwise, one more than the position of the abstract method to run.
 _REQUEST = ir.BitsType(16)
 
 
-def guarded(function: Callable[..., Any], name: str, span: Span) -> Callable[..., Any]:
+def guarded(
+    function: Callable[..., T], name: str, span: Span, code: str = "extern-failed"
+) -> Callable[..., T]:
     """Reports a failure of someone else's Python at the P4 line that called it."""
 
-    def run(*arguments: object) -> object:
+    def run(*arguments: object) -> T:
         try:
             return function(*arguments)
         except P4Error:
             raise
         except Exception as error:
             message = f"the Python code for `{name}` failed: {type(error).__name__}: {error}"
-            raise P4Error.of("extern-failed", message, span, _raised_at(error)) from error
+            raise P4Error.of(code, message, span, _raised_at(error)) from error
 
     return run
 
@@ -32,7 +37,7 @@ def guarded(function: Callable[..., Any], name: str, span: Span) -> Callable[...
 def _raised_at(error: Exception) -> str | None:
     place, entry = None, error.__traceback__
     while entry:
-        if entry.tb_frame.f_code.co_filename != __file__:
+        if Path(entry.tb_frame.f_code.co_filename).parent != Path(__file__).parent:
             place = f"raised at {entry.tb_frame.f_code.co_filename}:{entry.tb_lineno}"
         entry = entry.tb_next
     return place

@@ -9,6 +9,7 @@ from typing import Any, Literal, TypeAlias
 from p4interp import ir
 from p4interp.architecture import nodes
 from p4interp.diagnostics import NOWHERE
+from p4interp.runtime.havoc import Cause
 
 Operand: TypeAlias = "Term | int | str"
 
@@ -162,6 +163,11 @@ def native(
     """Calls Python for each packet. See `nodes.Native`."""
     expressions = tuple(argument.expression for argument in arguments)
     return Term(nodes.Native(function, expressions, pure, type=result, span=NOWHERE))
+
+
+def unspecified(what: str, cause: Cause, stale: Term) -> Term:
+    """A value of the type of `stale`, chosen by the havoc policy. `what` names it in a trap."""
+    return Term(nodes.Unspecified(what, cause, stale.expression, type=stale.type, span=NOWHERE))
 
 
 def packet_bytes(part: Literal["input", "payload", "output"]) -> Term:

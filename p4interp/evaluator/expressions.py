@@ -58,6 +58,9 @@ def evaluate(expression: ir.Expression, frame: Frame) -> ir.Value:
             return len(frame.packet.input) // 8
         case nodes.OutputLength():
             return len(frame.packet.output())
+        case nodes.Unspecified(what, cause, stale):
+            undefined.notice(what, cause, expression.span, frame)
+            return undefined.arbitrary(cause, expression.type, frame, locate(stale, frame).load())
         case nodes.Native():
             result: ir.Value = calls.call_python(expression, frame)
             return None if expression.type is ir.VOID else result

@@ -101,5 +101,10 @@ def test_rewind_lengths_and_truncation(process):
 
 
 def test_a_stage_that_does_not_exist_is_refused_at_once():
-    with pytest.raises(P4Error, match="no stage `egres`.*its stages are in"):
+    with pytest.raises(P4Error, match=r"no stage `egres`.*its stages are in"):
         link(target=target_with(lambda *_: [stage("in", goto("egres"))]))
+
+
+def test_a_fault_in_a_target_is_a_diagnostic():
+    with pytest.raises(P4Error, match=r"bad-target.*Headers has no field `ipv4`.*test_stages.py"):
+        link(target=target_with(lambda _, hdr, *__: [stage("in", send(hdr.ipv4.ttl))]))

@@ -1,6 +1,6 @@
 """Runs fragments of P4 on the smallest possible target, to test one rule at a time.
 
-The program reports values with `show(x)`. Parser code has `packet` and `hdr`; control code has `hdr`.
+The program reports values with `show(x)`. All code has `hdr`, and a parser has `packet` too.
 """
 
 import sys

@@ -20,7 +20,7 @@ from p4interp.flat.walk import ENDINGS
 if TYPE_CHECKING:
     from p4interp.architecture.pipeline import Pipeline
 
-MAX_STATEMENTS = 1_000_000  # switch.p4 needs about a thirtieth of this.
+MAX_STATEMENTS = 1_000_000  # switch.p4 needs about a fiftieth of this.
 
 
 @dataclass

@@ -51,6 +51,9 @@ def lower(expression: ir.Expression, context: Context) -> Tree:
             )
         case ir.Lookahead():
             return wire.lookahead(expression, context)
+        case nodes.Unspecified(what, cause, stale):
+            undefined.notice(build.TRUE, expression, cause, context, what)
+            return undefined.arbitrary(cause, locate(stale, context).load(), context)
         case nodes.Native():
             return calls.call_python(expression, context)
     return values.scalar(type_, _scalar_operation(expression, context), context)

@@ -74,10 +74,14 @@ def invalidation(span: Span | None, context: Context) -> Const:
     return Const(len(context.invalidations) - 1, 32)
 
 
-def notice(condition: Expr, source: ir.Expression, cause: Cause, context: Context) -> None:
+def notice(
+    condition: Expr, source: ir.Expression, cause: Cause, context: Context, what: str = ""
+) -> None:
     if context.traps:
         span = context.in_program(source.span)
-        context.fail_if(condition, partial(havoc.undefined_value, ir.describe(source), cause, span))
+        context.fail_if(
+            condition, partial(havoc.undefined_value, what or ir.describe(source), cause, span)
+        )
 
 
 def notice_invalid(name: str, header: Tree, is_write: bool, span: Span, context: Context) -> None:
