@@ -57,6 +57,7 @@ class _Lowering(TypedVisitor):
         self._numbers = count(1)
         self._layouts: dict[ast.Record | None, _Layout] = {}
         self._replacements: dict[ast.Node, ast.Node] = {}
+        self._renamed: dict[ast.Node | None, str] = {}
 
     def _fresh(self, wanted: str) -> str:
         name = wanted
@@ -106,6 +107,8 @@ class _Lowering(TypedVisitor):
                 self._direct_access(member, layout)
             case ast.Switch(subject) if layout := self._layout_of(subject):
                 self._replacements[node] = self._switch(node, layout)
+            case ast.Path(name, False):
+                node.name = self._renamed.get(self.lookup(name), name)
             case ast.ForIn(variable=variable):
                 super().visit(node)
                 variable.value = None
@@ -189,8 +192,10 @@ class _Lowering(TypedVisitor):
                 type_ = layout.members[name].type
                 binding = ast.Variable([], type_, ast.Name(name, span), None, span)
                 body = ast.Block([], [binding, body], body.span)
+                # Standard P4 frowns on hiding a name, so the copy then goes by another.
+                self._renamed[binding] = self._fresh(name) if self.lookup(name) else name
                 self.visit(body)
-                binding.value = value
+                binding.name, binding.value = ast.Name(self._renamed[binding], span), value
             case _:
                 self.visit(body)
         return body

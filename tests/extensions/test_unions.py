@@ -50,7 +50,7 @@ def test_unions_need_their_flag():
         "switch (make()) { n: { switch (u) { p: { u.n = n + p.x; } } } }",
         "if (true) switch (u) { default: {} } else switch (u) {}",
         "bit<8> subject = 1; bit<8> tag = 2; switch (u) { n: { u.n = subject + tag; } }",
-        "{ P u; u.x = 1; } u.n = 1;",
+        "U w; { P w; w.x = 1; } w.n = 1;",
     ],
 )
 def test_safe_uses_are_accepted(body):
@@ -92,6 +92,11 @@ def test_unsafe_uses_are_refused(body, code):
 def test_the_representation_cannot_be_reached(body):
     with pytest.raises(P4Error):
         load(body)
+
+
+def test_a_case_may_hide_a_parameter():
+    function = "bit<8> g(in U u, in bool p) { switch (u) { p: { return p.x; } } return 0; }"
+    assert load("", function).warnings == ()
 
 
 @pytest.mark.parametrize("union", ["union V {}", "union V { bool b; bool b; }"])

@@ -4,18 +4,19 @@ python tests/support/fuzz.py --cases 50000 --out crashes FOLDER...
 """
 
 import argparse
+import json
 import random
+import re
 import signal
 import tempfile
-import traceback
 from collections import Counter
 from pathlib import Path
 
-from p4interp.cli.check import _diagnose, _Request
-from p4interp.diagnostics import P4Error, sarif
+from click.testing import CliRunner
+
+from p4interp.cli.check import check
+from p4interp.diagnostics import P4Error
 from p4interp.diagnostics.reading import read_source
-from p4interp.diagnostics.render import as_json, render
-from p4interp.loading import ProgramOptions
 from p4interp.syntax.lexer import is_directive, tokenize
 from p4interp.syntax.parser.cursor import RESERVED, is_name
 
@@ -71,22 +72,37 @@ def group_end(tokens, start):
     return len(tokens)
 
 
+def role(tokens, at):
+    """A guess at what a name does, from its neighbours."""
+    before, after = tokens[at - 1], tokens[(at + 1) % len(tokens)]
+    if before == ".":
+        return "member"
+    if is_name(after) or (before in ("<", "(") and after in (">", ">>")):
+        return "type"
+    if before in ("return", "else") or not (before.isidentifier() or before in (">", "@", "]")):
+        return "place" if before in (";", "{", "}", "else") else "value"
+    return "declared"
+
+
 def swap_in_kind(tokens, at, chance):
     token = tokens[at]
-    names = [each for each in tokens if is_name(each)] or ["x"]
     for family in FAMILIES:
-        if token in family.split():
+        if token in family.split() and (token != "=" or chance.random() < 0.1):
             return chance.choice(family.split())
-    if token[0].isdigit() or token[0] == '"' or token in ("true", "false"):
-        return chance.choice(VALUES.split() if chance.random() < 0.7 else names)
-    if not is_name(token):
+    is_literal = token[0].isdigit() or token[0] == '"' or token in ("true", "false")
+    if not is_literal and not is_name(token):
         return None
-    following = tokens[at + 1] if at + 1 < len(tokens) else ""
-    others = TYPES.split() if is_name(following) else VALUES.split()
+    kind = "value" if is_literal else role(tokens, at)
     roll = chance.random()
-    if roll < 0.15:
-        return token + chance.choice(SUFFIXES.split())
-    return chance.choice(others if roll < 0.35 else names)
+    if kind == "declared" and roll < 0.8:
+        return None
+    if kind in ("value", "member") and roll < 0.2:
+        return token + " " + chance.choice(SUFFIXES.split())
+    if kind in ("value", "type") and roll < 0.6:
+        return chance.choice((VALUES if kind == "value" else TYPES).split())
+    names = [i for i, each in enumerate(tokens) if is_name(each)]
+    alike = [tokens[i] for i in names if roll > 0.95 or role(tokens, i) == kind]
+    return chance.choice(alike or [None])
 
 
 def mutate(tokens, chance):
@@ -120,17 +136,12 @@ def mutate(tokens, chance):
 
 
 def verdict(path, include_dir):
-    """The code of the first error, or `ok`. A crash is raised."""
-    options = ProgramOptions(include_dirs=[include_dir], extensions=["unions"])
-    try:
-        diagnostics = list(_diagnose(_Request(options, "json", False), str(path)))
-    except P4Error as error:
-        diagnostics = error.diagnostics
-        assert any(each.severity == "error" for each in diagnostics)
-    for each in diagnostics:
-        assert each.code != "internal", each.message
-        render(each), as_json(each), sarif.as_result(each, str(path))
-    return next((each.code for each in diagnostics if each.severity == "error"), "ok")
+    """The code and the message of the first error."""
+    arguments = ["--format=json", "--extension=unions", f"-I{include_dir}", str(path)]
+    result = CliRunner().invoke(check, arguments, catch_exceptions=False)
+    errors = [d for d in json.loads(result.stdout)["diagnostics"] if d["severity"] == "error"]
+    assert bool(errors) == bool(result.exit_code)
+    return (errors[0]["code"], errors[0]["message"]) if errors else ("ok", "")
 
 
 def time_is_up(*_):
@@ -138,24 +149,24 @@ def time_is_up(*_):
 
 
 def fuzz(seeds, numbers, scratch):
-    """Counts of the verdicts, and the shortest program for each place that crashed."""
+    """Counts of the verdicts, and the shortest program for each kind of crash."""
     verdicts, crashes = Counter(), {}
+    path = scratch / "case.p4"
     previous = signal.signal(signal.SIGPROF, time_is_up)
     for number in numbers:
         chance = random.Random(number)
         origin, tokens = chance.choice(seeds)
         text = mutate(tokens, chance)
-        (scratch / "case.p4").write_text(text)
+        path.write_text(text)
         signal.setitimer(signal.ITIMER_PROF, SECONDS_PER_CASE)
         try:
-            verdicts[verdict(scratch / "case.p4", origin.parent)] += 1
-        except Exception as error:
-            frame = traceback.extract_tb(error.__traceback__)[-1]
-            place = f"{type(error).__name__}-{Path(frame.filename).stem}-{frame.name}"
-            verdicts["CRASH"] += 1
-            crashes[place] = min(crashes.get(place, text), text, key=len)
+            code, message = verdict(path, origin.parent)
         finally:
             signal.setitimer(signal.ITIMER_PROF, 0)
+        verdicts[code] += 1
+        if code == "internal":
+            kind = re.sub(r"[\W\d]+", "-", message.removeprefix(f"{path}: "))[:60]
+            crashes[kind] = min(crashes.get(kind, text), text, key=len)
     signal.signal(signal.SIGPROF, previous)
     return verdicts, crashes
 
@@ -171,8 +182,8 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         verdicts, crashes = fuzz(load_seeds(arguments.folders), numbers, Path(scratch))
     arguments.out.mkdir(parents=True, exist_ok=True)
-    for place, text in crashes.items():
-        (arguments.out / f"{place}.p4").write_text(text)
+    for kind, text in crashes.items():
+        (arguments.out / f"{kind}.p4").write_text(text)
     print(dict(verdicts.most_common()), *crashes, sep="\n")
     raise SystemExit(bool(crashes))
 

@@ -116,10 +116,14 @@ def test_refusals(text, code, line):
 
 
 @pytest.mark.parametrize("body", ["x x", "x ## x"])
-def test_exponential_macros_stop(body, monkeypatch):
-    monkeypatch.setattr(limits, "MAX_MACRO_TOKENS", 20_000)
+def test_exponential_macros_stop(body):
     text = f"#define D(x) {body}\n#define E(x) D(x)\n" + "E(" * 60 + "a" + ")" * 60
     assert "too many tokens" in refusal(text).message
+
+
+def test_many_modest_macros_stop(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_MACRO_TOKENS", 1000)
+    assert "too many tokens" in refusal("#define A 1 2 3\n" + "A " * 1000).message
 
 
 def test_an_unknown_directive_is_a_warning():

@@ -28,7 +28,7 @@ class _Token(NamedTuple):
 class Macros:
     def __init__(self) -> None:
         self._table = dict.fromkeys(_BUILT_IN, Macro(None, False, []))
-        self._budget = limits.MAX_MACRO_TOKENS
+        self._made = self._made_by_this_use = 0
 
     def __contains__(self, name: str) -> bool:
         return name in self._table
@@ -58,6 +58,7 @@ class Macros:
         for index in [index for index, text in enumerate(tokens.texts) if text in self._table]:
             if index >= done:
                 result.extend(tokens.part(done, index))
+                self._made_by_this_use = 0
                 stream = _Stream([], tokens, index)
                 stream.push([stream.pop()])
                 expanded = self._rescan(stream, 0)
@@ -136,8 +137,11 @@ class Macros:
         return [_Token(text, span, left.spaced, left.hidden & right.hidden)]
 
     def _spend(self, tokens: int, span: Span) -> None:
-        self._budget -= tokens
-        if self._budget < 0:
+        self._made += tokens
+        self._made_by_this_use += tokens
+        if self._made_by_this_use > (limit := limits.MAX_TOKENS_PER_MACRO_USE):
+            raise limits.exceeded("this macro makes too many tokens", limit, span)
+        if self._made > limits.MAX_MACRO_TOKENS:
             raise limits.exceeded("macros make too many tokens", limits.MAX_MACRO_TOKENS, span)
 
 
