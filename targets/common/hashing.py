@@ -7,6 +7,7 @@ from operator import add
 from typing import Any, NamedTuple
 
 from p4interp import ir
+from p4interp.architecture.of_bytes import OfBytes
 from p4interp.plugin import (
     BitsType,
     Steps,
@@ -63,15 +64,16 @@ def hash_of(algorithm: Algorithm, pieces: Sequence[Piece]) -> tuple[Steps, Term]
     function = algorithm.function
     if any(run.is_varbit or run.if_valid is not None for run in runs):
         arguments, fields = hand_over(runs)
-        hashed = lambda *values: function(pack(fields(values)))  # noqa: E731
+
+        def hashed(*values: Any) -> int:
+            return function(pack(fields(values)))
+
         return (), native(hashed, *arguments, result=result, pure=algorithm.is_pure)
     bits = _padded([run.value for run in runs], 8)
     size = ir.fixed_width(bits.type) // 8
     if function is identity:
         return (), (bits >> 8 * max(size - 8, 0)).cast(result)
-    return (), native(
-        lambda number: function(number.to_bytes(size)), bits, result=result, pure=algorithm.is_pure
-    )
+    return (), native(OfBytes(function, size), bits, result=result, pure=algorithm.is_pure)
 
 
 def hand_over(

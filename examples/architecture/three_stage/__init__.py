@@ -1,0 +1,1 @@
+"""The three-stage architecture, with its include file."""
