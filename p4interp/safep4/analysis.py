@@ -16,7 +16,7 @@ from p4interp.flat.flatten import flatten
 from p4interp.ir import walk
 from p4interp.safep4 import ignoring, notation, reports, survey, tracking, unmodelled
 from p4interp.safep4.causes import Causes, changed_default
-from p4interp.safep4.findings import Assumption, MatchedValid, NeverDefault
+from p4interp.safep4.findings import Assumption, NeverDefault, place_of
 from p4interp.safep4.header_types import MAX_NODES
 from p4interp.safep4.rules import Checker, Options, TooLarge
 
@@ -56,7 +56,7 @@ def analyse_flat(
     pipeline: Pipeline, subjects: Sequence[Subject], strict: bool, with_types: bool
 ) -> Report:
     program = pipeline.program
-    declarations = [*walk.declarations(program), *(() if program.main else program.unused_blocks)]
+    declarations = walk.declarations(program)
     problems = [*ignoring.missing_reasons(declarations), *unmodelled.callbacks(pipeline)]
     report = Report([[problem] for problem in problems], [], [])
     options = Options(strict, ignoring.ignored_initialisers(declarations), {}, MAX_TYPE_NODES)
@@ -67,9 +67,10 @@ def analyse_flat(
             report.types.extend(_types(checker))
         except (TooLarge, DDMemoryError):
             raise _too_large(pipeline) from None
-        for assumption, access in _essential(checker.results.assumptions).items():
+        for assumption, access in checker.results.assumptions.items():
             report.assumptions.append(assumption)
-            report.groups.append([reports.warning(assumption, access)])
+            if place_of(access) not in checker.results.findings:
+                report.groups.append([reports.warning(assumption, access)])
     return report
 
 
@@ -111,20 +112,6 @@ def _errors(checker: Checker, subject: Subject, program: ir.Program) -> Iterator
         shared = cause.kind, cause.table, cause.history.header or finding.access.header
         groups[shared].append(reports.error(finding, cause, program.errors, checker.options.strict))
     return iter(groups.values())
-
-
-def _essential(assumptions: Mapping[Assumption, flat.Access]) -> dict[Assumption, flat.Access]:
-    """Without those that another one implies."""
-    demands = defaultdict(list)
-    for each in assumptions:
-        if isinstance(each, MatchedValid):
-            demands[each.table, each.action].append(each.one_of)
-    return {
-        each: access
-        for each, access in assumptions.items()
-        if not isinstance(each, MatchedValid)
-        or not any(other < each.one_of for other in demands[each.table, each.action])
-    }
 
 
 def _outermost_blocks(subject: Subject) -> dict[flat.Scope, list[Var]]:

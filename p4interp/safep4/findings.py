@@ -45,7 +45,8 @@ class ValidityMatch(NamedTuple):
     value: int
 
 
-class Wildcarded(NamedTuple):
+@dataclass(frozen=True)
+class Wildcarded:
     """An entry either makes the validity match, or wildcards the key."""
 
     table: ir.Table
@@ -53,15 +54,17 @@ class Wildcarded(NamedTuple):
     unless: ValidityMatch
 
 
-class MatchedValid(NamedTuple):
-    """An entry that runs the action makes one of these matches, and it is never the default."""
+@dataclass(frozen=True)
+class MatchedValid:
+    """An entry that runs the action makes this match, and it is never the default."""
 
     table: ir.Table
     action: int
-    one_of: frozenset[ValidityMatch]
+    match: ValidityMatch
 
 
-class NeverDefault(NamedTuple):
+@dataclass(frozen=True)
+class NeverDefault:
     table: ir.Table
     action: int
 

@@ -1,6 +1,6 @@
 """Findings and assumptions, as diagnostics."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from p4interp import ir
@@ -99,6 +99,7 @@ def _path(history: History, finding: Finding, errors: ir.EnumType) -> list[str]:
 def _steps(history: History, finding: Finding, errors: ir.EnumType) -> Iterator[str]:
     parsing = [event for event in history.events if isinstance(event, Entered | Rejected)]
     has_left_parser = not isinstance(finding.context.block, ir.Parser)
+    branches = [e for e in history.events if isinstance(e, Branched) and _condition(e.statement)]
     for event in history.events:
         match event:
             case Entered(state):
@@ -109,7 +110,8 @@ def _steps(history: History, finding: Finding, errors: ir.EnumType) -> Iterator[
                 name = f"error.{errors.member(number)}" if number else "reject"
                 yield f"{name} at line {span.line}"
             case Branched(statement, holds) if text := _condition(statement):
-                yield f"`{text}` is {str(holds).lower()}"
+                if "isValid" in text or event is branches[-1]:
+                    yield f"`{text}` is {str(holds).lower()}"
             case LookedUp() if _concerns(event, history, finding):
                 yield _lookup(event)
 
@@ -153,24 +155,21 @@ def demand(assumption: Assumption) -> str:
         case Wildcarded(table, key, unless):
             return (
                 f"each entry of `{name}` wildcards `{table.keys[key].name}`"
-                f" unless it matches {_matches(table, [unless])}"
+                f" unless it matches {_match(table, unless)}"
             )
-        case MatchedValid(table, action, one_of):
+        case MatchedValid(table, action, match):
             return (
                 f"`{name}` runs `{_action_name(table, action)}` only from entries"
-                f" that match {_matches(table, one_of)}"
+                f" that match {_match(table, match)}"
             )
         case NeverDefault(table, action):
             return f"`{_action_name(table, action)}` is never made the default action of `{name}`"
 
 
-def _matches(table: ir.Table, matches: Iterable[ValidityMatch]) -> str:
-    def show(key: ir.Key, value: int) -> str:
-        written = " ".join(key.expression.span.text.split())
-        shown = ("false", "true")[value] if key.expression.type is ir.BOOL else value
-        return f"`{written}` as {shown}"
-
-    return " or ".join(show(table.keys[key], value) for key, value in sorted(matches))
+def _match(table: ir.Table, match: ValidityMatch) -> str:
+    key = table.keys[match.key].expression
+    value = ("false", "true")[match.value] if key.type is ir.BOOL else match.value
+    return f"`{' '.join(key.span.text.split())}` as {value}"
 
 
 def _action_name(table: ir.Table, action: int) -> str:

@@ -1,13 +1,14 @@
 """Programs that no target runs. Each parser and control is checked alone, for any input."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from p4interp import ir
 from p4interp.architecture import steps
 from p4interp.architecture.nodes import Stage
 from p4interp.architecture.pipeline import Pipeline
 from p4interp.architecture.target import Target
-from p4interp.diagnostics import Diagnostic
+from p4interp.diagnostics import NOWHERE, Diagnostic
 from p4interp.flat.flatten import flatten_blocks
 from p4interp.runtime.state import Runtime
 from p4interp.safep4.analysis import Report, Subject, analyse_flat
@@ -21,9 +22,13 @@ class _NoTarget(Target):
 
 
 def analyse_blocks(program: ir.Program, strict: bool, with_types: bool) -> Report:
-    pipeline = Pipeline(program, _NoTarget, Runtime(program))
     roots = [program.main] if program.main else [*program.members, *program.unused_blocks]
-    flattened = [flatten_blocks(pipeline, [block]) for block in dict.fromkeys(_blocks(roots))]
+    blocks = list(dict.fromkeys(_blocks(roots)))
+    # Only what a package uses is given tables and externs.
+    package = ir.Package("", "", NOWHERE, {block.name: block for block in blocks}, span=NOWHERE)
+    whole = replace(program, members=(*program.members, package))
+    pipeline = Pipeline(whole, _NoTarget, Runtime(whole))
+    flattened = [flatten_blocks(pipeline, [block]) for block in blocks]
     subjects = [Subject(each.stages, each.carried) for each in flattened]
     report = analyse_flat(pipeline, subjects, strict, with_types)
     report.groups.append([_explanation(program)])

@@ -15,6 +15,7 @@ from p4interp.safep4 import header_types as types
 from p4interp.safep4.findings import (
     Finding,
     MatchedValid,
+    NeverDefault,
     Place,
     ValidityMatch,
     Wildcarded,
@@ -76,7 +77,7 @@ class _Application:
         key = self.table.keys[position]
         if is_ignored(self.table.annotations + key.annotations):
             return
-        match = self._match_of_header(finding)
+        match = self._match_of_header(finding, self.flow)
         finding = finding._replace(matches_validity=match is not None)
         if match is None or not self._is_maskable(key):
             self.checker.results.add(finding)
@@ -89,15 +90,15 @@ class _Application:
     def _is_maskable(self, key: ir.Key) -> bool:
         return self.may_assume and key.match_kind in MASKABLE_KINDS
 
-    def _match_of_header(self, finding: Finding) -> ValidityMatch | None:
+    def _match_of_header(self, finding: Finding, flow: Flow) -> ValidityMatch | None:
         """The match that holds just when the header is valid."""
         valid = ~finding.invalid
         for match, condition in self.matches.items():
             if condition == valid:
                 return match
-        where_valid = types.restrict(self.flow.type, valid)
+        where_valid = types.restrict(flow.type, valid)
         for match, condition in self.matches.items():
-            where_matched = types.restrict(self.flow.type, condition)
+            where_matched = types.restrict(flow.type, condition)
             if where_matched == where_valid and not types.is_empty(where_valid):
                 return match
         return None
@@ -138,9 +139,8 @@ class _Application:
         """The default action may assume nothing."""
         if action == self.table.default.action:
             return self._enter(action, "miss", self.misses)
-        is_barred = (
-            assumed is not None or (self.table, action) in self.checker.options.never_default
-        )
+        options = self.checker.options
+        is_barred = assumed is not None or NeverDefault(self.table, action) in options.never_default
         if is_barred or not entries.may_become_default(self.table, action):
             return self.checker.flows.nowhere
         if self._runs_only_as_changed_default(action):
@@ -162,6 +162,7 @@ class _Application:
         flow = self.flow.restricted(condition, LookedUp(statement, action, outcome))
         if flow.is_empty:
             return flow
+        flow.length += outcome != "miss"  # A path that needs no entry is the one to show.
         for variable, value in (statement.hit, int(outcome == "hit")), (statement.action, action):
             flow = checker.flows.assign(
                 flow, variable, Const(value, variable.width), statement.span
@@ -179,25 +180,25 @@ class _Application:
         if not (findings := self._try(action, bits.always)):
             return None
         left = {match: self._try(action, condition) for match, condition in self.matches.items()}
-        conditions = []
+        needed: dict[ValidityMatch, flat.Access] = {}
         for place, finding in findings.items():
-            if cures := self._plainest([each for each in left if place not in left[each]], finding):
-                results.assumptions.setdefault(
-                    MatchedValid(self.table, action, cures), finding.access
-                )
-                conditions.append(bits.any_of(self.matches[match] for match in cures))
-        return bits.all_of(conditions) if conditions else None
+            if match := self._cure([each for each in left if place not in left[each]], finding):
+                needed.setdefault(match, finding.access)
+        for match, access in needed.items():
+            results.assumptions.setdefault(MatchedValid(self.table, action, match), access)
+        return bits.all_of(self.matches[match] for match in needed) if needed else None
 
     def _try(self, action: int, condition: Condition) -> dict[Place, Finding]:
         trial = self.checker.trial()
         trial.body(self.statement.arms[action].body, self._enter(action, "hit", condition))
         return trial.results.findings
 
-    def _plainest(self, cures: list[ValidityMatch], finding: Finding) -> frozenset[ValidityMatch]:
-        """The match of the header itself, or else those that imply it and can hold at all."""
-        direct = [match for match in cures if self.matches[match] == ~finding.invalid]
+    def _cure(self, cures: list[ValidityMatch], finding: Finding) -> ValidityMatch | None:
+        """The match of the header itself, or else the only one that implies it."""
+        if (own := self._match_of_header(finding, finding.flow)) in cures:
+            return own
         possible = [m for m in cures if not types.is_empty(self.flow.type & self.matches[m])]
-        return frozenset(direct or possible)
+        return possible[0] if len(possible) == 1 else None
 
 
 def _with_nothing_valid(key: Expr) -> Expr:

@@ -43,8 +43,7 @@ def _keeps(assumption: Assumption, table: Table, entry: Entry) -> bool:
     match assumption:
         case Wildcarded(_, key, unless):
             return patterns[key].is_wildcard or patterns[unless.key].admits_only(unless.value)
-        case MatchedValid(_, action, one_of):
-            is_matched = any(patterns[key].admits_only(value) for key, value in one_of)
-            return is_matched or entry.action != action
+        case MatchedValid(_, action, match):
+            return entry.action != action or patterns[match.key].admits_only(match.value)
         case NeverDefault():
             return True
