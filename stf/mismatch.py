@@ -81,7 +81,7 @@ def _side_by_side(expect: Expect, actual: str, digit: int) -> list[str]:
     """A few rows, of which the one with the difference is marked."""
     expected = expect.digits + "$" * expect.is_whole
     first = max(0, digit // _ROW - _ROWS_SHOWN // 2) * _ROW
-    end = max(len(expected), len(actual))
+    end = max(len(expected), digit + 1)
     lines = []
     for start in range(first, min(end, first + _ROWS_SHOWN * _ROW), _ROW):
         lines.append(f"{start // 2:>4} expected {_grouped(expected[start : start + _ROW])}")

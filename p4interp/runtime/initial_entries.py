@@ -87,8 +87,8 @@ def _pairs(pattern: ir.Pattern | None, kind: str, width: int) -> list[_Pair]:
             return [(bits, bits | free)]
         case ir.InRange(_, low, high):
             ranges = _unsigned_ranges(_number(low), _number(high), ones)
-            if kind == "range":
-                return ranges
+            if kind == "range":  # One that includes -1 and 0 wraps around.
+                return [(_number(low) & ones, _number(high) & ones)] if ranges else []
             return [prefix for low, high in ranges for prefix in _prefixes(low, high, ones)]
     return [(0, ones if kind == "range" else 0)]
 

@@ -93,8 +93,7 @@ class ControlCommands:
             self._remove(editor, parsed)
             return
         match, priority = _identity(editor, parsed) if name == "add" else ((), 0)
-        arguments = _pairs(parsed["arguments"], "parameter")
-        entry = editor.build(match, priority, parsed["action"].strip('"'), arguments, span)
+        entry = editor.build(match, priority, *_call(editor, parsed), span)
         if name == "setdefault":
             editor.set_default(entry)
             return
@@ -122,6 +121,14 @@ def _pairs(text: str, noun: str) -> dict[str, str]:
             raise refusal(f"repeated-{noun}", f"the {noun} {quoted(name)} is given twice")
         pairs[name.strip('"')] = value
     return pairs
+
+
+def _call(editor: TableEditor, parsed: re.Match[str]) -> tuple[str, dict[str, str]]:
+    """Under a table's C name the arguments are a C initialiser, so those left out are zero."""
+    action, arguments = parsed["action"].strip('"'), _pairs(parsed["arguments"], "parameter")
+    if f".{editor.name}".endswith("." + parsed["table"].strip('".')):
+        return action, arguments
+    return action, dict.fromkeys(editor.actions[action].positions, "0") | arguments
 
 
 def _identity(editor: TableEditor, parsed: re.Match[str]) -> tuple[Match, int]:
