@@ -34,8 +34,6 @@ def to_stamp(time_ns: int, tick_ns: int) -> bytes:
     return _STAMP.pack(seconds & 0xFFFF_FFFF, rest // tick_ns)
 
 
-def from_stamp(stamp: bytes, tick_ns: int) -> int:
-    seconds: int
-    ticks: int
-    seconds, ticks = _STAMP.unpack(stamp)
-    return seconds * SECOND + ticks * tick_ns
+def from_stamps(stamps: list[bytes], tick_ns: int) -> list[int]:
+    pairs = _STAMP.iter_unpack(b"".join(stamps))
+    return [seconds * SECOND + ticks * tick_ns for seconds, ticks in pairs]

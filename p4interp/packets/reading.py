@@ -13,7 +13,7 @@ from typing import cast
 
 from p4interp.diagnostics import InputError
 from p4interp.packets import pcap, pcapng
-from p4interp.packets.frames import Batch, Frame, from_stamp
+from p4interp.packets.frames import Batch, Frame, from_stamps
 from p4interp.packets.stream import ByteStream
 
 STANDARD_INPUT = "-"
@@ -40,8 +40,7 @@ class Capture:
 
     def __iter__(self) -> Iterator[Frame]:
         for _, stamps, frames, wire_lengths in self.batches():
-            times = [from_stamp(stamp, self.tick_ns) for stamp in stamps]
-            yield from map(Frame, times, frames, wire_lengths)
+            yield from map(Frame, from_stamps(stamps, self.tick_ns), frames, wire_lengths)
 
 
 @contextmanager

@@ -10,6 +10,7 @@ from typing import Any
 
 from scapy import fields
 from scapy.layers.inet import TCPOptionsField
+from scapy.layers.inet6 import IP6ListField
 from scapy.layers.l2 import DestMACField, SourceMACField
 from scapy.packet import Packet
 
@@ -28,13 +29,13 @@ _DEFAULTS: dict[type, str] = {
 def fill_addresses(layer: Packet) -> None:
     for field in layer.fields_desc:
         for kind, address in _DEFAULTS.items():
-            if isinstance(_bare(layer, field), kind) and layer.fields.get(field.name) is None:
+            if isinstance(_bare(field), kind) and layer.fields.get(field.name) is None:
                 layer.setfieldval(field.name, address)
 
 
-def check_value(layer: Packet, field: Any, value: object) -> None:
+def check_value(field: Any, value: object) -> None:
     """Raises ValueError with the reason."""
-    match _bare(layer, field), value:
+    match _bare(field), value:
         case _, None:
             pass
         case fields.MACField(), _:
@@ -44,12 +45,12 @@ def check_value(layer: Packet, field: Any, value: object) -> None:
             _check_address(value, IPv4Address, "one IPv4 address, such as 10.0.2.7")
         case fields.IP6Field(), _:
             _check_address(value, IPv6Address, "one IPv6 address, such as 2001:db8::7")
-        case fields.IP6ListField(), list(addresses):
+        case IP6ListField(), list(addresses):
             for address in addresses:
                 _check_address(address, IPv6Address, "IPv6 addresses, such as 2001:db8::7")
         case fields.FieldListField(field=element), list(items):
             for item in items:
-                check_value(layer, element, item)
+                check_value(element, item)
         case (fields.PacketListField(), Packet() | list()) | (TCPOptionsField(), list()):
             pass
         case fields.FlagsField(), str() | list():
@@ -57,10 +58,11 @@ def check_value(layer: Packet, field: Any, value: object) -> None:
         case fields._EnumField(s2i=dict(names)), str(name):
             if name not in names:
                 raise ValueError(suggest(name, names, "names"))
-        case fields._StrField(), str() | bytes():
-            pass
-        case fields._StrField() | fields.IP6ListField() | fields.FieldListField(), _:
-            raise ValueError("it is of the wrong kind")
+        case IP6ListField() | fields.FieldListField(), _:
+            raise ValueError("write a list")
+        case fields._StrField(), _:
+            if not isinstance(value, str | bytes):
+                raise ValueError("write a string")
         case bare, int(number):
             width = abs(bare.size) if isinstance(bare, fields._BitField) else 8 * bare.sz
             if number >> width:
@@ -76,8 +78,8 @@ def _check_address(value: object, kind: type[IPv4Address | IPv6Address], wanted:
         raise ValueError(f"write {wanted}; names are not looked up") from None
 
 
-def _bare(layer: Packet, field: Any) -> Any:
-    """The field inside scapy's wrappers."""
+def _bare(field: Any) -> Any:
+    """The field inside scapy's wrappers. Of ARP's choices, the first are Ethernet and IPv4."""
     if isinstance(field, fields.MultipleTypeField):
-        return _bare(layer, field._find_fld_pkt(layer))
-    return _bare(layer, field.fld) if isinstance(field, fields._FieldContainer) else field
+        return _bare(field.flds[0][0])
+    return _bare(field.fld) if isinstance(field, fields._FieldContainer) else field

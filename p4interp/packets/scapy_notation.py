@@ -92,7 +92,7 @@ class _Builder:
                 return left / right
             case Packet(), ast.Div(), str() | bytes():
                 self._count_layer(node)
-                return left / Raw(right)
+                return left / Raw(load=right)
             case (str() | bytes() as text, ast.Mult(), int(count)) | (
                 int(count),
                 ast.Mult(),
@@ -135,7 +135,7 @@ class _Builder:
                 raise self.refusal(call, message, suggest(name, fields, "fields"))
             value = self.value(argument)
             try:
-                check_value(layer, fields[name], value)
+                check_value(fields[name], value)
                 layer.setfieldval(name, value)
             except Exception as error:  # Scapy raises all kinds.
                 message = f"`{layer_class.__name__}.{name}` cannot take this value: {error}"

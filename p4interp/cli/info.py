@@ -1,0 +1,48 @@
+"""`p4interp info`."""
+
+import json
+import sys
+
+import click
+
+from p4interp.cli.options import format_option, program_options
+from p4interp.diagnostics.render import write
+from p4interp.loading import ProgramOptions, RunOptions, link, load_program
+
+
+@click.command()
+@click.argument("path", metavar="PROG")
+@click.option("--dot", is_flag=True, help="Draw the parsers and controls, for Graphviz.")
+@click.option("--python", is_flag=True, help="Print the Python that the program compiles to.")
+@click.option("--plugin", "plugins", metavar="FILE.py", multiple=True, help="Externs in Python.")
+@format_option()
+@program_options
+def info(
+    path: str, plugins: tuple[str, ...], output_format: str, options: ProgramOptions, **views: bool
+) -> None:
+    """List a program's tables, actions and externs, under the names that entries use.
+
+    \b
+    Examples:
+      p4interp info examples/router/router.p4
+      p4interp info examples/router/router.p4 --dot | dot -Tsvg > router.svg
+    """
+    chosen = [f"--{view}" for view, is_chosen in views.items() if is_chosen]
+    if len(chosen := chosen + ["--format json"] * (output_format == "json")) > 1:
+        raise click.UsageError(f"choose one of {' and '.join(chosen)}")
+    program = load_program(path, options)
+    if views["dot"]:
+        from p4interp.trace.dot import to_dot
+        from p4interp.trace.graph import graphs
+
+        text = to_dot(graphs(program))
+    elif views["python"]:
+        from p4interp.compiler import compile_pipeline
+
+        text = compile_pipeline(link(program, options, RunOptions(plugins=plugins))).source
+    else:
+        from p4interp.trace import inventory
+
+        listed = inventory.take(program)
+        text = json.dumps(listed) if output_format == "json" else inventory.render(listed)
+    write(text.rstrip("\n") + "\n", sys.stdout)

@@ -1,0 +1,67 @@
+"""`p4interp run`."""
+
+import json
+import shutil
+import sys
+from collections.abc import Iterator
+
+import click
+
+from p4interp.cli.options import format_option, program_options, run_options
+from p4interp.diagnostics.render import report, uses_colour, write
+from p4interp.loading import ProgramOptions, RunOptions
+from p4interp.packets.notation import read_packet
+from p4interp.switch import open_switch
+from p4interp.trace import record
+
+
+@click.command()
+@click.argument("program", metavar="PROG")
+@click.argument("packets", metavar="PACKET...", nargs=-1, required=True)
+@click.option("--entries", metavar="FILE", multiple=True, help="Table entries and other state.")
+@click.option("--port", type=click.IntRange(0), default=0, metavar="N", help="Arrive on this port.")
+@format_option()
+@program_options
+@run_options("reference")
+def run(
+    program: str,
+    packets: tuple[str, ...],
+    entries: tuple[str, ...],
+    port: int,
+    output_format: str,
+    options: ProgramOptions,
+    run: RunOptions,
+) -> None:
+    """Send packets through a program, and explain what happens to each.
+
+    A packet is hex, or scapy's notation. State carries over from one to the next. A trace always
+    comes from the evaluator, whichever engine is chosen.
+
+    \b
+    Example:
+      p4interp run examples/router/router.p4 --entries examples/router/routes.yaml \\
+          --port 1 'Ether()/IP(dst="10.0.1.7")/TCP()'
+    """
+    frames = [read_packet(text, f"<packet {number}>") for number, text in enumerate(packets, 1)]
+    switch = open_switch(program, options, run, entries)
+    report(switch.warnings)
+    switch.require_port(port)
+    for number, frame in enumerate(frames, 1):
+        trace = record(switch.pipeline, frame, port)
+        if output_format == "json":
+            print(json.dumps({"packet": number, **trace.as_json()}), flush=True)
+        else:
+            width = shutil.get_terminal_size((100, 0)).columns
+            heading = "\n" * (number > 1) + f"packet {number}\n" * (len(frames) > 1)
+            lines = [heading + trace.render(uses_colour(sys.stdout), width), *_dump(trace.outputs)]
+            write("\n".join(lines) + "\n", sys.stdout)
+        if trace.error:
+            raise trace.error
+
+
+def _dump(outputs: list[tuple[int, bytes]]) -> Iterator[str]:
+    """Each on one line, ready for STF or for another `run`."""
+    if outputs:
+        yield ""
+    for port, data in outputs:
+        yield f"port {port}: {data.hex()}"

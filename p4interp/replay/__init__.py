@@ -1,0 +1,1 @@
+"""Captures in, one capture for each port out. See docs/replay.md."""
