@@ -134,6 +134,10 @@ def _instance(receiver: ir.Expression | None, context: Context) -> ir.ExternInst
     if receiver is None:
         return None
     (leaf,) = lower(receiver, context).leaves
+    if context.for_checking and not isinstance(leaf, Static):
+        # Which instance it is depends on the packet, so nothing is known of what it does.
+        assert isinstance(receiver.type, ir.ExternType)
+        return ir.ExternInstance(receiver.type.name, receiver.type, {}, span=receiver.span)
     assert isinstance(leaf, Static) and isinstance(leaf.value, ir.ExternInstance)
     return leaf.value
 
