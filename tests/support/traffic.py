@@ -15,7 +15,7 @@ from p4interp.evaluator import Evaluator
 from p4interp.evaluator.observer import Observer
 from p4interp.flat import build, walk
 from p4interp.flat import statements as flat
-from p4interp.flat.expressions import Binary, Concat, Const, Not, PacketSize, Slice, Var
+from p4interp.flat.expressions import Binary, Choose, Concat, Const, Not, PacketSize, Slice, Var
 from p4interp.flat.flatten import flatten
 from p4interp.runtime.entry import Entry
 from p4interp.runtime.profile import Group, Member
@@ -123,7 +123,7 @@ class _Path:
                 return self.places.get(expression)
             case Slice(operand, low, width) if places := self._places(operand):
                 return places[len(places) - low - width :][:width]
-            case Concat((Const(0), operand)):
+            case Concat((Const(0), operand)) | Choose(_, operand):
                 return self._places(operand)
             case Concat(parts) if all(each := [self._places(part) for part in parts]):
                 return [place for places in each for place in places]
