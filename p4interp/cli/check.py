@@ -10,8 +10,10 @@ from typing import NamedTuple
 
 import click
 
+from p4interp import pi4
 from p4interp.cli.options import format_option, jobs_option, program_options
 from p4interp.diagnostics import Diagnostic, P4Error, sarif
+from p4interp.diagnostics.reading import read_source
 from p4interp.diagnostics.render import as_json, printable, render, uses_colour, write
 from p4interp.elaboration import elaborate
 from p4interp.extensions import lower
@@ -30,6 +32,8 @@ class _Request(NamedTuple):
     safep4: bool
     strict: bool
     shows_types: bool
+    pi4: pi4.Limits | None
+    counterexamples: str | None
 
 
 class _Verdict(NamedTuple):
@@ -47,6 +51,20 @@ class _Verdict(NamedTuple):
 @click.option("--safep4", is_flag=True, help="Find accesses to headers that may be invalid.")
 @click.option("--strict", is_flag=True, help="With --safep4: assume nothing of table entries.")
 @click.option("--types", is_flag=True, help="With --safep4: print each stage's header type.")
+@click.option("--pi4", "uses_pi4", is_flag=True, help="Prove @pi4 types, or else header validity.")
+@click.option(
+    "--timeout",
+    type=click.FloatRange(0),
+    metavar="SECONDS",
+    help=f"With --pi4: the time for one program.  [default: {pi4.Limits().timeout}]",
+)
+@click.option(
+    "--mtu",
+    type=click.IntRange(1, pi4.MAX_MTU),
+    metavar="BYTES",
+    help=f"With --pi4: the longest packet.  [default: {pi4.Limits().mtu}]",
+)
+@click.option("--counterexample", metavar="DIR", help="With --pi4: write failures as STF tests.")
 @format_option("sarif")
 @jobs_option
 def check(
@@ -55,6 +73,10 @@ def check(
     safep4: bool,
     strict: bool,
     types: bool,
+    uses_pi4: bool,
+    timeout: float | None,
+    mtu: int | None,
+    counterexample: str | None,
     output_format: str,
     jobs: int,
 ) -> None:
@@ -66,7 +88,13 @@ def check(
     """
     if (strict or types) and not safep4:
         raise click.UsageError(f"--{'strict' if strict else 'types'} needs --safep4")
-    request = _Request(options, output_format, uses_colour(sys.stderr), safep4, strict, types)
+    if not uses_pi4 and (timeout, mtu, counterexample) != (None, None, None):
+        raise click.UsageError("--timeout, --mtu and --counterexample need --pi4")
+    limits = pi4.Limits.given(timeout, mtu) if uses_pi4 else None
+    colour = uses_colour(sys.stderr)
+    request = _Request(
+        options, output_format, colour, safep4, strict, types, limits, counterexample
+    )
     status = 0
     results = []
     verdicts = ordered_map(partial(_check_file, request), programs, jobs)
@@ -91,6 +119,10 @@ def check(
 
 
 def _diagnose(request: _Request, path: str, types: list[tuple[str, str]]) -> Iterator[Diagnostic]:
+    if request.pi4 and path.lower().endswith(".pi4"):
+        findings = pi4.check_calculus(read_source(path), limits=request.pi4)
+        yield from (finding.diagnostic for finding in findings)
+        return
     tree = lower(parse_program(path, request.options))
     program = elaborate(tree)
     yield from program.warnings
@@ -101,6 +133,11 @@ def _diagnose(request: _Request, path: str, types: list[tuple[str, str]]) -> Ite
         report = safep4.check_program(program, request.options, request.strict, request.shows_types)
         types += report.types
         yield from report.grouped if request.output_format == "text" else report.diagnostics
+    if request.pi4:
+        findings = pi4.check_program(tree, program, request.options.target, request.pi4)
+        if request.counterexamples is not None:
+            findings = pi4.save_counterexamples(findings, path, request.counterexamples)
+        yield from (finding.diagnostic for finding in findings)
 
 
 def _check_file(request: _Request, path: str) -> _Verdict:

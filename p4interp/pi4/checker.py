@@ -1,0 +1,147 @@
+"""Deciding goals: execute, then ask whether any obligation can be violated."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+from p4interp.diagnostics import Diagnostic
+from p4interp.flat.build import any_of, not_
+from p4interp.flat.expressions import Expr
+from p4interp.pi4 import explanations
+from p4interp.pi4.budget import Deadline, OutOfTime
+from p4interp.pi4.counterexample import Counterexample, Finding
+from p4interp.pi4.execution.executor import Executor
+from p4interp.pi4.execution.record import Obligation
+from p4interp.pi4.goals import Goal, PipelineGoal, TypeGoal
+from p4interp.pi4.logic.solver import Model, Solver
+
+MAX_FINDINGS = 20  # For one goal.
+LAPS = (2, 8, 64)  # How often loops are followed exactly. More are tried only if need be.
+
+
+# Given an obligation, finds a packet that violates it, and says what then happens.
+Witness = Callable[[Obligation], tuple[Counterexample, list[str]] | None]
+
+
+def decide(
+    goal: Goal, mtu: int, deadline: Deadline, witness_for: Callable[[Goal, int], Witness] | None
+) -> list[Finding]:
+    """No error among the findings means that the goal is proved."""
+    findings: list[Finding] = []
+    try:
+        for laps in LAPS:
+            attempt = _Attempt(goal, laps, mtu, deadline)
+            if warning := attempt.empty_input():
+                return [Finding(warning)]
+            findings += attempt.violations(witness_for and witness_for(goal, laps))
+            if findings:
+                return findings
+            if (doubt := attempt.doubt()) is None:
+                return [Finding(warning) for warning in attempt.assumptions()]
+        assert doubt
+        reason = f"it holds for {laps} rounds of each loop, and could not be shown for more"
+        return [Finding(_unknown(doubt.finding, reason))]
+    except OutOfTime:
+        if findings:
+            return findings
+        message = f"unknown: the solver did not decide on {goal.subject} in time"
+        hint = "raise --timeout, or split the work with ascriptions"
+        return [Finding(Diagnostic("pi4-unknown", message, goal.span, hint))]
+
+
+def _unknown(finding: Diagnostic, reason: str) -> Diagnostic:
+    message = f"unknown: neither proved nor refuted that {finding.message}"
+    return replace(finding, code="pi4-unknown", message=message, hint=reason)
+
+
+class _Attempt:
+    def __init__(self, goal: Goal, laps: int, mtu: int, deadline: Deadline) -> None:
+        self._goal, self._mtu = goal, mtu
+        self._executor = Executor(deadline, laps)
+        self._record = self._executor.record
+        self._start = goal.execute(self._executor, mtu)
+        self._solver = Solver([self._start.is_allowed, *self._executor.strings.facts()], deadline)
+        record = self._record
+        self._limits = {
+            allowance: not_(allowance)
+            for allowance in (record.may_run_short, record.may_change_default, record.may_forget)
+        }
+
+    def empty_input(self) -> Diagnostic | None:
+        if not isinstance(self._goal, TypeGoal) or self._solver.solve(self._start.fits):
+            return None
+        message = f"no heap has this input type, so {self._goal.subject} has any output type"
+        hint = None
+        if self._solver.solve():
+            hint = f"it needs a packet longer than the MTU of {self._mtu} bytes: see --mtu"
+        span = self._goal.type.input.span
+        return Diagnostic("pi4-empty-input", message, span, hint, severity="warning")
+
+    def violations(self, witness: Witness | None) -> Iterator[Finding]:
+        pending = self._record.obligations
+        for _ in range(MAX_FINDINGS):
+            if (found := self._violation(pending)) is None:
+                return
+            obligation, model = found
+            yield self._finding(obligation, model, witness)
+            pending = [each for each in pending if each.identity != obligation.identity]
+
+    def doubt(self) -> Obligation | None:
+        """One that fails once loops are summarised."""
+        found = self._violation(self._record.obligations, self._record.may_forget)
+        return found[0] if found else None
+
+    def assumptions(self) -> Iterator[Diagnostic]:
+        """A warning for each assumption that the proof rests on."""
+        record, obligations = self._record, self._record.obligations
+        if isinstance(self._goal, PipelineGoal) and (
+            found := self._violation(obligations, record.may_run_short, record.may_forget)
+        ):
+            yield _assumption(
+                found[0].finding,
+                "the packet is too short for the parser",
+                "the proof covers only packets that the parser can read to the end",
+            )
+        if found := self._violation(obligations, record.may_change_default, record.may_forget):
+            yield _assumption(
+                found[0].finding,
+                "a table with constant entries is given another default",
+                "the proof holds for the declared default: make it `const default_action`",
+            )
+
+    def _violation(
+        self, obligations: Sequence[Obligation], *allowed: Expr
+    ) -> tuple[Obligation, Model] | None:
+        limits = [limit for allowance, limit in self._limits.items() if allowance not in allowed]
+        some = any_of(each.is_violated for each in obligations)
+        model = self._solver.solve(some, self._start.fits, *limits)
+        if model is None:
+            return None
+        for obligation in obligations:
+            if model[obligation.is_violated]:
+                return obligation, model
+        # A model cannot evaluate a quantifier, so ask about one obligation at a time.
+        for obligation in obligations:
+            if model := self._solver.solve(obligation.is_violated, self._start.fits, *limits):
+                return obligation, model
+        raise AssertionError("one of them was violated")
+
+    def _finding(self, obligation: Obligation, model: Model, witness: Witness | None) -> Finding:
+        if obligation.claim and not obligation.claim.is_exact:
+            reason = "no heap was found for a substitution, but not all packets can be tried"
+            return Finding(_unknown(obligation.finding, reason))
+        if witness and (found := witness(obligation)):
+            counterexample, lines = found
+            return Finding(replace(obligation.finding, hint="\n".join(lines)), counterexample)
+        strings = self._executor.strings
+        lines = explanations.of_start(self._start.heap, model, strings)
+        lines += explanations.of_claim(obligation, model, strings)
+        if used := sorted(self._record.used_contracts):
+            lines.append(f"only the type is known of {', '.join(used)}")
+        if witness:
+            lines.append("no packet was found that gets the whole pipeline there")
+        return Finding(replace(obligation.finding, hint="\n".join(lines)))
+
+
+def _assumption(finding: Diagnostic, condition: str, hint: str) -> Diagnostic:
+    message = f"{finding.message}, if {condition}"
+    return replace(finding, code="pi4-assumption", message=message, hint=hint, severity="warning")

@@ -1,0 +1,1 @@
+"""Symbolic execution of the flat form, which merges paths where they meet."""

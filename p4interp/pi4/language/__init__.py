@@ -1,0 +1,1 @@
+"""The type language and the core calculus, as text and as trees."""
