@@ -34,7 +34,9 @@ def check_program(
     try:
         pipeline = link(program, options, RunOptions())
     except P4Error as error:
-        if error.diagnostics[0].code not in ("no-main", "no-target"):
+        # A package of the program's own may have the name of a target's.
+        is_unmatched = error.diagnostics[0].code in ("no-main", "no-target", "wrong-target")
+        if options.target or not is_unmatched:
             raise
         return analyse_blocks(program, strict, with_types)
     return analyse(pipeline, strict, with_types)
