@@ -4,7 +4,17 @@ from collections.abc import Iterator
 
 from p4interp import ir
 from p4interp.ir import walk
-from p4interp.plugin import BOOL, BitsType, Term, call, concatenate, constant, native
+from p4interp.plugin import (
+    BOOL,
+    BitsType,
+    Cause,
+    Term,
+    call,
+    concatenate,
+    constant,
+    native,
+    unspecified,
+)
 from p4interp.runtime.counter import CounterUnit
 from p4interp.runtime.meter import MeterUnit
 from p4interp.runtime.profile import SelectorHash
@@ -32,6 +42,10 @@ def position(index: Term) -> Term:
 def in_range(index: Term, size: int) -> Term:
     index = position(index)
     return constant(True, BOOL) if size >> ir.fixed_width(index.type) else index < size
+
+
+def out_of_range(array: ir.Declaration, stale: Term) -> Term:
+    return unspecified(f"{array.name}[…]", Cause.OUT_OF_RANGE, stale)
 
 
 def load(register: Register, index: Term) -> Term:

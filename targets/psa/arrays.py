@@ -24,6 +24,7 @@ from ..common.state import (
     METER_UNITS,
     in_range,
     load,
+    out_of_range,
     position,
     selector_hash,
     store,
@@ -123,8 +124,11 @@ class Register(Extern[Target]):
         self.array = self.runtime.add(array)
 
     @inline()
-    def read(self, _: Site[Target], index: Term) -> Steps:
-        return give(load(self.array, index))
+    def read(self, site: Site[Target], index: Term) -> Steps:
+        zero = constant(ir.zero(site.method.result), site.method.result)
+        refused = give(out_of_range(self.declaration, zero))
+        value = load(self.array, index)
+        return when(in_range(index, self.array.size), give(value), otherwise=refused)
 
     @inline()
     def write(self, _: Site[Target], index: Term, value: Term) -> Steps:

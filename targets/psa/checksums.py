@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from p4interp.plugin import Extern, Site, Steps, Term, call, give, inline
+from p4interp import ir
+from p4interp.plugin import BitsType, Extern, Site, Steps, Term, call, constant, give, inline
 
 from ..common.algorithms import algorithm, pack
-from ..common.hashing import WORD, checksum_of, hand_over, hash_of, pieces_of, scaled
+from ..common.hashing import WORD, Piece, checksum_of, hand_over, hash_of, pieces_of, scaled
 
 if TYPE_CHECKING:
     from .switch import Psa
@@ -20,12 +21,17 @@ class Hash(Extern["Psa"]):
     @inline()
     def get_hash(self, site: Site[Psa], *arguments: Term) -> Steps:
         if len(arguments) == 1:
-            steps, hashed = hash_of(self.algorithm, pieces_of(*arguments))
+            steps, hashed = self._hash(*arguments)
         else:
             base, data, size = arguments
-            steps, hashed = hash_of(self.algorithm, pieces_of(data))
+            steps, hashed = self._hash(data)
             hashed = scaled(hashed, base, size)
         return steps, give(hashed.cast(site.method.result))
+
+    def _hash(self, data: Term) -> tuple[Steps, Term]:
+        """The specification names no padding. BMv2 puts it in front here, unlike in V1Model."""
+        padding = constant(0, BitsType(-ir.fixed_width(data.type) % 8))
+        return hash_of(self.algorithm, [Piece(padding), *pieces_of(data)])
 
 
 class Checksum(Extern["Psa"]):

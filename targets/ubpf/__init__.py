@@ -8,7 +8,6 @@ from p4interp import ir
 from p4interp.plugin import (
     BOOL,
     INPUT_LENGTH,
-    OUTPUT_LENGTH,
     BitsType,
     Extern,
     Site,
@@ -17,11 +16,11 @@ from p4interp.plugin import (
     Target,
     Term,
     call,
-    choose,
     constant,
     drop,
     give,
     inline,
+    rewind,
     run,
     send,
     stage,
@@ -34,6 +33,7 @@ from ..common import incremental
 from ..common.algorithms import algorithm
 from ..common.hashing import hash_of, pieces_of
 from ..common.state import load, position, time
+from .truncation import send_truncated
 
 
 class Ubpf(Target):
@@ -59,7 +59,7 @@ class Ubpf(Target):
             yield given.input_port.set(self.port), given.packet_length.set(INPUT_LENGTH)
             yield given.output_action.set("PASS")
         yield run(parser, headers, meta, *standard, rejected=rejected)
-        yield when(rejected, drop("rejected by the parser"))
+        yield when(rejected, rewind(), send(port))
         yield run(pipeline, headers, meta, *standard)
         yield when(self.marked_to_drop, drop("marked to drop"))
         for decided in standard:
@@ -67,7 +67,8 @@ class Ubpf(Target):
             self.blamed.append(action)
             yield when((action == "DROP") | (action == "ABORT"), drop("marked to drop"))
         yield run(deparser, headers)
-        yield send(port, choose(self.max_bytes != 0, self.max_bytes, OUTPUT_LENGTH))
+        yield when(self.max_bytes != 0, send_truncated(port, self.max_bytes, deparser, headers))
+        yield send(port)
 
 
 @inline()

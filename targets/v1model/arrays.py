@@ -5,6 +5,8 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING
 
+from p4interp import ir
+from p4interp.architecture.binding import has_effects
 from p4interp.plugin import (
     BOOL,
     INPUT_LENGTH,
@@ -15,6 +17,7 @@ from p4interp.plugin import (
     Target,
     Term,
     call,
+    constant,
     inline,
     native,
     when,
@@ -29,13 +32,13 @@ from ..common.state import (
     METER_UNITS,
     in_range,
     load,
+    out_of_range,
     position,
     selector_hash,
     store,
 )
 
 if TYPE_CHECKING:
-    from p4interp import ir
     from p4interp.runtime.table import Table
 
 _COLOUR = BitsType(2)
@@ -66,7 +69,7 @@ class meter(_Array):
     @inline()
     def execute_meter(self, site: Site[Target], index: Term, result: Term) -> Steps:
         colour = native(self.array.execute, position(index), INPUT_LENGTH, result=_COLOUR)
-        refused = result.set(_out_of_range(site, 1))
+        refused = result.set(out_of_range(self.declaration, _as_it_was(site, 1)))
         return when(in_range(index, self.array.size), result.set(colour), otherwise=refused)
 
 
@@ -78,7 +81,8 @@ class register(_Array):
 
     @inline()
     def read(self, site: Site[Target], result: Term, index: Term) -> Steps:
-        value, refused = load(self.array, index), result.set(_out_of_range(site, 0))
+        value = load(self.array, index)
+        refused = result.set(out_of_range(self.declaration, _as_it_was(site, 0)))
         return when(in_range(index, self.array.size), result.set(value), otherwise=refused)
 
     @inline()
@@ -92,12 +96,12 @@ def random(site: Site[Target], result: Term, low: Term, high: Term) -> Steps:
     return when(low <= high, result.set(drawn), otherwise=result.set(_as_it_was(site, 0)))
 
 
-def _out_of_range(site: Site[Target], at: int) -> Term:
-    return _as_it_was(site, at)
-
-
 def _as_it_was(site: Site[Target], at: int) -> Term:
-    return site.written[at]
+    """What an `out` argument held before the call."""
+    place = site.written[at]
+    if isinstance(place.expression, ir.Omitted) or has_effects(place.expression):
+        return constant(ir.zero(place.type), place.type)
+    return place
 
 
 class OfTable(Extern[Target], ABC):

@@ -35,13 +35,11 @@ class Request(NamedTuple):
         return when(self.is_made, steps) if self.is_used else ()
 
 
-def mark(standard: Term) -> Steps:
-    return standard.egress_spec.set(DROP_PORT), standard.mcast_grp.set(0)
-
-
 @inline()
 def mark_to_drop(site: Site[V1Model], standard: Term | None = None) -> Steps:
-    return site.target.marked_to_drop.set(True) if standard is None else mark(standard)
+    if standard is None:
+        return site.target.marked_to_drop.set(True)
+    return standard.egress_spec.set(DROP_PORT), standard.mcast_grp.set(0)
 
 
 @inline()

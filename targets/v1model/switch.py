@@ -31,6 +31,7 @@ from p4interp.runtime.state import Runtime
 from p4interp.runtime.table import Table
 
 from ..common import assertions
+from ..common.headers import headers_in
 from ..common.state import attachments, property_value, time
 from . import arrays, checksums, requests
 from .field_lists import NUMBER, FieldLists
@@ -54,15 +55,16 @@ class V1Model(Target):
         blocks = [self.block(position) for position in range(6)]
         self.parser, self.verify, self.ingress, self.egress, self.compute, self.deparser = blocks
         self.headers, self.meta, self.standard = self.variables_for(self.parser)
-        self.blamed = [self.standard.egress_spec, self.standard.mcast_grp]
 
         self.egress_port = self.variable("egress_port", BitsType(32))
         self.length = self.variable("length", BitsType(32))
         self.max_bytes = self.variable("max_bytes", BitsType(32))
         self.checksum_error = self.variable("checksum_error", BitsType(1))
+        # For the deprecated `mark_to_drop()`, which cannot reach the standard metadata.
         self.marked_to_drop = self.variable("marked_to_drop", BOOL)
         self.clone_session = self.variable("clone_session", BitsType(15))
         self.clone_instance = self.variable("clone_instance", BitsType(16))
+        self.blamed = [self.standard.egress_spec, self.standard.mcast_grp, self.marked_to_drop]
 
         self.survey = survey = Survey(program)
         self.clone = self._request("clone", "clone3")
@@ -120,12 +122,14 @@ class V1Model(Target):
     def _after_ingress(self) -> Iterator[Steps]:
         standard = self.standard
         yield self.resubmit.then(rewind(), self._come_round(self.resubmit, RESUBMITTED))
-        yield clear(self.clone.is_made) if self.clone.is_used else ()
+        yield when(self.marked_to_drop, drop("marked to drop in ingress"))
+        yield clear(self.clone.is_made)
         groups = self.runtime.multicast_groups
         yield when(
             standard.mcast_grp != 0,
             standard.instance_type.set(MULTICAST),
-            self._forget_requests(),
+            clear(self.recirculate.is_made),
+            self.max_bytes.set(WHOLE),
             replicate(
                 "egress",
                 native(lambda group: groups.get(group, ()), standard.mcast_grp),
@@ -147,24 +151,22 @@ class V1Model(Target):
         yield clear(standard.egress_spec)
         yield self._match_action(self.egress)
         yield self.clone.then(self._make_clones("egress clone"))
-        yield when(standard.egress_spec == DROP_PORT, drop("marked to drop in egress"))
+        is_marked = (standard.egress_spec == DROP_PORT) | self.marked_to_drop
+        yield when(is_marked, drop("marked to drop in egress"))
         yield run(self.compute, self.headers, self.meta)
         yield run(self.deparser, self.headers)
         yield self.recirculate.then(reload(), self._come_round(self.recirculate, RECIRCULATED))
         yield send(self.egress_port, self.max_bytes if self._truncates else None)
 
-    def _match_action(self, control: ir.Routine) -> Iterator[Steps]:
+    def _match_action(self, control: ir.Routine) -> Steps:
         before, after = self._track_length() if self.survey.reads_length else ((), ())
-        yield before, run(control, self.headers, self.meta, self.standard), after
-        if any(not call.arguments for call in self.survey.calls("mark_to_drop")):
-            self.blamed.append(self.marked_to_drop)
-            yield when(self.marked_to_drop, requests.mark(self.standard))
+        return before, run(control, self.headers, self.meta, self.standard), after
 
     def _track_length(self) -> tuple[Steps, Steps]:
         """BMv2 adjusts the length that egress sees at each `setValid` and `setInvalid`."""
         before: list[Steps] = []
         after: list[Steps] = []
-        for header in _headers_in(self.headers):
+        for header in headers_in(self.headers):
             is_added = header.type in self.survey.added
             is_removed = header.type in self.survey.removed
             if is_added or is_removed:
@@ -204,23 +206,17 @@ class V1Model(Target):
             yield self.length.set(INPUT_LENGTH)
         yield standard.instance_type.set(instance_type)
         yield standard.egress_rid.set(self.clone_instance)
-        yield self._forget_requests(max_bytes=self.max_bytes), goto("egress")
+        yield self._forget_requests(), goto("egress")
 
     def _come_round(self, request: Request, instance_type: int) -> Iterator[Steps]:
         yield self.field_lists.reset(request.field_list)
         yield self.standard.instance_type.set(instance_type)
         yield self._forget_requests(), clear(self.checksum_error), goto("ingress")
 
-    def _forget_requests(self, max_bytes: Term | int = WHOLE) -> Steps:
+    def _forget_requests(self) -> Steps:
         """No copy inherits what was asked for the original."""
         made = [request.is_made for request in (self.clone, self.resubmit, self.recirculate)]
-        return clear(*made, self.marked_to_drop), self.max_bytes.set(max_bytes)
+        return clear(*made, self.marked_to_drop)
 
     def _stamp(self, field: Term) -> Steps:
         return field.set(time(self.runtime, field.type, unit=_MICROSECOND))
-
-
-def _headers_in(place: Term) -> list[Term]:
-    if isinstance(place.type, ir.HeaderType):
-        return [place]
-    return [header for part in place.parts() for header in _headers_in(part)]

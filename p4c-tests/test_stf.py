@@ -1,0 +1,33 @@
+"""p4c's STF tests, on both engines."""
+
+from pathlib import Path
+
+import pytest
+from support.corpus import corpus_path
+from support.stf_cases import ENGINES, run_stf
+
+HERE = Path(__file__).parent
+CORPUS = corpus_path("corpus/p4c")
+SUITES = {"p4_16_samples": 266, "p4_14_converted": 46}
+TESTS = [stf for suite in SUITES for stf in sorted((CORPUS / suite).rglob("*.stf"))]
+
+
+def companion(folder, stf):
+    """Our Python for a test whose externs or architecture p4c does not ship in P4."""
+    path = HERE / folder / f"{stf.stem}.py"
+    return str(path) if path.exists() else None
+
+
+def test_no_test_is_missing():
+    assert {
+        suite: sum(stf.is_relative_to(CORPUS / suite) for stf in TESTS) for suite in SUITES
+    } == SUITES
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("stf", TESTS, ids=lambda stf: str(stf.relative_to(CORPUS).with_suffix("")))
+def test_passes(stf, engine):
+    plugin = companion("plugins", stf)
+    target = companion("architectures", stf)
+    result = run_stf(stf, engine, target=target, plugins=[plugin] if plugin else [])
+    assert result.status == "pass", result.report

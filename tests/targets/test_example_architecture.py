@@ -1,0 +1,42 @@
+"""`examples/architecture`, as a file and as an installed package."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from support.corpus import ROOT
+from support.stf_cases import ENGINES, run_stf
+
+EXAMPLE = ROOT / "examples" / "architecture"
+TARGET = EXAMPLE / "three_stage" / "target.py"
+
+
+def test_it_is_short():
+    assert len(TARGET.read_text().splitlines()) < 80
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize(
+    ("name", "plugins"), [("source_routing", []), ("census", [EXAMPLE / "census.py"])]
+)
+def test_as_a_file(name, plugins, engine):
+    result = run_stf(EXAMPLE / f"{name}.stf", engine, target=str(TARGET), plugins=plugins)
+    assert result.status == "pass", result.report
+
+
+def test_as_an_installed_package(tmp_path):
+    source, site = shutil.copytree(EXAMPLE, tmp_path / "source"), tmp_path / "site"
+    offline = "--no-deps", "--no-index", "--no-build-isolation", "--disable-pip-version-check"
+    install = [sys.executable, "-m", "pip", "install", "-q", *offline, "--target", site, source]
+    subprocess.run(install, check=True)
+
+    def test(**environment):
+        command = [sys.executable, "-m", "p4interp", "test", EXAMPLE / "source_routing.stf"]
+        return subprocess.run(command, capture_output=True, text=True, env=os.environ | environment)
+
+    assert "three_stage.p4" in (without := test()).stdout + without.stderr
+    assert without.returncode == 1
+    installed = test(PYTHONPATH=str(site))
+    assert installed.returncode == 0, installed.stdout + installed.stderr
