@@ -20,7 +20,7 @@ parser Parse(packet_in packet, out Headers hdr, inout Metadata meta, inout stand
     state start { packet.extract(hdr.probe); transition accept; }
 }
 
-control Ingress(inout Headers hdr, inout Metadata meta, inout standard_metadata_t std) {
+control Probing(inout Headers hdr, inout Metadata meta, inout standard_metadata_t std) {
     apply {
         Value fresh;
         switch (hdr.probe.kind) {
@@ -40,8 +40,8 @@ control Ingress(inout Headers hdr, inout Metadata meta, inout standard_metadata_
     }
 }
 
-control Egress(inout Headers hdr, inout Metadata meta, inout standard_metadata_t std) { apply {} }
+control Nothing(inout Headers hdr, inout Metadata meta, inout standard_metadata_t std) { apply {} }
 control Sums(inout Headers hdr, inout Metadata meta) { apply {} }
 control Deparse(packet_out packet, in Headers hdr) { apply { packet.emit(hdr); } }
 
-V1Switch(Parse(), Sums(), Ingress(), Egress(), Sums(), Deparse()) main;
+V1Switch(Parse(), Sums(), Probing(), Nothing(), Sums(), Deparse()) main;
