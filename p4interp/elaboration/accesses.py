@@ -20,6 +20,9 @@ def member(base: ir.Expression, name: ast.Name, span: Span, scope: Scope) -> ir.
         base = conversions.settle(base, scope)
     if isinstance(base.type, ir.RecordType):
         if name.text not in base.type.fields:
+            if name.text == "isValid":
+                message = "`isValid` is a method, not a field"
+                raise problem("unknown-member", message, name.span, "write `isValid()`")
             raise unknown_member(base.type, name, base.type.fields, "field")
         return field(base, base.type.fields[name.text], span)
     if isinstance(base.type, ir.StackType):
@@ -113,7 +116,7 @@ def index(base: ir.Expression, position: ir.Expression, span: Span, scope: Scope
 
 def _check_index(position: int | None, size: int, type_: ir.Type, span: Span) -> None:
     if position is not None and not 0 <= position < size:
-        message = f"{describe(type_)} has {counted(size, 'element')}, so none at {number(position)}"
+        message = f"the index, {number(position)}, lies outside {describe(type_)}"
         raise problem("out-of-range", message, span)
 
 
@@ -140,9 +143,11 @@ def _slice(base: ir.Expression, low: ir.Expression, width: int, span: Span) -> i
         raise problem("invalid-operand", f"{describe_value(base)} cannot be sliced", span)
     start, value = integer_of(low), integer_of(base)
     if start is not None and start < 0:
-        raise problem("out-of-range", f"there is no bit {number(start)}", span)
+        raise problem("out-of-range", "a slice cannot start below bit 0", span)
     if isinstance(sliced, ir.BitsType) and (start or 0) + width > sliced.width:
-        message = f"{describe(sliced)} has no bit {number((start or 0) + width - 1)}"
+        message = (
+            f"this slice reaches beyond the {counted(sliced.width, 'bit')} of {describe(sliced)}"
+        )
         raise problem("out-of-range", message, span)
     type_ = resolution.sized("bit", width, span)
     if start is not None and value is not None:

@@ -154,9 +154,7 @@ def _direct_application(type_: ast.Type, node: ast.Call, scope: Scope) -> ir.Exp
     if not isinstance(created.type, BlockType) or created.type.template.kind == "package":
         message = f"{describe(created.type)} is neither a parser nor a control"
         raise problem("not-callable", message, type_.span)
-    applied = _apply(created, node, scope)
-    instances.adopt(applied.callee, applied.callee.name, scope)
-    return applied
+    return _apply(created, node, scope)
 
 
 def _apply(receiver: ir.Expression, node: ast.Call, scope: Scope) -> ir.Call:
@@ -179,6 +177,7 @@ def _apply(receiver: ir.Expression, node: ast.Call, scope: Scope) -> ir.Call:
     callee = receiver.declaration if isinstance(receiver, Instance) else None
     if not isinstance(callee, ir.Routine):
         callee = instances.hollow(block, node.span)
+    instances.adopt(callee, callee.name, scope)
     return ir.Call(callee, bound.arguments, bound.order, type=ir.VOID, span=node.span)
 
 

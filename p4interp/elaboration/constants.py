@@ -9,7 +9,7 @@ from p4interp.diagnostics import P4Error
 from p4interp.elaboration import expressions
 from p4interp.elaboration.problems import problem, quoted
 from p4interp.elaboration.scope import Scope
-from p4interp.elaboration.terms import Effect, TableResult, describe_value, integer_of, operands
+from p4interp.elaboration.terms import Effect, TableResult, describe_value, integer_of, subterms
 from p4interp.elaboration.types import is_number, is_serializable_enum
 from p4interp.syntax import ast
 
@@ -17,18 +17,18 @@ _NEVER_KNOWN = (ir.Call, ir.ApplyTable, ir.Lookahead, ir.PacketLength, Effect, T
 
 
 def is_known(expression: ir.Expression, scope: Scope) -> bool:
+    return all(_keeps_known(each, scope) for each in subterms(expression))
+
+
+def _keeps_known(expression: ir.Expression, scope: Scope) -> bool:
+    """Whether it is known, given that its operands are."""
     match expression:
-        case ir.Constant():
-            return True
         case ir.Read(variable):
             return variable in scope.run.directionless
         case ir.ExternCall(receiver, method):
-            is_factory = isinstance(method.result, ir.ExternType)
-            if receiver or not (is_factory or ir.find_annotation(method.annotations, "pure")):
-                return False
-    return not isinstance(expression, _NEVER_KNOWN) and all(
-        is_known(operand, scope) for operand in operands(expression)
-    )
+            is_pure = ir.find_annotation(method.annotations, "pure") is not None
+            return receiver is None and (is_pure or isinstance(method.result, ir.ExternType))
+    return not isinstance(expression, _NEVER_KNOWN)
 
 
 def require_known(expression: ir.Expression, scope: Scope, role: str) -> None:

@@ -6,7 +6,7 @@ from p4interp import ir
 from p4interp.diagnostics import Label, P4Error, Span
 from p4interp.diagnostics.suggest import suggest
 from p4interp.elaboration import generics, instances
-from p4interp.elaboration.problems import already_reported, counted, number, problem
+from p4interp.elaboration.problems import already_reported, counted, declared_here, number, problem
 from p4interp.elaboration.scope import Scope
 from p4interp.elaboration.terms import (
     Blueprint,
@@ -27,10 +27,13 @@ from p4interp.elaboration.types import (
     UNKNOWN,
     UNTYPED,
     BlockType,
+    TypeVariable,
     contained,
     describe,
     is_serializable_enum,
     is_storable,
+    mentioned,
+    spell,
 )
 
 
@@ -42,7 +45,7 @@ def coerce(value: ir.Expression, target: ir.Type, scope: Scope) -> ir.Expression
     if target is UNKNOWN:
         raise already_reported()
     if target is DONT_CARE:
-        return settle(value, scope)
+        return require_data(settle(value, scope))
     if source is UNTYPED:
         return _give_type(value, target, scope)
     if source is ir.INTEGER and _takes_integers(target):
@@ -60,10 +63,33 @@ def coerce(value: ir.Expression, target: ir.Type, scope: Scope) -> ir.Expression
 
 def mismatch(value: ir.Expression, target: ir.Type) -> P4Error:
     hint = None
+    match value.type, target:
+        case BlockType(template=given) as block, BlockType(template=wanted) if (
+            given.kind == wanted.kind != "package"
+        ):
+            return _block_mismatch(block, target, value.span)
     if value.type is not ir.INTEGER and _can_cast(value.type, target):
         hint = f"convert it with `({target})`"
     message = f"expected {describe(target)}, found {describe_value(value)}"
     return problem("type-mismatch", message, value.span, hint)
+
+
+def _block_mismatch(given: BlockType, wanted: BlockType, span: Span) -> P4Error:
+    """Names the first parameter that keeps a parser or control from having the type."""
+    ours, theirs = (generics.apply_signature(each, span).parameters for each in (given, wanted))
+    message = f"`{given.name}` does not have the type {describe(wanted)}"
+    variables = (part for each in (given, wanted) for part in mentioned(each))
+    flexible = (part for part in variables if isinstance(part, TypeVariable))
+    unifier = generics.Unifier(flexible, span, given.template.scope.run)
+    hint = f"it takes {counted(len(ours), 'parameter')} where {len(theirs)} are expected"
+    label = declared_here(given.name, given.template.span)
+    for one, other in zip(ours, theirs, strict=False):
+        if len(ours) == len(theirs) and not unifier.unify_parameters((one,), (other,)):
+            expected = f"{other.direction} {spell(other.type)}".lstrip()
+            hint = f"its parameter `{one.name}` must be `{expected}`"
+            label = declared_here(one.name, one.span)
+            break
+    return problem("type-mismatch", message, span, hint, label)
 
 
 def _takes_integers(type_: ir.Type) -> bool:

@@ -132,7 +132,7 @@ def require_writable(target: ir.Expression, scope: Scope) -> None:
         if variable.direction == "in":
             hint = f"`{variable.name}` is an `in` parameter; make it `inout`"
         elif variable in scope.run.directionless:
-            hint = f"`{variable.name}` is a parameter without a direction"
+            hint = f"`{variable.name}` is a constant, or a parameter without a direction"
         else:
             return
     raise problem("not-writable", f"{quoted(target.span)} cannot be written", target.span, hint)

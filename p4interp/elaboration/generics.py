@@ -12,6 +12,7 @@ from p4interp.elaboration.types import (
     UNKNOWN,
     Bindings,
     BlockType,
+    Extent,
     Parameter,
     Signature,
     Template,
@@ -21,6 +22,7 @@ from p4interp.elaboration.types import (
     type_arguments,
 )
 
+_SCALAR = Extent(parts=1, spelling=1, depth=0)
 _RECORD_CLASSES = {"header": ir.HeaderType, "header_union": ir.UnionType, "struct": ir.StructType}
 
 
@@ -56,29 +58,35 @@ def _build(template: Template, arguments: tuple[ir.Type, ...], span: Span) -> ir
 
 
 def within_limits(type_: ir.Type, span: Span, run: Run) -> ir.Type:
-    parts, depth = _extent(type_, run)
-    if parts > limits.TYPE_PARTS:
+    extent = _extent(type_, run)
+    if extent.parts > limits.TYPE_PARTS:
         message = f"this type has more than {limits.TYPE_PARTS:,} parts"
-        raise problem("limit-exceeded", message, span)
-    if depth > limits.TYPE_DEPTH:
+    elif extent.spelling > limits.TYPE_SPELLING:
+        message = f"this type is written with more than {limits.TYPE_SPELLING:,} others"
+    elif extent.depth > limits.TYPE_DEPTH:
         message = f"this type is nested more than {limits.TYPE_DEPTH} deep"
-        raise problem("limit-exceeded", message, span)
-    return type_
+    else:
+        return type_
+    raise problem("limit-exceeded", message, span)
 
 
-def _extent(type_: ir.Type, run: Run) -> tuple[int, int]:
-    """The number of a type's parts, and the depth of their nesting."""
+def _extent(type_: ir.Type, run: Run) -> Extent:
     if isinstance(type_, ir.ScalarType):
-        return 1, 0
+        return _SCALAR
     if id(type_) not in run.extents:
-        arguments = [_extent(each, run) for each in type_arguments(type_)]
-        members = type_.fields.values() if isinstance(type_, ir.RecordType) else ()
-        fields = [_extent(member.type, run) for member in members]
-        copies = max(type_.size, 1) if isinstance(type_, ir.StackType) else 1
-        parts = max(sum(count for count, _ in inside) for inside in (arguments, fields))
-        depth = max((depth for _, depth in arguments + fields), default=0)
-        run.extents[id(type_)] = type_, 1 + copies * parts, 1 + depth
-    return run.extents[id(type_)][1:]
+        inside = arguments = [_extent(each, run) for each in type_arguments(type_)]
+        if isinstance(type_, ir.RecordType):
+            inside = [_extent(member.type, run) for member in type_.fields.values()]
+        copies = type_.size if isinstance(type_, ir.StackType) else 1
+        run.extents[id(type_)] = (
+            type_,
+            Extent(
+                parts=1 + copies * sum(each.parts for each in inside),
+                spelling=1 + sum(each.spelling for each in arguments),
+                depth=1 + max((each.depth for each in arguments + inside), default=0),
+            ),
+        )
+    return run.extents[id(type_)][1]
 
 
 def substitute(type_: ir.Type, bindings: Bindings, span: Span, run: Run) -> ir.Type:

@@ -16,10 +16,10 @@ from p4interp.elaboration import (
     resolution,
     signatures,
 )
-from p4interp.elaboration.problems import declared_here, problem
+from p4interp.elaboration.problems import declared_here, problem, quoted
 from p4interp.elaboration.scope import Scope
 from p4interp.elaboration.terms import Blueprint, Instance, constant
-from p4interp.elaboration.types import DONT_CARE, BlockType, Template, describe, mentioned
+from p4interp.elaboration.types import DONT_CARE, BlockType, Template, mentioned
 from p4interp.syntax import ast
 
 
@@ -114,6 +114,10 @@ def construct(
     if isinstance(created, ir.ExternType):
         return _extern(created, values, span, scope)
     assert isinstance(created, BlockType)
+    if template.definition:
+        for value in values.values():
+            if not isinstance(value, Instance):
+                constants.evaluated(value, scope, "the argument of a constructor")
     if bound.unsolved:
         return Blueprint(created, values, bound.unsolved, type=created, span=span)
     if template.kind != "package":
@@ -143,9 +147,10 @@ def _template(
             found = template
         case ir.ExternType(name, explicit):
             found = scope.run.templates[name]
-        case ir.Type():
-            message = f"{describe(found)} cannot be instantiated"
-            raise problem("invalid-instantiation", message, node.span)
+    if not isinstance(found, Template) or found.kind in ("header", "header_union", "struct"):
+        message = f"{quoted(node.span)} cannot be instantiated"
+        hint = "only externs, parsers, controls and packages can"
+        raise problem("invalid-instantiation", message, node.span, hint)
     if not found.constructors:
         lacks = "body" if found.kind in ("parser", "control") else "constructor"
         message = f"the {found.kind} `{found.name}` has no {lacks}, so it cannot be instantiated"

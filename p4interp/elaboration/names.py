@@ -81,6 +81,8 @@ def key_name(node: ast.Expression, scope: Scope) -> str:
             return f"{key_name(base, scope)}.$valid$"
         case ast.Index(base, index):
             return f"{key_name(base, scope)}[{key_name(index, scope)}]"
+        case ast.Binary("&", left, right):
+            return f"{key_name(left, scope)} & {key_name(right, scope)}"
         case ast.Slice(base, high, low):
             return f"{key_name(base, scope)}[{key_name(high, scope)}:{key_name(low, scope)}]"
     known = expressions.infer(node, scope)
@@ -90,11 +92,8 @@ def key_name(node: ast.Expression, scope: Scope) -> str:
             base_ten = "d" if value.bit_length() < _LONGEST_DECIMAL else "#x"
             base_written = node.base if isinstance(node, ast.Integer) else 10
             return format(value, _LITERAL_FORMATS.get(base_written, base_ten))
-    match node:
-        case ast.Path(name):
-            return name
-        case ast.Binary("&", left, right):
-            return f"{key_name(left, scope)} & {key_name(right, scope)}"
+    if isinstance(node, ast.Path):
+        return node.name
     message = "the control plane has no name for this key"
     raise problem("unnamed-key", message, node.span, 'give it one with `@name("...")`')
 

@@ -15,7 +15,7 @@ from p4interp.elaboration import (
 )
 from p4interp.elaboration.problems import already_reported, problem
 from p4interp.elaboration.scope import BROKEN, STATE, Entity, Scope
-from p4interp.elaboration.types import describe, is_open
+from p4interp.elaboration.types import UNKNOWN, describe
 from p4interp.syntax import ast
 
 _FINAL_STATES = ("accept", "reject")
@@ -89,7 +89,7 @@ def value_set(node: ast.ValueSet, scope: Scope) -> Entity:
     with scope.report:
         notes = annotations.convert(node.annotations, scope)
         element = resolution.resolve(node.element, scope)
-        fields = tuple(_fields(ir.Member("", element, node.element.span), scope))
+        fields = tuple(_fields(ir.Member("", element, node.element.span)))
         size = constants.natural(expressions.infer(node.size, scope), scope, "the size of a set")
         name = annotations.local_name(node.name.text, notes)
         created = ir.ValueSet(name, fields, size or 0, span=node.name.span, annotations=notes)
@@ -98,7 +98,7 @@ def value_set(node: ast.ValueSet, scope: Scope) -> Entity:
     return BROKEN
 
 
-def _fields(member: ir.Member, scope: Scope) -> Iterator[ir.ValueSetField]:
+def _fields(member: ir.Member) -> Iterator[ir.ValueSetField]:
     match member.type:
         case ir.ScalarType():
             kind = annotations.text_of("match", member.annotations, "exact")
@@ -106,11 +106,11 @@ def _fields(member: ir.Member, scope: Scope) -> Iterator[ir.ValueSetField]:
         case ir.StructType(fields=fields):
             for inner in fields.values():
                 name = f"{member.name}.{inner.name}" if member.name else inner.name
-                yield from _fields(inner._replace(name=name), scope)
+                yield from _fields(inner._replace(name=name))
         case ir.TupleType(elements):
             for element in elements:
-                yield from _fields(member._replace(type=element), scope)
-        case _ if is_open(member.type) and scope.report.failures:
+                yield from _fields(member._replace(type=element))
+        case _ if member.type is UNKNOWN:
             raise already_reported()
         case _:
             message = f"a value set cannot hold {describe(member.type)}"

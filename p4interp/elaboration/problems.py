@@ -14,7 +14,7 @@ _LONGEST_TEXT_SHOWN = 60
 
 
 class Abandoned(Exception):
-    """A limit for the whole program was passed, so checking stops."""
+    """A limit was passed, so checking stops."""
 
 
 def problem(
@@ -33,7 +33,7 @@ def declared_here(name: str, span: Span) -> Label:
 
 def number(value: int) -> str:
     if value.bit_length() > _LONGEST_NUMBER_SHOWN:
-        return f"a number of {value.bit_length()} bits"
+        return f"about {'-' if value < 0 else ''}2^{value.bit_length() - 1}"
     return str(value)
 
 
@@ -70,12 +70,8 @@ class Report:
                 diagnostic = Diagnostic("too-many-errors", message, diagnostic.span)
             self._found[diagnostic.code, diagnostic.span] = diagnostic
             self._errors += 1
-            if self._errors > limits.ERRORS:
+            if diagnostic.code in ("limit-exceeded", "too-many-errors"):
                 raise Abandoned
-
-    def abandon(self, error: P4Error) -> Abandoned:
-        self.add(error)
-        return Abandoned()
 
     def warn(
         self, code: str, message: str, span: Span, hint: str | None = None, *labels: Label

@@ -5,7 +5,7 @@ from contextlib import suppress
 from p4interp import ir
 from p4interp.diagnostics import P4Error
 from p4interp.elaboration import blocks, names, routines, signatures, statements, type_declarations
-from p4interp.elaboration.problems import Abandoned, Report, declared_here, problem
+from p4interp.elaboration.problems import Abandoned, declared_here, problem
 from p4interp.elaboration.scope import (
     BROKEN,
     Entity,
@@ -25,23 +25,23 @@ _Named = ast.Action | ast.Record | ast.Enum | ast.Typedef | ast.Extern | ast.Blo
 
 def elaborate(program: ast.Program) -> ir.Program:
     """Raises `P4Error` with all the errors and warnings, if there is any error."""
-    run = Run(Report(program.warnings))
+    run = Run(program)
     with suppress(Abandoned):
-        elaborated = _program(program, run)
+        elaborated = _program(run)
         if not run.report.failures:
             elaborated.warnings = run.report.diagnostics
             return elaborated
     raise P4Error(*run.report.diagnostics)
 
 
-def _program(program: ast.Program, run: Run) -> ir.Program:
+def _program(run: Run) -> ir.Program:
     members: list[ir.Declaration] = []
-    for position, node in enumerate(program.declarations):
+    for position, node in enumerate(run.declarations):
         try:
             _declare(node, Scope(run, Place(position, members), run.globals))
         except RecursionError:
             message = "this declaration is nested too deeply to be checked"
-            raise run.report.abandon(problem("limit-exceeded", message, node.span)) from None
+            run.report.add(problem("limit-exceeded", message, node.span))
     names.qualify(members, "", run)
     entities = {name: binding.entity for name, binding in run.globals.items()}
     constants = {

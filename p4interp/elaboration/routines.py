@@ -7,7 +7,7 @@ from p4interp.diagnostics import Span
 from p4interp.elaboration import annotations, arguments, signatures, statements
 from p4interp.elaboration.problems import problem
 from p4interp.elaboration.scope import ActionEntity, FunctionEntity, Scope
-from p4interp.elaboration.types import UNKNOWN, Signature
+from p4interp.elaboration.types import UNKNOWN, Signature, mentioned
 from p4interp.syntax import ast
 
 # Only constants have these types, so a function has a body for each value that it is given.
@@ -63,6 +63,7 @@ def specialise(
             parameters = signatures.variables(signature.parameters)
             nothing = ir.Block(span=span)
             return ir.Function(signature.name, parameters, nothing, signature.result, span=span)
+        scope.run.copied_nodes += sum(len(list(mentioned(each))) for each in bound.type_arguments)
         inner = signature.scope.for_copy(scope, span)
         entity.bodies[key] = function_body(entity.definition, signature, fixed, inner)
         inner.place.members.append(entity.bodies[key])

@@ -11,7 +11,7 @@ from p4interp.diagnostics import Label, P4Error, Span
 from p4interp.diagnostics.suggest import did_you_mean
 from p4interp.elaboration import limits
 from p4interp.elaboration.problems import Report, already_reported, declared_here, problem
-from p4interp.elaboration.types import Signature, Template
+from p4interp.elaboration.types import Extent, Signature, Template
 from p4interp.syntax import ast
 
 
@@ -56,16 +56,19 @@ class Binding(NamedTuple):
 class Run:
     """What the checking of one program shares."""
 
-    def __init__(self, report: Report) -> None:
-        self.report = report
+    def __init__(self, program: ast.Program) -> None:
+        self.declarations = program.declarations
+        self.report = Report(program.warnings)
         self.globals: dict[str, Binding] = {}
         self.match_kinds: dict[str, Span] = {}  # A namespace of their own, searched last.
         self.errors = ir.EnumType("error", {})
         self.templates: dict[str, Template] = {}
+
         # Parameters without a direction are read-only, and count as known at compile time.
         self.directionless: set[ir.Variable] = set()
         self.anonymous: set[ir.Declaration] = set()  # Instances that nothing has named yet.
-        self.extents: dict[int, tuple[ir.Type, int, int]] = {}  # By `id`: parts and depth.
+        # By `id`, since hashing a type walks it. Holding the type keeps its `id` from being reused.
+        self.extents: dict[int, tuple[ir.Type, Extent]] = {}
         # Errors that count only if the program uses the declaration, since they only hinder a run.
         self.obstacles: list[tuple[ir.Declaration, P4Error]] = []
         self.instances = 0
@@ -75,7 +78,7 @@ class Run:
         self.instances += 1
         if self.instances > limits.INSTANCES:
             message = f"the program has more than {limits.INSTANCES:,} instances"
-            raise self.report.abandon(problem("limit-exceeded", message, span))
+            raise problem("limit-exceeded", message, span)
 
 
 class Place(NamedTuple):
@@ -124,7 +127,7 @@ class Scope:
             message = f"the program's instances have more than {limits.COPIED_NODES:,} nodes"
         else:
             return self.nested(self.place._replace(copy_depth=depth))
-        raise self.report.abandon(problem("limit-exceeded", message, span))
+        raise problem("limit-exceeded", message, span)
 
     def can_see(self, overload: Template | Signature) -> bool:
         """A body that is checked again must not find the overloads that were declared after it."""
@@ -193,10 +196,30 @@ class Scope:
             for known, binding in names.items()
             if not want_type or isinstance(binding.entity, ir.Type | Template)
         ]
-        hint = did_you_mean(name, candidates)
-        if want_type:
-            return problem("unknown-type", f"there is no type `{name}`", span, hint)
-        return problem("unknown-name", f"`{name}` is not declared", span, hint)
+        code = "unknown-type" if want_type else "unknown-name"
+        if self.find(name) is None and (later := self._declared_later(name)):
+            message = f"`{name}` is used before its declaration is complete"
+            hint = "P4 has neither forward references nor recursion"
+            return problem(code, message, span, hint, declared_here(name, later))
+        message = f"there is no type `{name}`" if want_type else f"`{name}` is not declared"
+        return problem(code, message, span, did_you_mean(name, candidates))
+
+    def _declared_later(self, name: str) -> Span | None:
+        current, *rest = self.run.declarations[self.place.position :]
+        inside = current.locals if isinstance(current, ast.Parser | ast.Control) else []
+        names = (name_of(node) for node in (*inside, current, *rest))
+        return next((each.span for each in names if each and each.text == name), None)
+
+
+def name_of(node: ast.Declaration | ast.Variable | ast.Table | ast.ValueSet) -> ast.Name | None:
+    match node:
+        case ast.Errors() | ast.MatchKinds():
+            return None
+        case ast.Parser(head) | ast.Control(head):
+            return head.name
+        case ast.Function(prototype):
+            return prototype.name
+    return node.name
 
 
 def duplicate(name: str, span: Span, earlier: Span) -> P4Error:

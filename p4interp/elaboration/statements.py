@@ -48,7 +48,7 @@ def sequence(nodes: Iterable[ast.Statement], scope: Scope) -> tuple[ir.Statement
 def _branch(node: ast.Statement, scope: Scope) -> ir.Statement:
     if isinstance(node, ast.Block):
         return block(node, scope)
-    checked = sequence((node,), scope.nested())
+    checked = sequence((node,), scope)
     return checked[0] if checked else ir.Block(span=node.span)
 
 
@@ -68,7 +68,7 @@ def _statement(node: ast.Statement, scope: Scope) -> ir.Statement | None:
         case ast.Variable():
             return variable(node, scope)
         case ast.Constant():
-            declare_constant(node, scope)
+            return declare_constant(node, scope)
         case ast.Switch():
             return switches.switch(node, scope)
         case ast.For():
@@ -78,9 +78,8 @@ def _statement(node: ast.Statement, scope: Scope) -> ir.Statement | None:
         case ast.Return():
             return _return(node, scope)
         case ast.Exit():
-            if scope.place.block == "parser" or scope.place.routine == "function":
-                message = f"`exit` cannot be used in a {scope.place.routine or 'parser'}"
-                raise problem("not-allowed-here", message, span)
+            if scope.place.routine == "function":
+                raise problem("not-allowed-here", "`exit` cannot be used in a function", span)
             return ir.Exit(span=span)
         case ast.Break() | ast.Continue():
             if not scope.place.in_loop:
@@ -124,18 +123,20 @@ def _condition(node: ast.Expression, scope: Scope) -> ir.Expression:
     return constant(False, ir.BOOL, node.span)
 
 
-def _if(node: ast.If, scope: Scope) -> ir.If:
-    condition, then = _condition(node.condition, scope), _branch(node.then, scope)
+def _if(node: ast.If, scope: Scope) -> ir.Statement:
+    condition = _condition(node.condition, scope)
+    if scope.place.copy_depth and isinstance(condition, ir.Constant):
+        # The other branch was checked with the declaration. With this instance's constants it
+        # might index out of range, which is just what the condition is there to prevent.
+        taken = node.then if condition.value else node.otherwise
+        return ir.Block(span=node.span) if taken is None else _branch(taken, scope)
+    then = _branch(node.then, scope)
     otherwise = None if node.otherwise is None else _branch(node.otherwise, scope)
     return ir.If(condition, then, otherwise, span=node.span)
 
 
 def _loop_scope(node: ast.For | ast.ForIn, scope: Scope) -> Scope:
     annotations.convert(node.annotations, scope)
-    if scope.place.block == "parser" and not scope.place.routine:
-        raise problem(
-            "not-allowed-here", "a parser loops through its states, not with `for`", node.span
-        )
     return scope.nested(scope.place._replace(in_loop=True))
 
 
@@ -175,8 +176,6 @@ def _for_in(node: ast.ForIn, scope: Scope) -> ir.Statement:
 
 def _return(node: ast.Return, scope: Scope) -> ir.Return:
     result = scope.place.result
-    if scope.place.block == "parser" and not scope.place.routine:
-        raise problem("not-allowed-here", "`return` cannot be used in a parser", node.span)
     if node.value is None:
         if result is not ir.VOID:
             raise problem("missing-return", f"this must return {describe(result)}", node.span)
@@ -191,7 +190,7 @@ def variable(node: ast.Variable, scope: Scope) -> ir.Declare:
     entity: Entity = BROKEN
     try:
         type_ = resolution.resolve(node.type, scope)
-        if not is_storable(type_) and not isinstance(type_, ir.ListType | ir.TupleType):
+        if not is_storable(type_) and not _is_storable_collection(type_):
             hint = f"an instance is declared as `{type_}(...) name;`" if is_object(type_) else None
             message = f"a variable cannot have type {describe(type_)}"
             raise problem("invalid-type", message, node.name.span, hint)
@@ -205,8 +204,17 @@ def variable(node: ast.Variable, scope: Scope) -> ir.Declare:
         scope.declare(node.name, entity)
 
 
-def declare_constant(node: ast.Constant, scope: Scope) -> None:
+def _is_storable_collection(type_: ir.Type) -> bool:
+    """p4c also allows lists, and tuples that hold an `int`."""
+    if isinstance(type_, ir.TupleType):
+        return all(is_storable(part) or part is ir.INTEGER for part in type_.elements)
+    return isinstance(type_, ir.ListType) and not is_object(type_.element)
+
+
+def declare_constant(node: ast.Constant, scope: Scope) -> ir.Declare | None:
+    """One that depends on a parameter without a direction is kept in a read-only variable."""
     entity: Entity = BROKEN
+    declaration = None
     with scope.report:
         annotations.convert(node.annotations, scope)
         type_ = resolution.resolve(node.type, scope)
@@ -214,9 +222,15 @@ def declare_constant(node: ast.Constant, scope: Scope) -> None:
             message = f"a constant cannot have type {describe(type_)}"
             raise problem("invalid-type", message, node.name.span)
         value = expressions.check(node.value, type_, scope)
-        constants.require_known(value, scope, "the value of a constant")
-        entity = value
+        if isinstance(value, ir.Constant) or scope.parent is None:
+            entity = constants.evaluated(value, scope, "the value of a constant") or BROKEN
+        else:
+            constants.require_known(value, scope, "the value of a constant")
+            entity = holder = ir.Variable(node.name.text, type_, span=node.name.span)
+            scope.run.directionless.add(holder)
+            declaration = ir.Declare(holder, value, span=node.span)
     scope.declare(node.name, entity)
+    return declaration
 
 
 def local_instance(node: ast.Instantiation, scope: Scope) -> None:

@@ -16,8 +16,6 @@ _LabelRule = Callable[[ast.Expression], int | None]
 
 
 def switch(node: ast.Switch, scope: Scope) -> ir.Statement:
-    if scope.place.block == "parser" and not scope.place.routine:
-        raise problem("not-allowed-here", "a parser has `select`, not `switch`", node.span)
     match node.subject:
         case ast.Member(ast.Call() as call, ast.Name("action_run")) if isinstance(
             result := expressions.infer(call, scope), TableResult

@@ -90,7 +90,7 @@ def _key(node: ast.KeyElement, scope: Scope) -> ir.Key:
         hint = suggest(kind.text, scope.run.match_kinds, "match kinds")
         raise problem("unknown-name", f"there is no match kind `{kind.text}`", kind.span, hint)
     notes = annotations.convert(node.annotations, scope)
-    name = annotations.local_name("", notes) or names.key_name(node.expression, scope)
+    name = annotations.local_name("", notes) or names.key_name(node.expression, scope.on_trial())
     return ir.Key(name, value, kind.text, notes)
 
 

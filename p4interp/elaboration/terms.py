@@ -1,5 +1,6 @@
 """The expressions that exist only while checking, and the questions that rules ask of any."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from p4interp import ir
@@ -90,39 +91,39 @@ def _field_names(expression: ir.Expression) -> tuple[str, ...]:
     return type(expression).__match_args__
 
 
-def operands(expression: ir.Expression) -> list[ir.Expression]:
-    if isinstance(expression, ir.Constant):
-        return []
-    found: list[ir.Expression] = []
-    for name in _field_names(expression):
-        part = getattr(expression, name)
-        if isinstance(part, dict):
-            part = tuple(part.values())
-        parts = part if isinstance(part, tuple) else (part,)
-        found.extend(each for each in parts if isinstance(each, ir.Expression))
-    return found
+def subterms(expression: ir.Expression) -> Iterator[ir.Expression]:
+    """An expression and all those inside it."""
+    pending: list[object] = [expression]
+    while pending:
+        item = pending.pop()
+        if isinstance(item, ir.Expression):
+            yield item
+            if not isinstance(item, ir.Constant):
+                pending.extend(getattr(item, name) for name in _field_names(item))
+        elif isinstance(item, tuple | dict):
+            pending.extend(item.values() if isinstance(item, dict) else item)
 
 
 def contains(expression: ir.Expression, kinds: tuple[type[ir.Expression], ...]) -> bool:
-    return isinstance(expression, kinds) or any(
-        contains(operand, kinds) for operand in operands(expression)
-    )
+    return any(isinstance(each, kinds) for each in subterms(expression))
 
 
-def are_alike(left: object, right: object) -> bool:
+def are_alike(left: ir.Expression, right: ir.Expression) -> bool:
     """Whether two expressions are the same but for their spans."""
-    match left, right:
-        case ir.Expression(), ir.Expression():
-            return type(left) is type(right) and all(
-                are_alike(getattr(left, name), getattr(right, name))
-                for name in _field_names(left)
-                if name != "order"
-            )
-        case ir.Method(), ir.Method():
-            return left.span == right.span
-        case tuple(), tuple():
-            return len(left) == len(right) and all(map(are_alike, left, right))
-    return left == right
+    return list(map(_label, subterms(left))) == list(map(_label, subterms(right)))
+
+
+def _label(expression: ir.Expression) -> object:
+    """What tells a node from another that has the same operands."""
+    match expression:
+        case ir.ExternCall(_, method):
+            return method.span
+        case (
+            ir.Constant(detail) | ir.Read(detail) | ir.Field(_, detail)
+            | ir.Unary(detail) | ir.Binary(detail) | ir.Call(detail)
+        ):  # fmt: skip
+            return type(expression), detail
+    return type(expression), expression.type
 
 
 def describe_value(expression: ir.Expression) -> str:

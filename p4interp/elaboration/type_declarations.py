@@ -143,7 +143,7 @@ def extern(node: ast.Extern, scope: Scope) -> Template:
     scope.run.templates.setdefault(declared.name, declared)
     for prototype in node.methods:
         method = _method(prototype, declared, inner)
-        if prototype.return_type is None:
+        if method.name == declared.name:
             overloads = declared.constructors
         else:
             overloads = declared.methods.setdefault(method.name, [])
@@ -155,7 +155,8 @@ def extern(node: ast.Extern, scope: Scope) -> Template:
 
 def _method(node: ast.Prototype, owner: Template, scope: Scope) -> Signature:
     name, is_constructor = node.name, node.return_type is None
-    method = signatures.prototype(node, "extern constructor" if is_constructor else "extern", scope)
+    kind: signatures.Owner = "extern constructor" if name.text == owner.name else "extern"
+    method = signatures.prototype(node, kind, scope)
     if is_constructor != (name.text == owner.name):
         message = (
             f"the method `{name.text}` needs a return type"

@@ -30,6 +30,12 @@ class TypeVariable(ir.NamedType):
 Bindings = dict[TypeVariable, ir.Type]
 
 
+class Extent(NamedTuple):
+    parts: int  # The fields and elements of a value, at any depth.
+    spelling: int  # The types that it takes to write the type out.
+    depth: int
+
+
 class Parameter(NamedTuple):
     name: str
     direction: ir.Direction
@@ -139,9 +145,10 @@ def type_arguments(type_: ir.Type) -> tuple[ir.Type, ...]:
 
 def mentioned(type_: ir.Type) -> Iterator[ir.Type]:
     """A type and all that it is written with."""
-    yield type_
-    for argument in type_arguments(type_):
-        yield from mentioned(argument)
+    pending = [type_]
+    while pending:
+        yield pending[-1]
+        pending.extend(type_arguments(pending.pop()))
 
 
 def contained(type_: ir.Type) -> Iterator[ir.Type]:
@@ -153,14 +160,14 @@ def contained(type_: ir.Type) -> Iterator[ir.Type]:
 
 
 def describe(type_: ir.Type) -> str:
-    return f"`{_spell(type_, 4)}`"
+    return f"`{spell(type_)}`"
 
 
-def _spell(type_: ir.Type, depth: int) -> str:
+def spell(type_: ir.Type, depth: int = 4) -> str:
     arguments = type_arguments(type_)
     if not arguments:
         return str(type_)
-    inside = ", ".join(_spell(argument, depth - 1) for argument in arguments) if depth else "…"
+    inside = ", ".join(spell(argument, depth - 1) for argument in arguments) if depth else "…"
     match type_:
         case ir.StackType(_, size):
             return f"{inside}[{size}]"
