@@ -1,10 +1,11 @@
 """A native function that wants a scalar's bytes, as a hash does."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
 
 
-class OfBytes(NamedTuple):
+@dataclass(slots=True, eq=False)
+class OfBytes:
     """Calls `function(data, *constants)`, where `data` is the one argument as `size` bytes.
 
     Compiled code cuts those bytes straight from the packet, and never builds the number.
