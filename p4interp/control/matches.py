@@ -7,7 +7,7 @@ from typing import NamedTuple
 from p4interp import ir
 from p4interp.control.errors import quoted, refusal
 from p4interp.control.names import Names
-from p4interp.control.values import by_position, in_order, read_bits, read_integer
+from p4interp.control.values import by_position, ipv4_address, read_bits, read_integer, wrong_count
 from p4interp.runtime.entry import Match
 from p4interp.runtime.initial_entries import plain_kind
 
@@ -15,6 +15,7 @@ _WILDCARDS = (None, "*", "_")
 _STARRED = re.compile(r"0x[0-9a-f*]+|0o[0-7*]+|0b[01*]+", re.IGNORECASE)
 _DIGIT_WIDTHS = {"x": 4, "o": 3, "b": 1}
 _RANGE = re.compile(r"->|\.\.")
+_IPV4_MASKS = {str(length): 2**32 - 2 ** (32 - length) for length in range(33)}
 _FORMS = {
     "exact": "one value",
     "optional": "one value, or `*`",
@@ -38,13 +39,14 @@ class KeyReader:
         self.kind = "optional" if field.match_kind == "optional" else plain_kind(field.match_kind)
         self.ones = (1 << self.type.width) - 1
         self.anything = (0, self.ones if self.kind == "range" else 0)
+        self._route_masks = _IPV4_MASKS if (self.kind, self.type.width) == ("lpm", 32) else {}
 
     def read(self, given: object) -> tuple[int, int]:
         match given:
-            case int() | bytes():
-                return self._only(given)
             case str():
-                return self._from_text(given.strip())
+                return self._route(given) or self._from_text(given.strip())
+            case int() | bytes() | float():
+                return self._only(given)
             case None:
                 return self._masked(0, 0, "*")
             case range(step=1):
@@ -57,8 +59,6 @@ class KeyReader:
                 return self._range(low, high)
             case [value, mask]:
                 return self._masked(self._bits(value), self._mask(mask), given)
-            case float():
-                return self._only(given)
         return self._from_text(str(given))  # As the classes of `ipaddress` need.
 
     def show(self, pair: tuple[int, int]) -> int | tuple[int, int]:
@@ -68,6 +68,13 @@ class KeyReader:
         if self.kind in ("exact", "optional") and second == self.ones:
             return ir.wrap(first, self.type)
         return first, second.bit_count() if self.kind == "lpm" else second
+
+    def _route(self, text: str) -> tuple[int, int] | None:
+        """A short cut for IPv4 prefixes, which come by the million."""
+        address, _, length = text.partition("/")
+        mask = self._route_masks.get(length)
+        bits = None if mask is None else ipv4_address(address)
+        return None if mask is None or bits is None else (bits & mask, mask)
 
     def _from_text(self, text: str) -> tuple[int, int]:
         if "/" in text:
@@ -159,19 +166,16 @@ class MatchReader:
 
     def read(self, given: Mapping[str, object] | Sequence[object]) -> Match:
         """By name, a key that is left out matches everything."""
-        if isinstance(given, list | tuple):
-            return tuple(map(KeyReader.read, self.keys, self._counted(given)))
+        if isinstance(given, (tuple, list)):
+            if len(given) != len(self.keys):
+                raise wrong_count(given, self.positions, "key", self.owner)
+            return tuple(map(KeyReader.read, self.keys, given))
         values = by_position(given, self.positions, "key")
         for position, key in enumerate(self.keys):
             if key.kind == "exact" and position not in values:
                 message = f"`{self.owner}` needs a value for the exact key `{key.name}`"
                 raise refusal("missing-key", message)
         return tuple(key.read(values.get(position)) for position, key in enumerate(self.keys))
-
-    def _counted(self, given: Sequence[object]) -> Sequence[object]:
-        if len(given) == len(self.keys):
-            return given
-        return in_order(given, self.positions, "key", self.owner)
 
     def show(self, match: Match) -> dict[str, int | tuple[int, int]]:
         """In a form that `read` takes."""

@@ -151,7 +151,8 @@ class TableEditor:
         if self._declaration.has_constant_entries:
             raise refusal("constant-entry", f"the entries of `{self.name}` are `const`")
         if entry.timeout and not self.table.has_timeouts:
-            raise refusal("bad-timeout", f"`{self.name}` does not support timeouts")
+            hint = "give the table the architecture's property for that, such as `support_timeout`"
+            raise refusal("bad-timeout", f"`{self.name}` does not support timeouts", hint)
         self.vet(entry)
 
     def vet(self, entry: Entry) -> None:

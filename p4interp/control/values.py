@@ -7,12 +7,12 @@ from typing import TypeAlias
 from p4interp import ir
 from p4interp.control.errors import quoted, refusal
 from p4interp.control.names import Names
+from p4interp.diagnostics import P4Error
 from p4interp.diagnostics.suggest import valid_choices
 
 Plain: TypeAlias = "int | str | dict[str, Plain] | list[Plain] | None"
 
-_OCTET = r"(25[0-5]|2[0-4]\d|[01]?\d?\d)"
-_IPV4 = re.compile(rf"{_OCTET}\.{_OCTET}\.{_OCTET}\.{_OCTET}")
+_OCTETS = {f"{octet:0{digits}}": octet for octet in range(256) for digits in (1, 2, 3)}
 _MAC = re.compile(r"[0-9a-f]{1,2}([:-])(?:[0-9a-f]{1,2}\1){4}[0-9a-f]{1,2}", re.IGNORECASE)
 _TRUTHS = {"true": 1, "false": 0}
 _FORMS = "write a number (`10`, `0x0a`, `0b1010`), or a MAC, IPv4 or IPv6 address"
@@ -47,14 +47,18 @@ def in_order(given: object, positions: Names[int], noun: str, owner: str) -> Seq
     """Values given by name or by position, when every one is required."""
     if isinstance(given, list | tuple):
         if len(given) != len(positions):
-            message = f"`{owner}` takes {len(positions)} {noun}(s), not {len(given)}"
-            raise refusal("wrong-count", message, valid_choices(positions, f"{noun}s"))
+            raise wrong_count(given, positions, noun, owner)
         return given
     values = by_position(given, positions, noun)
     for name, position in positions.items():
         if position not in values:
             raise refusal(f"missing-{noun}", f"`{owner}` needs a value for the {noun} `{name}`")
     return [values[position] for position in positions.values()]
+
+
+def wrong_count(given: Sequence[object], positions: Names[int], noun: str, owner: str) -> P4Error:
+    message = f"`{owner}` takes {len(positions)} {noun}(s), not {len(given)}"
+    return refusal("wrong-count", message, valid_choices(positions, f"{noun}s"))
 
 
 def by_position(given: object, positions: Names[int], noun: str) -> dict[int, object]:
@@ -118,9 +122,17 @@ def read_integer(given: object, what: str, width: int | None = None) -> int:
         raise refusal("bad-value", f"{quoted(given)} is not a value for `{what}`", _FORMS) from None
 
 
+def ipv4_address(text: str) -> int | None:
+    try:
+        first, second, third, last = text.split(".")
+        return _OCTETS[first] << 24 | _OCTETS[second] << 16 | _OCTETS[third] << 8 | _OCTETS[last]
+    except (ValueError, KeyError):
+        return None
+
+
 def _address(text: str) -> tuple[int, int, str] | None:
-    if octets := _IPV4.fullmatch(text):
-        return int.from_bytes(map(int, octets.groups())), 32, "an IPv4"
+    if "." in text and (bits := ipv4_address(text)) is not None:
+        return bits, 32, "an IPv4"
     if mac := _MAC.fullmatch(text):
         return int.from_bytes([int(octet, 16) for octet in text.split(mac[1])]), 48, "a MAC"
     if ":" not in text:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import gc
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING
 
 from p4interp.diagnostics import Diagnostic, Source
@@ -13,6 +15,7 @@ from p4interp.diagnostics.reading import read_source
 if TYPE_CHECKING:
     from p4interp.control.plane import ControlPlane
 
+_LARGE_FILE = 100_000
 _FIRST_LINE = re.compile(r"^[ \t]*(?!#|//)(\S.*)", re.MULTILINE)
 _YAML_START = re.compile(r"---|%YAML|[\"']?\w+[\"']?\s*:(\s|$)")
 
@@ -22,12 +25,22 @@ def load_entries(
 ) -> list[Diagnostic]:
     """Applies all of a file, or raises `P4Error` and applies none of it. Returns warnings."""
     source = entries if isinstance(entries, Source) else read_source(entries)
+    is_large = len(source.text) > _LARGE_FILE
+    with _without_collecting() if is_large else nullcontext(), control.batch():
+        return _load(control, source)
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Entries make no garbage, and looking for it among millions would double the time."""
     was_collecting = gc.isenabled()
-    gc.disable()  # Entries make no garbage, and looking for it would double the time.
+    gc.disable()
     try:
-        with control.batch():
-            return _load(control, source)
+        yield
     finally:
+        if not gc.get_freeze_count():  # This makes the new objects old, without visiting them.
+            gc.freeze()
+            gc.unfreeze()
         if was_collecting:
             gc.enable()
 

@@ -22,7 +22,7 @@ MAX_DEPTH = 64
 MAX_ALIAS_GROWTH = 100  # Aliases may make a document this many times the size of its text.
 
 _NULLS = ("", "~", "null", "Null", "NULL")
-_JSON_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"|[\[\]{}]')
+_JSON_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"?|[\[\]{}]')
 
 
 class Node(NamedTuple):

@@ -7,13 +7,15 @@ from p4interp.diagnostics import Source, Span
 
 def command_lines(source: Source) -> Iterator[tuple[str, Span]]:
     """Each line that has a command, without its comment and its outer spaces."""
-    text, start = source.text, 0
-    while start < len(text):
+    text, start, size = source.text, 0, len(source.text)
+    while start < size:
         end = text.find("\n", start)
         if end < 0:
-            end = len(text)
-        line = text[start:end].partition("#")[0].partition("//")[0].rstrip()
-        if command := line.lstrip():
-            stop = start + len(line)
-            yield command, Span(source, stop - len(command), stop)
+            end = size
+        line = text[start:end]
+        if "#" in line or "//" in line:
+            line = line.partition("#")[0].partition("//")[0]
+        if command := line.strip():
+            start += line.index(command[0])
+            yield command, Span(source, start, start + len(command))
         start = end + 1
