@@ -96,8 +96,10 @@ class Externs:
         self, call: ir.ExternCall, receiver: ir.ExternInstance | None
     ) -> Callable[..., Any]:
         name = call.method.name
-        if receiver is None:
+        if call.receiver is None:
             return self._find(name) or _missing(name, call)
+        if receiver is None:  # Past the end of an array of instances, or made by a function.
+            return _missing(ir.describe(call.receiver), call)
         for method in receiver.abstract_methods:
             if (method.name, len(method.parameters)) == (name, len(call.arguments)):
                 return _abstract(method)

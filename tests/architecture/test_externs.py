@@ -85,6 +85,12 @@ def test_each_instance_has_its_own_state_even_through_a_parameter(run):
     assert run(code, members="Total(10) a; Total(20) b;").shown == [12, 13, 21]
 
 
+def test_an_array_of_instances_is_indexed_for_each_packet(run):
+    code = "for (bit<8> i in hdr.h.a .. hdr.h.b) { show(all[i % 2].add(i)); }"
+    ran = run(code, members="Total(10) all[2];", parse="packet.extract(hdr.h);", packet="0104")
+    assert ran.shown == [11, 12, 14, 16]
+
+
 def test_python_calls_back_into_an_abstract_method(run):
     members = "Twice() t = { bit<8> step(inout bit<8> n) { n = n * 2; return n + 1; } };"
     assert run("show(t.run(3));", members=members).shown == [7 + 13 + 12]

@@ -6,7 +6,7 @@ from functools import partial
 from p4interp import ir
 from p4interp.architecture import nodes
 from p4interp.flat import build
-from p4interp.flat.expressions import Const, Expr, PacketSize, Static, Tree
+from p4interp.flat.expressions import Choose, Const, Expr, PacketSize, Static, Tree
 from p4interp.flat.lowering import (
     calls,
     headers,
@@ -46,9 +46,8 @@ def lower(expression: ir.Expression, context: Context) -> Tree:
         case ir.Call(callee, arguments, order):
             return calls.inline(callee, arguments, order, expression.span, context)
         case ir.ExternCall(receiver):
-            return lower(
-                context.pipeline.externs.bind(expression, _instance(receiver, context)), context
-            )
+            (instance,) = (lower(receiver, context) if receiver else values.NOTHING).leaves
+            return _extern_call(expression, instance, context)
         case ir.Lookahead():
             return wire.lookahead(expression, context)
         case nodes.Unspecified(what, cause, stale):
@@ -130,39 +129,45 @@ def _truth(value: bool, near: ir.Expression) -> ir.Expression:
     return ir.Constant(value, type=ir.BOOL, span=near.span)
 
 
-def _instance(receiver: ir.Expression | None, context: Context) -> ir.ExternInstance | None:
-    if receiver is None:
-        return None
-    (leaf,) = lower(receiver, context).leaves
-    if context.for_checking and not isinstance(leaf, Static):
-        # Which instance it is depends on the packet, so nothing is known of what it does.
-        assert isinstance(receiver.type, ir.ExternType)
-        return ir.ExternInstance(receiver.type.name, receiver.type, {}, span=receiver.span)
-    assert isinstance(leaf, Static) and isinstance(leaf.value, ir.ExternInstance)
-    return leaf.value
+def _extern_call(call: ir.ExternCall, receiver: Expr, context: Context) -> Tree:
+    if isinstance(receiver, Choose):  # An element of an array of instances.
+        then, otherwise = (
+            partial(_extern_call, call, each, context)
+            for each in (receiver.then, receiver.otherwise)
+        )
+        return _either(receiver.condition, then, otherwise, context)
+    instance = receiver.value if isinstance(receiver, Static) else None
+    assert instance is None or isinstance(instance, ir.ExternInstance)
+    return lower(context.pipeline.externs.bind(call, instance), context)
 
 
 def _conditional(
     test: ir.Expression, then: ir.Expression, otherwise: ir.Expression, context: Context
 ) -> Tree:
-    condition = bits(test, context)
+    branches = partial(lower, then, context), partial(lower, otherwise, context)
+    return _either(bits(test, context), *branches, context)
+
+
+def _either(
+    condition: Expr, then: Callable[[], Tree], otherwise: Callable[[], Tree], context: Context
+) -> Tree:
     if isinstance(condition, Const):
-        return lower(then if condition.value else otherwise, context)
+        return then() if condition.value else otherwise()
     writes = context.writes
     with context.capture() as if_true:
-        first = lower(then, context)
+        first = then()
     with context.capture() as if_false:
-        second = lower(otherwise, context)
-    if then.type is ir.VOID or context.writes == writes:
-        context.branch(condition, if_true, if_false)
-        if then.type is ir.VOID:
-            return values.NOTHING
+        second = otherwise()
+    if first.type is ir.VOID:
+        result = values.NOTHING
+    elif context.writes == writes:
         pairs = zip(first.leaves, second.leaves, strict=True)
-        return Tree(then.type, tuple(build.choose(condition, *pair) for pair in pairs))
-    result = context.fresh("chosen", then.type)
-    for body, tree in (if_true, first), (if_false, second):
-        with context.capture(after=body):
-            context.assign(result.leaves, tree.leaves)
+        result = Tree(first.type, tuple(build.choose(condition, *pair) for pair in pairs))
+    else:
+        result = context.fresh("chosen", first.type)
+        for body, tree in (if_true, first), (if_false, second):
+            with context.capture(after=body):
+                context.assign(result.leaves, tree.leaves)
     context.branch(condition, if_true, if_false)
     return result
 
