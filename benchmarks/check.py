@@ -1,9 +1,11 @@
 """Times `check` and `test` from a cold start, and how `check` grows with the program.
 
-Each figure is wall time, with the CPU time of all processes beside it.
+Each figure is wall time, with the CPU time of all processes beside it. The package is
+byte-compiled first, as `pip install` does.
 """
 
 import argparse
+import compileall
 import json
 import os
 import re
@@ -103,6 +105,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=3, help="for the short runs")
     repeats = parser.parse_args().repeats
+    for package in ("p4interp", "targets", "stf"):
+        compileall.compile_dir(ROOT / package, quiet=1)
     growth(repeats)
     if not SAMPLES.exists():
         raise SystemExit(f"{SAMPLES} is missing: docs/conformance.md says how to get it")
