@@ -1,4 +1,4 @@
-"""All that a target or an extern written in Python needs. See docs/targets.md."""
+"""All that a target or an extern written in Python needs. See docs/extending.md."""
 
 from p4interp.architecture.externs import Callback, Extern, Ref, Site, inline
 from p4interp.architecture.nodes import Stage

@@ -144,21 +144,21 @@ class direct_meter(OfTable):
         return when(hit, result.set(self.colour), otherwise=result.set(_as_it_was(site, 0)))
 
 
-class action_profile(OfTable):
-    def setup(self, size: int) -> None:
-        self.profile = self.runtime.add(ActionProfile(self.declaration, size))
+class _Profile(OfTable):
+    profile: ActionProfile
 
     def attach(self, table: Table) -> Steps:
         self.profile.attach(table)
         return ()
 
 
-class action_selector(OfTable):
+class action_profile(_Profile):
+    def setup(self, size: int) -> None:
+        self.profile = self.runtime.add(ActionProfile(self.declaration, size))
+
+
+class action_selector(_Profile):
     def setup(self, algorithm: str, size: int, _output_width: int) -> None:
         """BMv2 uses all the bits of the hash."""
         chooser = selector_hash(self.runtime, algorithm)
         self.profile = self.runtime.add(ActionProfile(self.declaration, size, chooser))
-
-    def attach(self, table: Table) -> Steps:
-        self.profile.attach(table)
-        return ()

@@ -40,3 +40,9 @@ def test_as_an_installed_package(tmp_path):
     assert without.returncode == 1
     installed = test(PYTHONPATH=str(site))
     assert installed.returncode == 0, installed.stdout + installed.stderr
+
+
+@pytest.mark.parametrize("path", [TARGET, EXAMPLE / "census.py"], ids=lambda path: path.name)
+def test_the_docs_show_it_as_it_is(path):
+    _docstring, code = path.read_text().split("\n\n", 1)
+    assert code in (ROOT / "docs" / "extending.md").read_text()
