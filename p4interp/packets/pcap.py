@@ -1,10 +1,18 @@
 """Reading the classic pcap format."""
 
 from collections.abc import Iterator
-from struct import Struct, unpack_from
-from typing import Any
+from itertools import count
+from struct import Struct, unpack
+from struct import error as StructError
 
-from p4interp.packets.frames import MAX_FRAME_BYTES, MICROSECOND, NANOSECOND, Batch
+from p4interp.packets.frames import (
+    MAX_FRAME_BYTES,
+    MICROSECOND,
+    NANOSECOND,
+    SECOND,
+    Arrival,
+    record_header,
+)
 from p4interp.packets.stream import ByteStream
 
 _FILE_HEADER_BYTES = 24
@@ -19,47 +27,33 @@ MAGICS = {Struct(f"{order}I").pack(magic): order for magic in _DIALECTS for orde
 
 class PcapReader:
     def __init__(self, stream: ByteStream) -> None:
-        if not stream.has(_FILE_HEADER_BYTES):
-            stream.finish(1)
+        self.shortened = self.other_records = 0
         self._stream = stream
-        self._order = MAGICS[stream.buffer[:4]]
-        magic, link_type = unpack_from(f"{self._order}I16xI", stream.buffer)
+        self._order = MAGICS[stream.magic]
+        header = stream.read(_FILE_HEADER_BYTES)
+        if len(header) < _FILE_HEADER_BYTES:
+            stream.finish(1, len(header))
+        magic, link_type = unpack(f"{self._order}I16xI", header)
         stream.require_ethernet(link_type & 0xFFFF)  # The upper half describes the FCS.
-        stream.position = _FILE_HEADER_BYTES
-        self.tick_ns, spare = _DIALECTS[magic]
-        self._header = Struct(f"{self._order}8sII{spare}x")
+        self.tick_ns, self._spare = _DIALECTS[magic]
 
-    def batches(self) -> Iterator[Batch]:
-        stream, header, number = self._stream, self._header, 1
-        while stream.has(header.size):
-            _, length, _ = header.unpack_from(stream.buffer, stream.position)
+    def arrivals(self, port: int, tick_ns: int) -> Iterator[Arrival]:
+        """A replay spends its reading time in this loop."""
+        stream, layout = self._stream, Struct(f"{self._order}IIII{self._spare}x")
+        read, size, fields, tick = stream.read, layout.size, layout.unpack, self.tick_ns
+        is_foreign = (self._order, self._spare, tick) != ("<", 0, tick_ns)
+        for number in count(1):
+            header = read(size)
+            try:
+                seconds, ticks, length, wire_length = fields(header)
+            except StructError:
+                return stream.finish(number, len(header))
             if length > MAX_FRAME_BYTES:
-                raise stream.oversized(number, length)
-            if not stream.has(header.size + length):
-                break
-            batch = self._take_whole_records(number)
-            number += len(batch.frames)
-            yield batch
-        stream.finish(number)
-
-    def _take_whole_records(self, number: int) -> Batch:
-        """A replay spends its reading time here."""
-        buffer, position = self._stream.buffer, self._stream.position
-        unpack, header_size = self._header.unpack_from, self._header.size
-        last_header = len(buffer) - header_size
-        columns: list[Any] = []
-        frames = []
-        while position <= last_header:
-            header = unpack(buffer, position)
-            length = header[1]
-            if position + length > last_header or length > MAX_FRAME_BYTES:
-                break
-            start = position + header_size
-            position = start + length
-            frames.append(buffer[start:position])
-            columns += header
-        self._stream.position = position
-        stamps = columns[0::3]
-        if self._order == ">":
-            stamps = [stamp[3::-1] + stamp[:3:-1] for stamp in stamps]
-        return Batch(number, stamps, frames, columns[2::3])
+                raise stream.oversized(number, size, length, MAX_FRAME_BYTES)
+            if len(frame := read(length)) < length:
+                return stream.finish(number, size + len(frame))
+            time_ns = seconds * SECOND + ticks * tick
+            if is_foreign or length != wire_length:
+                self.shortened += length < wire_length
+                header = record_header(time_ns, tick_ns, length)
+            yield time_ns, header, frame, port

@@ -10,9 +10,8 @@ from p4interp.packets.frames import (
     MICROSECOND,
     NANOSECOND,
     SECOND,
-    Batch,
-    Frame,
-    to_stamp,
+    Arrival,
+    record_header,
 )
 from p4interp.packets.stream import ByteStream
 
@@ -35,70 +34,62 @@ class _Interface(NamedTuple):
 
 class PcapngReader:
     def __init__(self, stream: ByteStream) -> None:
+        self.shortened = self.other_records = 0
         self._stream = stream
         self._order = "<"
         self._interfaces: list[_Interface] = []
         self._number = 1
+        self._taken = 0  # Of the present block.
         self._time_ns = 0
         self._first = self._next_frame()  # The interfaces that come before it decide the tick.
         is_fine = any(SECOND // MICROSECOND % i.ticks_per_second for i in self._interfaces)
         self.tick_ns = NANOSECOND if is_fine else MICROSECOND
 
-    def batches(self) -> Iterator[Batch]:
-        frame, stream = self._first, self._stream
-        batch, buffer = Batch(self._number - 1, [], [], []), stream.buffer
-        try:
-            while frame:
-                number = self._number - 1
-                if stream.buffer is not buffer or number != batch.first_number + len(batch.frames):
-                    yield batch
-                    batch, buffer = Batch(number, [], [], []), stream.buffer
-                batch.stamps.append(to_stamp(frame.time_ns, self.tick_ns))
-                batch.frames.append(frame.data)
-                batch.wire_lengths.append(frame.wire_length)
-                frame = self._next_frame()
-        except P4Error:
-            yield batch
-            raise
-        yield batch
+    def arrivals(self, port: int, tick_ns: int) -> Iterator[Arrival]:
+        frame = self._first
+        while frame is not None:
+            yield self._time_ns, record_header(self._time_ns, tick_ns, len(frame)), frame, port
+            frame = self._next_frame()
 
-    def _next_frame(self) -> Frame | None:
-        while block := self._peek_block():
+    def _next_frame(self) -> bytes | None:
+        while block := self._next_block():
             kind, body = block
             try:
                 frame = self._interpret(kind, body)
             except struct.error:
                 raise self._damaged("the block is too short for its type") from None
-            self._stream.position += len(body) + _SMALLEST_BLOCK
-            if frame or kind in _NUMBERED_BY_WIRESHARK:
+            if frame is not None:
                 self._number += 1
-            if frame:
                 return frame
-        self._stream.finish(self._number)
+            if kind in _NUMBERED_BY_WIRESHARK:
+                self._number += 1
+                self.other_records += 1
+        self._stream.finish(self._number, self._taken)
         return None
 
-    def _peek_block(self) -> tuple[int, bytes] | None:
-        stream = self._stream
-        if not stream.has(_SMALLEST_BLOCK):
+    def _next_block(self) -> tuple[int, bytes] | None:
+        head = self._stream.read(_SMALLEST_BLOCK)
+        self._taken = len(head)
+        if len(head) < _SMALLEST_BLOCK:
             return None
-        head = stream.buffer[stream.position : stream.position + _SMALLEST_BLOCK]
         if head.startswith(MAGIC):
             if head[8:] not in _BYTE_ORDERS:
                 raise self._damaged("the section has no byte-order mark")
             self._order = _BYTE_ORDERS[head[8:]]
         kind, length = struct.unpack_from(f"{self._order}II", head)
         if length > MAX_BLOCK_BYTES:
-            raise stream.oversized(self._number, length, MAX_BLOCK_BYTES)
+            raise self._stream.oversized(self._number, self._taken, length, MAX_BLOCK_BYTES)
         if length < _SMALLEST_BLOCK or length % 4:
             raise self._damaged(f"no block can be {length} bytes long")
-        if not stream.has(length):
+        block = head + self._stream.read(length - _SMALLEST_BLOCK)
+        self._taken = len(block)
+        if len(block) < length:
             return None
-        end = stream.position + length
-        if stream.buffer[end - 4 : end] != head[4:8]:
+        if block[-4:] != head[4:8]:
             raise self._damaged("the lengths at the block's two ends differ")
-        return kind, stream.buffer[stream.position + 8 : end - 4]
+        return kind, block[8:-4]
 
-    def _interpret(self, kind: int, body: bytes) -> Frame | None:
+    def _interpret(self, kind: int, body: bytes) -> bytes | None:
         if kind in (_PACKET, _OLD_PACKET):
             layout = "IIIII" if kind == _PACKET else "H2xIIII"
             index, high, low, length, wire_length = struct.unpack_from(self._order + layout, body)
@@ -116,12 +107,13 @@ class PcapngReader:
             self._interfaces.append(self._describe_interface(body))
         return None
 
-    def _frame(self, body: bytes, start: int, length: int, wire_length: int) -> Frame:
+    def _frame(self, body: bytes, start: int, length: int, wire_length: int) -> bytes:
         if length > MAX_FRAME_BYTES:
-            raise self._stream.oversized(self._number, length)
+            raise self._stream.oversized(self._number, self._taken, length, MAX_FRAME_BYTES)
         if start + length > len(body):
             raise self._damaged("the packet is longer than its block")
-        return Frame(self._time_ns, body[start : start + length], wire_length)
+        self.shortened += length < wire_length
+        return body[start : start + length]
 
     def _interface(self, index: int) -> _Interface:
         if index >= len(self._interfaces):
@@ -143,4 +135,4 @@ class PcapngReader:
         return _Interface(link_type, snap_length, base ** (resolution & 0x7F), offset)
 
     def _damaged(self, cause: str) -> P4Error:
-        return self._stream.error("capture-damaged", self._number, cause)
+        return self._stream.error("capture-damaged", self._number, self._taken, cause)

@@ -9,12 +9,12 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from io import BufferedIOBase
 from pathlib import Path
-from typing import cast
+from typing import Protocol, cast
 
 from p4interp.diagnostics import InputError
 from p4interp.packets import pcap, pcapng
-from p4interp.packets.frames import Batch, Frame, from_stamps
-from p4interp.packets.stream import ByteStream
+from p4interp.packets.frames import Arrival, Frame
+from p4interp.packets.stream import BUFFER_BYTES, ByteStream
 
 STANDARD_INPUT = "-"
 
@@ -26,21 +26,26 @@ _DECOMPRESSORS = {
 }
 
 
+class Reader(Protocol):
+    tick_ns: int  # The resolution of its times.
+    shortened: int  # Frames so far that a snap length has cut.
+    other_records: int  # So far, those that Wireshark numbers though they are not packets.
+
+    def arrivals(self, port: int, tick_ns: int) -> Iterator[Arrival]:
+        """Its frames, with record headers for an output of this resolution."""
+
+
 class Capture:
     """Damage raises `InputError`, but only after every frame that comes before it."""
 
     def __init__(self, name: str, file: BufferedIOBase) -> None:
         self.name = name
         self.file = file
-        self._reader = _reader_for(ByteStream(name, file))
-        self.tick_ns = self._reader.tick_ns
-
-    def batches(self) -> Iterator[Batch]:
-        return self._reader.batches()
+        self.reader = _reader_for(ByteStream(name, file))
 
     def __iter__(self) -> Iterator[Frame]:
-        for _, stamps, frames, wire_lengths in self.batches():
-            yield from map(Frame, from_stamps(stamps, self.tick_ns), frames, wire_lengths)
+        for time_ns, _, data, _ in self.reader.arrivals(0, self.reader.tick_ns):
+            yield Frame(time_ns, data)
 
 
 @contextmanager
@@ -56,17 +61,16 @@ def _open(path: str | Path) -> AbstractContextManager[BufferedIOBase]:
             raise InputError.of("unreadable-file", "nothing is piped to standard input", hint=hint)
         return nullcontext(cast(BufferedIOBase, sys.stdin.buffer))
     try:
-        return Path(path).open("rb")
+        return cast(BufferedIOBase, Path(path).open("rb", buffering=BUFFER_BYTES))
     except OSError as error:
         code = "file-not-found" if isinstance(error, FileNotFoundError) else "unreadable-file"
         raise InputError.of(code, f"{path}: cannot be read: {error.strerror}") from None
 
 
-def _reader_for(stream: ByteStream) -> pcap.PcapReader | pcapng.PcapngReader:
-    if not stream.has(4):
-        stream.finish(1)
+def _reader_for(stream: ByteStream) -> Reader:
+    if not (magic := stream.magic):
+        stream.finish(1, 0)
         raise InputError.of("capture-format", f"{stream.name} is empty")
-    magic = stream.buffer[:4]
     if magic in pcap.MAGICS:
         return pcap.PcapReader(stream)
     if magic == pcapng.MAGIC:

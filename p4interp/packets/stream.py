@@ -1,14 +1,15 @@
-"""The bytes of a capture, in chunks, and what we say when they are not what they should be."""
+"""The bytes of a capture, and what we say when they are not what they should be."""
 
 import zlib
-from io import BufferedIOBase, BufferedReader, RawIOBase
+from io import SEEK_CUR, BufferedIOBase, BufferedReader, RawIOBase
 from typing import Any
 
 from p4interp.diagnostics import InputError, P4Error
-from p4interp.packets.frames import ETHERNET, MAX_FRAME_BYTES
+from p4interp.packets.frames import ETHERNET
 
-CHUNK_BYTES = 1 << 18
+BUFFER_BYTES = 1 << 18
 
+_MAGIC_BYTES = 4
 _GZIP = b"\x1f\x8b"
 _LINK_TYPES = {
     0: "NULL (BSD loopback)",
@@ -28,60 +29,40 @@ _COOKED = 113, 276
 
 
 class ByteStream:
-    """`buffer[position:]` is what has been read and not yet used. Gzip is undone on the way."""
+    """`read` is short only at the end of the capture, or of what is sound of it. Undoes gzip."""
 
     def __init__(self, name: str, file: BufferedIOBase) -> None:
         self.name = name
-        self.buffer = b""
-        self.position = 0
-        self._start = 0  # The offset of `buffer` in the capture.
-        self._damage: str | None = None
-        self._file = file
-        self._is_compressed = False
-        if self.has(len(_GZIP)) and self.buffer.startswith(_GZIP):
+        self._source = _Source(file)
+        self._is_compressed = self._source.first_bytes.startswith(_GZIP)
+        if self._is_compressed:
             from gzip import GzipFile
 
-            self._file = GzipFile(fileobj=BufferedReader(_Rejoined(self.buffer, file)))
-            self._is_compressed, self.buffer = True, b""
+            self._source = _Source(GzipFile(fileobj=BufferedReader(self._source)))
+        self.magic = self._source.first_bytes
+        self._reader: BufferedIOBase = BufferedReader(self._source, BUFFER_BYTES)
+        if not self._is_compressed and file.seekable():  # Straight from a file, reads cost half.
+            file.seek(-len(self.magic), SEEK_CUR)
+            self._reader = file
+        self.read = self._reader.read
 
-    def has(self, count: int) -> bool:
-        """Reads on until `count` unused bytes are at hand, and says whether they are."""
-        while len(self.buffer) - self.position < count:
-            if not (chunk := self._read_chunk()):
-                return False
-            self._start += self.position
-            self.buffer, self.position = self.buffer[self.position :] + chunk, 0
-        return True
+    def finish(self, number: int, taken: int) -> None:
+        """Call after a short read. `taken` counts the bytes of the record that it was for."""
+        if (damage := self._source.damage) or taken:
+            cause = "the capture is cut short" + (f" ({damage})" if damage else "")
+            raise self.error("capture-cut-short", number, taken, cause)
 
-    def _read_chunk(self) -> bytes:
-        """A pipe is not waited on for a full chunk. Damage is kept until its place is reached."""
-        chunk = b""
-        try:
-            while not self._damage and (piece := self._file.read1(CHUNK_BYTES)):
-                chunk += piece
-                if not self._is_compressed or len(chunk) >= CHUNK_BYTES:
-                    break
-        except EOFError:
-            self._damage = "the gzip data ends early"
-        except (OSError, zlib.error) as error:
-            self._damage = str(error)
-        return chunk
-
-    def finish(self, number: int) -> None:
-        """Call when `has` has failed. Raises unless the capture ends between two packets."""
-        if self._damage or self.position < len(self.buffer):
-            cause = f" ({self._damage})" if self._damage else ""
-            raise self.error("capture-cut-short", number, f"the capture is cut short{cause}")
-
-    def error(self, code: str, number: int, cause: str, hint: str | None = None) -> P4Error:
-        where = f"packet {number}, at offset {self._start + self.position}"
+    def error(
+        self, code: str, number: int, taken: int, cause: str, hint: str | None = None
+    ) -> P4Error:
+        where = f"packet {number}, at offset {self._reader.tell() - taken}"
         if self._is_compressed:
             where += " of the uncompressed data"
         return InputError.of(code, f"{self.name}: {where}: {cause}", hint=hint)
 
-    def oversized(self, number: int, length: int, limit: int = MAX_FRAME_BYTES) -> P4Error:
+    def oversized(self, number: int, taken: int, length: int, limit: int) -> P4Error:
         cause = f"the record claims {length:,} bytes, and the limit is {limit:,}"
-        return self.error("capture-damaged", number, cause, "`pcapfix` may repair the file")
+        return self.error("capture-damaged", number, taken, cause, "`pcapfix` may repair the file")
 
     def require_ethernet(self, link_type: int) -> None:
         if link_type == ETHERNET:
@@ -97,18 +78,34 @@ class ByteStream:
         )
 
 
-class _Rejoined(RawIOBase):
-    """A stream with the bytes already taken from it put back, since a pipe cannot seek."""
+class _Source(RawIOBase):
+    """Shows a stream's first bytes without seeking, which a pipe cannot do. Ends at damage."""
 
-    def __init__(self, taken: bytes, rest: BufferedIOBase) -> None:
-        self._taken = taken
-        self._rest = rest
+    def __init__(self, file: BufferedIOBase) -> None:
+        self.damage: str | None = None
+        self._file = file
+        self._position = 0
+        self.first_bytes = b""
+        while len(self.first_bytes) < _MAGIC_BYTES and (byte := self._take(1)):
+            self.first_bytes += byte
+
+    def _take(self, most: int) -> bytes:
+        try:
+            return b"" if self.damage else self._file.read1(most)
+        except EOFError:
+            self.damage = "the gzip data ends early"
+        except (OSError, zlib.error) as error:
+            self.damage = str(error)
+        return b""
+
+    def readinto(self, target: Any) -> int:
+        data = self.first_bytes[self._position :][: len(target)] or self._take(len(target))
+        target[: len(data)] = data
+        self._position += len(data)
+        return len(data)
 
     def readable(self) -> bool:
         return True
 
-    def readinto(self, target: Any) -> int:
-        data = self._taken[: len(target)] or self._rest.read1(len(target))
-        self._taken = self._taken[len(data) :]
-        target[: len(data)] = data
-        return len(data)
+    def tell(self) -> int:
+        return self._position

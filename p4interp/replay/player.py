@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
-from operator import length_hint
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from p4interp.diagnostics import Diagnostic, P4Error
+from p4interp.packets.frames import Arrival, make_record
 from p4interp.packets.writing import CaptureWriter
 from p4interp.replay.folders import capture_path
-from p4interp.replay.traffic import Burst, Traffic
+from p4interp.replay.traffic import Traffic
 
 if TYPE_CHECKING:
     from p4interp.switch import OpenSwitch
     from p4interp.trace import Trace
 
-_Process = Callable[[bytes, int], list[tuple[int, bytes]]]
+_PACKETS_PER_WRITE = 1_000
 
 
 class Player:
@@ -28,68 +29,68 @@ class Player:
         self._switch = switch
         self._traffic = traffic
         self._folder = folder
-        self._traced = sorted(set(traced))
-        self._pending: defaultdict[int, list[bytes]] = defaultdict(list)  # See `drain`.
-        self._number = 0  # Of the first packet in the burst that is being sent.
+        self._untraced = set(traced)
+        self._records: defaultdict[int, list[bytes]] = defaultdict(list)  # Unwritten, by port.
         self.writers: dict[int, CaptureWriter] = {}
         self.packets_in = 0
         self.traces: dict[int, Trace] = {}
 
     def play(self, on_progress: Callable[[int], None]) -> None:
         """Whatever stops the switch, what has left it is written."""
-        for burst in self._traffic:
+        arrivals, before = iter(self._traffic), -1
+        while self.packets_in > before:
+            before = self.packets_in
             try:
-                self._send_and_trace(burst)
+                self._send(islice(arrivals, _PACKETS_PER_WRITE))
             finally:
                 self._flush()
             on_progress(self.packets_in)
 
-    def _send_and_trace(self, burst: Burst) -> None:
-        for number in self._traced:
-            if 0 <= (position := number - burst.first_number) < len(burst.frames):
-                self._send(burst.part(0, position), self._switch.engine.process)
-                self._send(burst.part(position, position + 1), self._trace)
-                burst = burst.part(position + 1, None)
-        self._send(burst, self._switch.engine.process)
-
-    def _send(self, burst: Burst, process: _Process) -> None:
-        clock, pending = self._switch.pipeline.runtime.clock, self._pending
-        self._number, times, stamps, frames, ports = burst
-        unsent = iter(frames)
-        try:
-            for clock.now, stamp, frame, port in zip(times, stamps, unsent, ports, strict=True):
+    def _send(self, arrivals: Iterator[Arrival]) -> None:
+        clock, records = self._switch.pipeline.runtime.clock, self._records
+        process = self._process_or_trace if self._untraced else self._switch.engine.process
+        numbered = enumerate(arrivals, self.packets_in + 1)
+        for self.packets_in, (clock.now, header, frame, port) in numbered:
+            try:
                 for out_port, output in process(frame, port):
-                    pending[out_port] += stamp, output
-        except P4Error as error:
-            number = self._number + len(frames) - length_hint(unsent) - 1
-            raise type(error)(*(_about(number, each) for each in error.diagnostics)) from None
-        finally:
-            self.packets_in += len(frames) - length_hint(unsent)
+                    if len(output) == len(frame):
+                        records[out_port].append(header + output)
+                    else:
+                        records[out_port].append(
+                            make_record(clock.now, self._traffic.tick_ns, output)
+                        )
+            except P4Error as error:
+                raise type(error)(*map(self._with_number, error.diagnostics)) from None
 
-    def _trace(self, frame: bytes, port: int) -> list[tuple[int, bytes]]:
+    def _process_or_trace(self, frame: bytes, port: int) -> list[tuple[int, bytes]]:
+        number = self._traffic.number(self.packets_in)
+        if number not in self._untraced:
+            return self._switch.engine.process(frame, port)
         from p4interp.trace import record
 
-        trace = self.traces[self._number] = record(self._switch.pipeline, frame, port)
+        self._untraced.remove(number)
+        trace = self.traces[number] = record(self._switch.pipeline, frame, port)
         if trace.error:
             raise trace.error
         return trace.outputs
 
+    def _with_number(self, diagnostic: Diagnostic) -> Diagnostic:
+        number = self._traffic.number(self.packets_in)
+        advice = None if number in self.traces else f"`--trace {number}` explains this packet"
+        hint = "; ".join(filter(None, [diagnostic.hint, advice])) or None
+        return replace(diagnostic, message=f"packet {number}: {diagnostic.message}", hint=hint)
+
     def _flush(self) -> None:
         try:
-            self._write_pending()
+            self._write_records()
         except KeyboardInterrupt:
-            self._write_pending()
+            self._write_records()
             raise
 
-    def _write_pending(self) -> None:
-        for port, pending in self._pending.items():
-            if pending:
+    def _write_records(self) -> None:
+        for port, records in self._records.items():
+            if records:
                 if port not in self.writers:
                     path = capture_path(self._folder, port)
                     self.writers[port] = CaptureWriter(path, self._traffic.tick_ns)
-                self.writers[port].drain(pending)
-
-
-def _about(number: int, diagnostic: Diagnostic) -> Diagnostic:
-    hint = "; ".join(filter(None, [diagnostic.hint, f"`--trace {number}` explains this packet"]))
-    return replace(diagnostic, message=f"packet {number}: {diagnostic.message}", hint=hint)
+                self.writers[port].drain(records)

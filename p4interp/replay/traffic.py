@@ -2,70 +2,36 @@
 
 import heapq
 from collections.abc import Iterator, Sequence
-from itertools import islice
-from operator import itemgetter, lt
-from typing import NamedTuple
+from operator import itemgetter
 
 from p4interp.diagnostics import Diagnostic, P4Error
-from p4interp.packets.frames import Batch, from_stamps, to_stamp
+from p4interp.packets.frames import Arrival
 from p4interp.packets.reading import Capture
-
-_MERGED_PER_BURST = 2_000
-
-
-class Burst(NamedTuple):
-    """Consecutive packets, as columns."""
-
-    first_number: int
-    times: Sequence[int]
-    stamps: Sequence[bytes]
-    frames: Sequence[bytes]
-    ports: Sequence[int]
-
-    def part(self, start: int, end: int | None) -> "Burst":
-        number, times, stamps, frames, ports = self
-        cut = slice(start, end)
-        return Burst(number + start, times[cut], stamps[cut], frames[cut], ports[cut])
 
 
 class Traffic:
-    """A damaged capture ends early, and the others go on. `problems` then says why."""
-
     def __init__(self, inputs: Sequence[tuple[int, Capture]]) -> None:
-        self._inputs = inputs
-        self.tick_ns = min(capture.tick_ns for _, capture in inputs)
-        self.shortened = 0  # By a snap length.
-        self.problems: list[Diagnostic] = []
+        self._readers = [(port, capture.reader) for port, capture in inputs]
+        self.tick_ns = min(reader.tick_ns for _, reader in self._readers)
+        self.problems: list[Diagnostic] = []  # Of merged captures that ended early.
 
-    def __iter__(self) -> Iterator[Burst]:
-        if len(self._inputs) > 1:
-            yield from self._merged()
-            return
-        ((port, capture),) = self._inputs
-        for number, stamps, frames, _ in self._batches(capture):
-            times = from_stamps(stamps, capture.tick_ns)
-            yield Burst(number, times, stamps, frames, [port] * len(frames))
+    @property
+    def shortened(self) -> int:
+        return sum(reader.shortened for _, reader in self._readers)
 
-    def _merged(self) -> Iterator[Burst]:
+    def number(self, count: int) -> int:
+        """Wireshark's number for the latest packet, given how many there have been."""
+        return count + (self._readers[0][1].other_records if len(self._readers) == 1 else 0)
+
+    def __iter__(self) -> Iterator[Arrival]:
         """Each capture keeps its own order, and on a tie the one named first goes first."""
-        streams = [self._arrivals(port, capture) for port, capture in self._inputs]
-        arrivals, number = heapq.merge(*streams, key=itemgetter(0)), 1
-        while taken := list(islice(arrivals, _MERGED_PER_BURST)):
-            times, frames, ports = zip(*taken, strict=True)
-            stamps = [to_stamp(time, self.tick_ns) for time in times]
-            yield Burst(number, times, stamps, frames, ports)
-            number += len(taken)
+        streams = [reader.arrivals(port, self.tick_ns) for port, reader in self._readers]
+        if len(streams) == 1:
+            return streams[0]
+        return iter(heapq.merge(*map(self._until_damage, streams), key=itemgetter(0)))
 
-    def _arrivals(self, port: int, capture: Capture) -> Iterator[tuple[int, bytes, int]]:
-        for _, stamps, frames, _ in self._batches(capture):
-            times = from_stamps(stamps, capture.tick_ns)
-            yield from zip(times, frames, [port] * len(frames), strict=True)
-
-    def _batches(self, capture: Capture) -> Iterator[Batch]:
+    def _until_damage(self, arrivals: Iterator[Arrival]) -> Iterator[Arrival]:
         try:
-            for batch in capture.batches():
-                if (lengths := list(map(len, batch.frames))) != batch.wire_lengths:
-                    self.shortened += sum(map(lt, lengths, batch.wire_lengths))
-                yield batch
+            yield from arrivals
         except P4Error as error:
             self.problems += error.diagnostics
