@@ -8,7 +8,6 @@ import argparse
 import compileall
 import json
 import os
-import re
 import resource
 import subprocess
 import sys
@@ -16,6 +15,8 @@ import tempfile
 import time
 from pathlib import Path
 from typing import NamedTuple
+
+from p4interp.loading import ProgramOptions, load_program
 
 ROOT = Path(__file__).resolve().parents[1]
 CORPUS = Path(os.environ.get("P4INTERP_SHARED", ROOT.parent / "shared")) / "corpus/p4c"
@@ -96,9 +97,10 @@ def growth(repeats: int) -> None:
 
 
 def v1model_and_ebpf_tests() -> list[Path]:
-    package = re.compile(r"V1Switch|ebpfFilter|skeleton\.p4")
-    tests = sorted(SAMPLES.glob("*.stf"))
-    return [test for test in tests if package.search(test.with_suffix(".p4").read_text())]
+    tests = sorted(SAMPLES.rglob("*.stf"))
+    mains = {test: load_program(test.with_suffix(".p4"), ProgramOptions()).main for test in tests}
+    packages = ("V1Switch", "ebpfFilter")
+    return [test for test, main in mains.items() if main and main.type_name in packages]
 
 
 def main() -> None:

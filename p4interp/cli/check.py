@@ -22,7 +22,7 @@ from p4interp.loading import ProgramOptions, parse_program
 from p4interp.parallel import Failure, ordered_map
 
 _INTERNAL_ERROR = 70
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+_COLLECTION_THRESHOLDS = (500_000, 20)
 
 
 class _Request(NamedTuple):
@@ -142,7 +142,7 @@ def _diagnose(request: _Request, path: str, types: list[tuple[str, str]]) -> Ite
 
 def _check_file(request: _Request, path: str) -> _Verdict:
     # Nearly all that the front end makes stays alive, so frequent collections find nothing.
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(*_COLLECTION_THRESHOLDS)
     diagnostics: list[Diagnostic] = []
     types: list[tuple[str, str]] = []
     try:

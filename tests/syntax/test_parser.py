@@ -154,7 +154,9 @@ def test_printed_expressions_keep_their_grouping(tree):
 
 
 def test_every_sample_parses_to_the_same_tree_when_printed():
-    paths = sorted(corpus_path("corpus/p4c/p4_16_samples").glob("*.p4"))
+    samples = corpus_path("corpus/p4c/p4_16_samples")
+    folders = (".", "dash", "metrics", "omec", "parser-inline", "pins", "fabric_20190420")
+    paths = [path for folder in folders for path in sorted((samples / folder).glob("*.p4"))]
     assert len(paths) > 1300
     for path in paths:
         tree = parse_program(path, ProgramOptions())
