@@ -1,0 +1,63 @@
+"""Peak memory of `replay` on a capture, and on one ten times as long."""
+
+import argparse
+import gzip
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from p4interp.packets.reading import open_capture
+
+ROOT = Path(__file__).resolve().parents[1]
+ROUTER = ROOT / "examples/router"
+SAMPLE = ROOT / "pcaps/router.pcap"
+PCAP_HEADER_BYTES = 24
+
+
+def write_capture(path: Path, packets: int) -> None:
+    """The sample's packets, over and over."""
+    with open_capture(SAMPLE) as capture:
+        repeats = packets // len(list(capture))
+    sample = SAMPLE.read_bytes()
+    with gzip.open(path, "wb", 1) if path.suffix == ".gz" else path.open("wb") as file:
+        file.write(sample[:PCAP_HEADER_BYTES])
+        for _ in range(repeats):
+            file.write(sample[PCAP_HEADER_BYTES:])
+
+
+def replay(captures: list[Path], out: Path) -> tuple[int, float]:
+    """The packets read, and the peak resident memory in MiB."""
+    command: list[str | Path] = [sys.executable, "-m", "p4interp", "replay", ROUTER / "router.p4"]
+    command += ["--entries", ROUTER / "routes.yaml", "--format", "json", "--out", out]
+    with tempfile.TemporaryFile() as summary:
+        process = subprocess.Popen([*command, "-i", *captures], stdout=summary)
+        _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            sys.exit("the replay failed")
+        summary.seek(0)
+        unit = 1 << 20 if sys.platform == "darwin" else 1 << 10
+        return json.load(summary)["packets_in"], usage.ru_maxrss / unit
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--packets", type=int, default=90_000, help="in the shorter run")
+    packets = parser.parse_args().packets
+    cases = {"one pcap": ["a.pcap"], "two merged, one gzipped": ["a.pcap", "b.pcap.gz"]}
+    with tempfile.TemporaryDirectory() as folder:
+        for case, names in cases.items():
+            captures, peaks = [Path(folder, name) for name in names], []
+            for total in (packets, 10 * packets):
+                for capture in captures:
+                    write_capture(capture, total // len(captures))
+                count, peak = replay(captures, Path(folder, "out"))
+                peaks.append(peak)
+                print(f"{case}: {count:>9,} packets, peak {peak:.1f} MiB")
+            print(f"{case}: ratio {peaks[1] / peaks[0]:.2f}")
+
+
+if __name__ == "__main__":
+    main()
