@@ -40,6 +40,9 @@ class Run:
         # A test that speaks of counters alone says nothing of where its packets go.
         speaks_of_ports = parser.Expect in kinds or parser.NoPacket in kinds
         self._watches_ports = speaks_of_ports or parser.CheckCounter not in kinds
+        if parser.Send not in kinds:
+            message = "this test sends no packet"
+            self.warnings.append(Diagnostic("stf-no-input", message, severity="warning"))
         for command in commands:
             match command:
                 case parser.Control(line, span):

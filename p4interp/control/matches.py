@@ -42,9 +42,9 @@ class KeyReader:
         self._route_masks = _IPV4_MASKS if (self.kind, self.type.width) == ("lpm", 32) else {}
 
     def read(self, given: object) -> tuple[int, int]:
+        if isinstance(given, str):
+            return self._route(given) or self._from_text(given.strip())
         match given:
-            case str():
-                return self._route(given) or self._from_text(given.strip())
             case int() | bytes() | float():
                 return self._only(given)
             case None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from p4interp.control.actions import (
@@ -79,7 +79,7 @@ class ProfileHandle:
             with self._journal.batch():
                 self._journal.set_attribute(member, "action", reader.action)
                 self._journal.set_attribute(member, "data", data)
-                self._vet_users([member, *self._groups_with(member)])
+                self._vet_users([member])
         return ProfileMember(id_)
 
     def set_group(self, id_: int, members: Iterable[int] | Mapping[int, int], /) -> ProfileGroup:
@@ -94,7 +94,7 @@ class ProfileHandle:
             with self._journal.batch():
                 self._journal.on_failure(group.replace, group.weights)
                 group.replace(weights)
-                self._vet_users([group])
+                self._vet_users(weights)
         return ProfileGroup(id_)
 
     def delete_member(self, id_: int, /) -> None:
@@ -126,9 +126,11 @@ class ProfileHandle:
     def _is_used(self, target: Member | Group) -> bool:
         return any(e.indirect is target for editor in self._editors for e in editor.installed())
 
-    def _vet_users(self, changed: Iterable[Member | Group]) -> None:
-        targets = set(changed)
+    def _vet_users(self, changed: Collection[Member]) -> None:
+        actions = {member.action for member in changed}
         for editor in self._editors:
-            for entry in editor.installed():
-                if entry.indirect in targets:
+            for entry in editor.installed() if any(map(editor.may_refuse, actions)) else ():
+                target = entry.indirect
+                reached = target.weights if isinstance(target, Group) else [target]
+                if any(member in changed for member in reached):
                     editor.vet(entry)

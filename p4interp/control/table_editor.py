@@ -153,7 +153,8 @@ class TableEditor:
         if entry.timeout and not self.table.has_timeouts:
             hint = "give the table the architecture's property for that, such as `support_timeout`"
             raise refusal("bad-timeout", f"`{self.name}` does not support timeouts", hint)
-        self.vet(entry)
+        if self._guards or entry.indirect or entry.action in self._default_only:
+            self.vet(entry)
 
     def vet(self, entry: Entry) -> None:
         """Refuses an action that the table or a guard does not allow here."""
@@ -165,6 +166,13 @@ class TableEditor:
                 raise refusal("bad-action", f"`{name}` can {scope} the default of `{self.name}`")
             for guard in self._guards:
                 guard(self.table, direct)
+
+    def may_refuse(self, action: ir.Action) -> bool:
+        """If not, entries need no new look when a profile starts to use this action."""
+        if self._guards or action.name not in self.actions:
+            return True
+        position = self.actions[action.name].position
+        return position in self._default_only or position in self._table_only
 
     def _reachable(self, entry: Entry) -> Iterator[Entry]:
         members = entry.indirect.weights if isinstance(entry.indirect, Group) else [entry.indirect]

@@ -36,6 +36,13 @@ def test_a_direct_counter_follows_its_entry(lab):
     assert routed[routes.add(["0/0"], "forward", port=1)] == (0, 0)
 
 
+def test_a_catch_all_entry_is_not_taken_for_a_default_that_looks_the_same(lab):
+    lab.tables["routes"].set_default("forward", port=1)
+    entry = lab.tables["routes"].add(["0/0"], "forward", port=1)
+    lab.send(tests.ROUTES)
+    assert lab.control.counters["routed"][entry].packets == 1
+
+
 def test_meters_run_on_the_clock(lab):
     lab.control.meters["limit"][0] = 1, 1, 2, 2
     assert [lab.result(tests.METER) for _ in range(3)] == [0, 1, 2]

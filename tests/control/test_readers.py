@@ -121,6 +121,11 @@ def test_each_format_keeps_its_own_order_of_priorities():
     assert stf.result(tests.ACL, 0x11) == 2
 
 
+def test_yaml_takes_comments_in_old_code_pages_and_pasted_spaces():
+    lab = Lab("# \x83\x85 x: [\nregisters:\n\xa0\xa0memory:\xa0{1: 7}", "a.yaml")
+    assert lab.control.registers["memory"][1] == 7
+
+
 def test_a_queue_command_is_a_warning():
     [warning] = Lab().load("show_tables\nset_queue_rate 10")
     assert (warning.code, warning.span.line) == ("no-queues", 2)
@@ -171,6 +176,10 @@ ENTRY = '{"table": "routes", "action_name": "forward", "action_params": {"port":
         ("a.cli", "table_add routes", "bad-command", 1, "TABLE ACTION"),
         ("a.cli", "table_delete routes 0", "entry-missing", 1, "handle"),
         ("a.cli", "mc_node_associate 1 0", "entry-missing", 1, "multicast node"),
+        ("a.cli", "swap_configs", "unsupported-command", 1, "BMv2"),
+        ("a.json", '{"target": 1,\n}', "bad-entries-file", 2, "comma"),
+        ("a.yaml", "tables:\n\tacl: []", "bad-entries-file", 2, "tabs"),
+        ("a.yaml", "tables:\n  acl:\n  - match: {address: *}", "bad-entries-file", 3, "quotes"),
         ("a.cli", "tabel_add routes", "unknown-command", 1, "`table_add`"),
         ("a.cli", "register_write memory 0 " + "9" * 5000, "bad-value", 1, "…"),
         ("a.stf", "\n\nadd routes address:1 forward(port:1", "bad-command", 3, "add TABLE"),

@@ -113,6 +113,11 @@ def test_bytes_counted_with_the_frame_checksum_pass_with_a_warning(run):
     assert (result.status, result.diagnostics[0]["severity"]) == ("pass", "warning")
 
 
+def test_an_empty_test_passes_with_a_warning(run):
+    result = run("")
+    assert (result.status, result.diagnostics[0]["code"]) == ("pass", "stf-no-input")
+
+
 def test_havoc_all_finds_a_result_that_depends_on_an_undefined_value(run):
     tester = testing.Tester(ProgramOptions(), RunOptions(), tries_all_havoc=True)
     undefined = "packet 0 0e 00000000 0000 00\nexpect 0 0e 00000000 0000 "

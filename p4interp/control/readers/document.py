@@ -22,6 +22,8 @@ MAX_DEPTH = 64
 MAX_ALIAS_GROWTH = 100  # Aliases may make a document this many times the size of its text.
 
 _NULLS = ("", "~", "null", "Null", "NULL")
+# YAML would refuse these or take them for line ends. Pasted text and old code pages have them.
+_STRAY_CHARACTER = re.compile(r"[\x7f-\xa0\u2028\u2029]")
 _JSON_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"?|[\[\]{}]')
 
 
@@ -106,7 +108,8 @@ def read_json(source: Source) -> Node:
     except ValueError as error:
         reason, offset = getattr(error, "msg", "a number is too long"), getattr(error, "pos", 0)
         span = _line_at(source, offset)
-        raise P4Error.of("bad-entries-file", f"this is not valid JSON: {reason}", span) from None
+        message = f"this is not valid JSON: {reason}"
+        raise P4Error.of("bad-entries-file", message, span, _remedy(span)) from None
     offsets = iter(openings)
 
     def build(value: tuple[tuple[str, str], ...] | list[str] | str, span: Span) -> Node:
@@ -130,13 +133,27 @@ def read_yaml(source: Source) -> Node:
 
     loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
     try:
-        return _YamlBuilder(source, yaml.parse(source.text, loader)).document()
+        events = yaml.parse(_STRAY_CHARACTER.sub(" ", source.text), loader)
+        return _YamlBuilder(source, events).document()
     except yaml.YAMLError as error:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None)
         span = _place(source, mark.line, mark.column) if mark else _line_at(source, 0)
         message = f"this is not valid YAML: {problem or getattr(error, 'reason', error)}"
-        hint = 'quote a value that starts with `*` or `&`, as in "*"' if "*" in span.text else None
-        raise P4Error.of("bad-entries-file", message, span, hint) from None
+        raise P4Error.of("bad-entries-file", message, span, _remedy(span)) from None
+
+
+def _remedy(span: Span) -> str | None:
+    """For the slips that people make most."""
+    line, before = span.source.line_text(span.line), span.source.text[: span.start].rstrip()
+    if line.startswith("```"):
+        return "remove the Markdown fence"
+    if span.text.startswith(("//", "/*", "#")):
+        return "JSON has no comments, and those of YAML start with `#`"
+    if span.text.startswith(("}", "]")) and before.endswith(","):
+        return "remove the comma before this"
+    if span.text.startswith("\t"):
+        return "indent with spaces, not tabs"
+    return 'write a wildcard in quotes: "*"' if re.search(r":\s+\*(\W|$)", line) else None
 
 
 def _place(source: Source, line: int, column: int) -> Span:

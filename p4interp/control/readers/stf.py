@@ -59,7 +59,8 @@ class ControlCommands:
         self._labelled: dict[str, tuple[TableEditor, Entry]] = {}
 
     def run(self, line: str, span: Span) -> None:
-        word, *words = line.split()
+        words = line.split()
+        word = words.pop(0)
         name = word.lower()
         try:
             if name in cli.COMMANDS:
@@ -97,7 +98,7 @@ class ControlCommands:
         if name == "setdefault":
             editor.set_default(entry)
             return
-        cli.tables.insert(self.session, editor, entry)
+        self.session.insert(editor, entry)
         if parsed["label"]:
             self._labelled[parsed["label"]] = editor, entry
 
@@ -109,6 +110,8 @@ class ControlCommands:
 
 
 def _unknown_command(word: str) -> P4Error:
+    if word.lower() in cli.UNSUPPORTED:
+        return refusal("unsupported-command", f"BMv2's command {quoted(word)} is not supported")
     near = did_you_mean(word, [*_OWN_COMMANDS, *TEST_COMMANDS, *cli.COMMANDS])
     common = valid_choices([*_OWN_COMMANDS, *TEST_COMMANDS, *cli.COMMANDS], "commands")
     return refusal("unknown-command", f"there is no command {quoted(word)}", near or common)

@@ -5,7 +5,7 @@ from itertools import count
 
 from p4interp.control.errors import refusal
 from p4interp.control.profiles import ProfileHandle, find_group, find_member
-from p4interp.control.readers.cli.session import COMMANDS, Session, command
+from p4interp.control.readers.cli.session import COMMANDS, Session, after_arrow, command
 from p4interp.control.values import read_integer
 from p4interp.runtime.profile import ActionProfile
 
@@ -26,7 +26,7 @@ def _new_id(session: Session, profile: str, noun: str, taken: Collection[int]) -
 def act_prof_create_member(session: Session, name: str, action: str, *words: str) -> None:
     handle, profile = _find(session, name)
     id_ = _new_id(session, profile.name, "member", profile.members)
-    handle.set_member(id_, action, words[words[:1] == ("=>",) :])
+    handle.set_member(id_, action, after_arrow(words))
 
 
 @command("PROFILE ACTION MEMBER [ARGUMENT...]")
@@ -36,7 +36,7 @@ def act_prof_modify_member(
     handle, profile = _find(session, name)
     id_ = read_integer(member, "handle")
     find_member(profile, id_)
-    handle.set_member(id_, action, words[words[:1] == ("=>",) :])
+    handle.set_member(id_, action, after_arrow(words))
 
 
 @command("PROFILE MEMBER")

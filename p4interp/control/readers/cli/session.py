@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from p4interp.control.plane import ControlPlane
 
 T = TypeVar("T")
+Words = tuple[str, ...]
 Function = TypeVar("Function", bound=Callable[..., None])
 
 _SLOT_MASK = 2**24 - 1  # Above it, BMv2 counts how often a table's slot has been reused.
@@ -47,6 +48,11 @@ def command(usage: str, *aliases: str) -> Callable[[Function], Function]:
     return register
 
 
+def after_arrow(words: Words) -> Words:
+    """An action's arguments may follow `=>` in any command."""
+    return words[1:] if words[:1] == ("=>",) else words
+
+
 class Handles(Generic[T]):
     """Each new object gets the lowest free number."""
 
@@ -55,13 +61,11 @@ class Handles(Generic[T]):
         self._slots: list[T | None] = list(objects)
         self._free: list[int] = []
 
-    def add(self, new: T) -> int:
-        if not self._free:
+    def add(self, new: T) -> None:
+        if self._free:
+            self._slots[heappop(self._free)] = new
+        else:
             self._slots.append(new)
-            return len(self._slots) - 1
-        handle = heappop(self._free)
-        self._slots[handle] = new
-        return handle
 
     def number(self, word: object) -> int:
         """The handle, which must be in use."""
@@ -101,8 +105,10 @@ class Session:
         self.nodes: Handles[MulticastNode] = Handles("multicast node")
         self.group_nodes: dict[int, list[MulticastNode]] = {}
         self.lags: dict[int, list[int]] = {}
-        # Routes share a few next hops, whose arguments are then read and stored once.
-        self.action_data: dict[tuple[object, ...], tuple[ir.Value, ...]] = {}
+        # By table, action and words after `=>`: the editor, priority, action and data.
+        self.additions: dict[
+            tuple[str, str, Words], tuple[TableEditor, int, int, tuple[ir.Value, ...]]
+        ] = {}
 
     def run(self, name: str, words: list[str], span: Span) -> None:
         function, usage, least, most = COMMANDS[name]
@@ -111,6 +117,11 @@ class Session:
             raise refusal("bad-command", message, f"write `{name} {usage}`")
         self.span = span
         function(self, *words)
+
+    def insert(self, editor: TableEditor, entry: Entry) -> None:
+        handles = self.entry_handles.get(editor) or self.handles(editor)
+        editor.insert(entry)
+        handles.add(entry)
 
     def handles(self, editor: TableEditor) -> Handles[Entry]:
         if editor not in self.entry_handles:

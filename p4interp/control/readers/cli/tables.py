@@ -5,26 +5,30 @@ from dataclasses import replace
 
 from p4interp.control.actions import ProfileGroup, ProfileMember
 from p4interp.control.errors import refusal
-from p4interp.control.readers.cli.session import Session, command
+from p4interp.control.readers.cli.session import Session, Words, after_arrow, command
 from p4interp.control.table_editor import TableEditor
 from p4interp.control.values import read_bounded, read_integer
-from p4interp.runtime.entry import Entry, Match
+from p4interp.runtime.entry import Entry
 
 _MILLISECOND = 10**6
-_MOST_ARGUMENT_LISTS_KEPT = 65_536
+_MOST_ADDITIONS_KEPT = 65_536
 
 
 @command("TABLE ACTION KEY... => [ARGUMENT...] [PRIORITY]")
 def table_add(session: Session, table: str, action: str, *words: str) -> None:
-    editor = session.control.editors[table]
-    reader = editor.actions[action]
-    match, arguments, priority = _split(editor, words, len(reader.parameters))
-    data = session.action_data.get((reader, arguments))
-    if data is None:
-        data = reader.read(arguments)
-        if len(session.action_data) < _MOST_ARGUMENT_LISTS_KEPT:
-            session.action_data[reader, arguments] = data
-    insert(session, editor, Entry(match, priority, reader.position, data, None, session.span))
+    """Routes share a few next hops, so all but the keys is read, and stored, only once."""
+    keys, rest = _split(session, table, words)
+    known = session.additions.get((table, action, rest))
+    if known is None:
+        editor = session.control.editors[table]
+        reader = editor.actions[action]
+        arguments, priority = _take_priority(editor, rest, len(reader.parameters))
+        known = editor, priority, reader.position, reader.read(arguments)
+        if len(session.additions) < _MOST_ADDITIONS_KEPT:
+            session.additions[table, action, rest] = known
+    editor, priority, position, data = known
+    entry = Entry(editor.matches.read(keys), priority, position, data, None, session.span)
+    session.insert(editor, entry)
 
 
 @command("TABLE KEY... => MEMBER [PRIORITY]")
@@ -38,40 +42,41 @@ def table_indirect_add_with_group(session: Session, table: str, *words: str) -> 
 
 
 def _add_indirect(
-    session: Session, table: str, words: tuple[str, ...], kind: type[ProfileMember | ProfileGroup]
+    session: Session, table: str, words: Words, kind: type[ProfileMember | ProfileGroup]
 ) -> None:
     editor = session.control.editors[table]
-    match, handles, priority = _split(editor, words, 1)
+    keys, rest = _split(session, table, words)
+    handles, priority = _take_priority(editor, rest, 1)
     if len(handles) != 1:
         raise refusal("bad-command", "one handle must follow `=>`")
-    target = kind(read_integer(handles[0], "handle"))
-    insert(session, editor, editor.build(match, priority, target, (), session.span))
+    match, target = editor.matches.read(keys), kind(read_integer(handles[0], "handle"))
+    session.insert(editor, editor.build(match, priority, target, (), session.span))
 
 
-def insert(session: Session, editor: TableEditor, entry: Entry) -> None:
-    handles = session.handles(editor)
-    editor.insert(entry)
-    handles.add(entry)
+def _split(session: Session, table: str, words: Words) -> tuple[Words, Words]:
+    """The keys and the rest, with or without `=>` between them."""
+    try:
+        arrow = words.index("=>")
+    except ValueError:
+        count = len(session.control.editors[table].table.keys)
+        return words[:count], words[count:]
+    return words[:arrow], words[arrow + 1 :]
 
 
-def _split(
-    editor: TableEditor, words: tuple[str, ...], expected: int
-) -> tuple[Match, Sequence[str], int]:
-    """The match, the words after `=>`, of which `expected` are due, and the priority."""
-    arrow = words.index("=>") if "=>" in words else len(editor.table.keys)
-    match, rest = editor.matches.read(words[:arrow]), words[arrow + ("=>" in words) :]
+def _take_priority(editor: TableEditor, words: Words, expected: int) -> tuple[Words, int]:
+    """Where the table needs one, it follows the `expected` other words."""
     if not editor.table.has_priorities:
-        return match, rest, 0
-    if len(rest) <= expected:
+        return words, 0
+    if len(words) <= expected:
         message = f"`{editor.name}` needs {expected} value(s) after `=>`, and then a priority"
         raise refusal("bad-priority", message, "the smaller priority wins")
-    return match, rest[:-1], editor.ordered_priority(rest[-1], largest_wins=False)
+    return words[:-1], editor.ordered_priority(words[-1], largest_wins=False)
 
 
 @command("TABLE ACTION HANDLE [ARGUMENT...]")
 def table_modify(session: Session, table: str, action: str, handle: str, *words: str) -> None:
     editor = session.control.editors[table]
-    old, arguments = session.entry(editor, handle), words[words[:1] == ("=>",) :]
+    old, arguments = session.entry(editor, handle), after_arrow(words)
     new = editor.build(old.match, old.priority, action, arguments, session.span)
     editor.modify(replace(new, timeout=old.timeout))
 
@@ -100,7 +105,7 @@ def table_set_timeout(session: Session, table: str, handle: str, milliseconds: s
 
 @command("TABLE ACTION [ARGUMENT...]")
 def table_set_default(session: Session, table: str, action: str, *words: str) -> None:
-    _set_default(session, table, action, words[words[:1] == ("=>",) :])
+    _set_default(session, table, action, after_arrow(words))
 
 
 @command("TABLE MEMBER")
