@@ -29,7 +29,7 @@ class ActionReader:
     def __init__(self, action: ir.Action, position: int) -> None:
         self.action, self.position = action, position  # Among the actions of a table.
         self.parameters = action.data
-        names = [(parameter.name, at) for at, parameter in enumerate(self.parameters)]
+        names = [(parameter_name(parameter), at) for at, parameter in enumerate(self.parameters)]
         self.positions = Names("parameter", names, action.name)
 
     def read(self, arguments: object) -> tuple[ir.Value, ...]:
@@ -40,7 +40,13 @@ class ActionReader:
 
 
 def show_arguments(action: ir.Action, data: tuple[ir.Value, ...]) -> dict[str, Plain]:
-    return {each.name: plain(value) for each, value in zip(action.data, data, strict=True)}
+    return {parameter_name(p): plain(value) for p, value in zip(action.data, data, strict=True)}
+
+
+def parameter_name(parameter: ir.Variable) -> str:
+    """What the control plane calls it, which `@name` can change."""
+    annotation = ir.find_annotation(parameter.annotations, "name")
+    return str(annotation.values[0]) if annotation and annotation.values else parameter.name
 
 
 def one_of(arguments: Values, named: Mapping[str, object]) -> Values:

@@ -39,7 +39,10 @@ control Lab(inout headers_t hdr, inout metadata_t meta, inout standard_metadata_
     action drop() { mark_to_drop(standard); }
     action forward(bit<9> port) { standard.egress_spec = port; }
     action mark(bit<8> result) { hdr.probe.result = result; }
-    action rewrite(bit<48> mac, bit<8> priority) { meta.mac = mac; hdr.probe.result = priority; }
+    action rewrite(@name("mac") bit<48> m, bit<8> priority) {
+        meta.mac = m;
+        hdr.probe.result = priority;
+    }
     action police() { policer.read(hdr.probe.result); }
 
     table routes {
