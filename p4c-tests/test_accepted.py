@@ -12,6 +12,7 @@ OTHERS = [
     *sorted(SAMPLES.glob("*/*.p4")),
     *sorted(CORPUS.glob("p4c/p4_14_converted/*.p4")),
     *sorted(CORPUS.glob("tutorials/*/solution/*.p4")),
+    *sorted(path for path in CORPUS.glob("pi4/**/*.p4") if "include" not in path.parts),
 ]
 
 

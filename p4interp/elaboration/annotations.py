@@ -65,11 +65,14 @@ def _values(node: ast.Annotation, scope: Scope) -> tuple[int | str, ...] | None:
         case [token] if token.text.startswith('"'):
             return (token.text[1:-1],)
     try:
-        found = [expressions.infer(each, scope.on_trial()) for each in annotation_expressions(node)]
+        inner = scope.on_trial()
+        inner.place = inner.place._replace(in_annotation=True)
+        found = [expressions.infer(each, inner) for each in annotation_expressions(node)]
     except P4Error:
         return None
     values = tuple(_scalars(found))
     if len(values) < len(found) and scope.place.is_abstract:
+        # A `@name` may await the argument of a constructor. Until then any string will do.
         return ("?",) if [each.type for each in found] == [ir.STRING] else None
     return values if len(values) == len(found) else None
 

@@ -71,6 +71,8 @@ def within_limits(type_: ir.Type, span: Span, run: Run) -> ir.Type:
 
 
 def _extent(type_: ir.Type, run: Run) -> Extent:
+    if isinstance(type_, ir.NewType):
+        return _SCALAR._replace(depth=1 + _extent(type_.underlying, run).depth)
     if isinstance(type_, ir.ScalarType):
         return _SCALAR
     if id(type_) not in run.extents:

@@ -5,6 +5,7 @@ STACK_SIZE = 1 << 16
 TYPE_PARTS = 1 << 18  # Fields and elements in one value, at any depth.
 TYPE_SPELLING = 4096  # Types that one type is written with, once its typedefs are expanded.
 TYPE_DEPTH = 64
+OVERLOADS = 100
 INSTANCES = 20_000
 INSTANCE_DEPTH = 64  # Specialised bodies that are being checked inside one another.
 COPIED_NODES = 500_000  # Statements, expressions and types checked for further instances.

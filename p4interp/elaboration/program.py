@@ -39,6 +39,8 @@ def _program(run: Run) -> ir.Program:
     for position, node in enumerate(run.declarations):
         try:
             _declare(node, Scope(run, Place(position, members), run.globals))
+        except P4Error as error:
+            run.report.add(error)
         except RecursionError:
             message = "this declaration is nested too deeply to be checked"
             run.report.add(problem("limit-exceeded", message, node.span))

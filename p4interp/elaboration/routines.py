@@ -7,11 +7,8 @@ from p4interp.diagnostics import Span
 from p4interp.elaboration import annotations, arguments, signatures, statements
 from p4interp.elaboration.problems import problem
 from p4interp.elaboration.scope import ActionEntity, FunctionEntity, Scope
-from p4interp.elaboration.types import UNKNOWN, Signature, mentioned
+from p4interp.elaboration.types import UNKNOWN, Parameter, Signature, mentioned
 from p4interp.syntax import ast
-
-# Only constants have these types, so a function has a body for each value that it is given.
-_CONSTANT_TYPES = (ir.INTEGER, ir.STRING)
 
 
 def action(node: ast.Action, scope: Scope) -> ActionEntity:
@@ -33,9 +30,7 @@ def action(node: ast.Action, scope: Scope) -> ActionEntity:
 
 def function(node: ast.Function, scope: Scope) -> FunctionEntity:
     signature = signatures.prototype(node.prototype, "function", scope)
-    is_abstract = bool(signature.type_parameters) or any(
-        parameter.type in _CONSTANT_TYPES for parameter in signature.parameters
-    )
+    is_abstract = bool(signature.type_parameters) or any(map(_is_folded, signature.parameters))
     failures = scope.report.failures
     inner = signature.scope.nested(scope.place._replace(is_abstract=is_abstract))
     checked = function_body(node, signature, {}, inner)
@@ -44,6 +39,14 @@ def function(node: ast.Function, scope: Scope) -> FunctionEntity:
         entity.bodies[()] = checked
         scope.place.members.append(checked)
     return entity
+
+
+def _is_folded(parameter: Parameter) -> bool:
+    """Its argument is known at compile time, so the function has a body for each value."""
+    type_ = parameter.type
+    return not parameter.direction and (
+        isinstance(type_, ir.ScalarType) or type_ in (ir.INTEGER, ir.STRING)
+    )
 
 
 def specialise(
@@ -55,7 +58,7 @@ def specialise(
     fixed = {
         parameter.name: value
         for parameter, value in zip(signature.parameters, bound.arguments, strict=True)
-        if parameter.type in _CONSTANT_TYPES and isinstance(value, ir.Constant)
+        if _is_folded(parameter) and isinstance(value, ir.Constant)
     }
     key = (*bound.type_arguments, *((name, value.value) for name, value in fixed.items()))
     if key not in entity.bodies:

@@ -20,7 +20,7 @@ class FunctionEntity:
     signature: Signature
     definition: ast.Function | None = None  # An extern function has none.
     is_sound: bool = True  # Its body had no error.
-    # By type arguments and the values of the parameters that only constants can have.
+    # By type arguments and the constants given for parameters without a direction.
     bodies: dict[tuple[object, ...], ir.Function] = field(default_factory=dict)
 
 
@@ -91,6 +91,7 @@ class Place(NamedTuple):
     result: ir.Type = ir.VOID
     this: ir.Constant | None = None
     in_loop: bool = False
+    in_annotation: bool = False
     is_measured: bool = False  # Only its type matters, as before `.minSizeInBits()`.
     # Type arguments or constructor arguments are missing, so the IR made here is thrown away.
     is_abstract: bool = False
@@ -190,6 +191,8 @@ class Scope:
             scope = scope.parent
 
     def _unknown(self, name: str, span: Span, *, want_type: bool) -> P4Error:
+        if self.place.in_annotation:  # Nobody will read the message, and hints are slow to find.
+            return already_reported()
         candidates = [
             known
             for names in self._levels()

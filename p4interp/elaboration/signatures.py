@@ -5,7 +5,14 @@ from typing import Literal
 
 from p4interp import ir
 from p4interp.diagnostics import Label, Span
-from p4interp.elaboration import annotations, constants, conversions, expressions, resolution
+from p4interp.elaboration import (
+    annotations,
+    constants,
+    conversions,
+    expressions,
+    limits,
+    resolution,
+)
 from p4interp.elaboration.problems import problem
 from p4interp.elaboration.scope import BROKEN, Scope, duplicate, require_distinct
 from p4interp.elaboration.types import (
@@ -130,9 +137,14 @@ def _check_default(parameter: Parameter, owner: Owner, scope: Scope) -> None:
 def twin(signature: Signature, earlier: Iterable[Signature]) -> Signature | None:
     """An overload that no call could tell from this one: its parameters have the same names."""
     names = {parameter.name for parameter in signature.parameters}
-    return next(
-        (other for other in earlier if names == {each.name for each in other.parameters}), None
-    )
+    found = None
+    for count, other in enumerate(earlier, 2):
+        if count > limits.OVERLOADS:
+            message = f"`{signature.name}` has more than {limits.OVERLOADS} overloads"
+            raise problem("limit-exceeded", message, signature.span)
+        if names == {parameter.name for parameter in other.parameters}:
+            found = other
+    return found
 
 
 def require_new_overload(signature: Signature, earlier: Iterable[Signature]) -> None:

@@ -20,9 +20,9 @@ def switch(node: ast.Switch, scope: Scope) -> ir.Statement:
         case ast.Member(ast.Call() as call, ast.Name("action_run")) if isinstance(
             result := expressions.infer(call, scope), TableResult
         ):
-            table = result.table
-            cases, default = _cases(node, lambda label: _action_label(label, table, scope), scope)
-            return ir.SwitchAction(table, cases, default, span=node.span)
+            listed = {each.action: position for position, each in enumerate(result.table.actions)}
+            cases, default = _cases(node, lambda label: _action_label(label, listed, scope), scope)
+            return ir.SwitchAction(result.table, cases, default, span=node.span)
     subject = expressions.infer(node.subject, scope)
     if not isinstance(subject.type, ir.BitsType | ir.EnumType) and subject.type is not ir.INTEGER:
         message = f"`switch` takes a number, an enum or an error, not {describe_value(subject)}"
@@ -74,13 +74,12 @@ def _value_label(node: ast.Expression, type_: ir.Type, scope: Scope) -> int | No
     return integer_of(value)
 
 
-def _action_label(node: ast.Expression, table: ir.Table, scope: Scope) -> int:
+def _action_label(node: ast.Expression, listed: dict[ir.Action, int], scope: Scope) -> int:
     if not isinstance(node, ast.Path):
         raise problem("invalid-label", "this label must be the name of an action", node.span)
     entity = scope.look_up(node)
-    for position, listed in enumerate(table.actions):
-        if isinstance(entity, ActionEntity) and listed.action is entity.action:
-            return position
-    hint = suggest(node.name, (listed.action.span.text for listed in table.actions), "actions")
-    message = f"`{node.name}` is not among the actions of `{table.span.text}`"
+    if isinstance(entity, ActionEntity) and entity.action in listed:
+        return listed[entity.action]
+    hint = suggest(node.name, (action.span.text for action in listed), "actions")
+    message = f"`{node.name}` is not among the actions of this table"
     raise problem("invalid-label", message, node.span, hint)

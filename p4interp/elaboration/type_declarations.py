@@ -119,7 +119,7 @@ def typedef(node: ast.Typedef, scope: Scope) -> ir.Type:
         message = f"`type` cannot be applied to {describe(type_)}"
         hint = "it takes `bit<W>`, `int<W>`, `bool` or another such type; `typedef` takes any"
         raise problem("invalid-type", message, node.name.span, hint)
-    return ir.NewType(node.name.text, type_, notes)
+    return generics.within_limits(ir.NewType(node.name.text, type_, notes), node.span, scope.run)
 
 
 def errors(node: ast.Errors, scope: Scope) -> None:

@@ -203,3 +203,13 @@ def test_annotations_carry_their_values():
         (True,),
     )
     assert [token.text for token in free.tokens] == ["not", ";", "P4"]
+
+
+def test_an_argument_without_a_direction_is_a_constant_in_the_function():
+    program = elaborated(f"""{FRAME}
+        header H {{ bit<8> a; }}
+        void push(inout H[4] stack, bit<32> count) {{ stack.push_front(count); }}
+        control C(inout bit<8> x) {{ apply {{ H[4] stack; push(stack, 1); push(stack, 3); }} }}
+        Top(C()) main;""")
+    calls = found(named(program, "C"), ir.Call)
+    assert [found(call.callee, ir.PushFront)[0].count for call in calls] == [1, 3]

@@ -106,8 +106,10 @@ def ladder(first, step, count):
             40,
         )
         + "void g() { f39(true); }",
+        ladder("type bit T0;", "type T{before} T{n};", 100),
+        ladder("", "extern void f(in bit a{n});", 200),
     ],
-    ids=range(11),
+    ids=range(13),
 )
 def test_absurd_programs_meet_a_limit(program):
     assert [each.code for each in errors_of(program)] == ["limit-exceeded"]
