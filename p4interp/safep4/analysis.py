@@ -21,9 +21,8 @@ from p4interp.safep4.header_types import MAX_NODES
 from p4interp.safep4.rules import Checker, Options, TooLarge
 
 MAX_BITS = 10_000
-MAX_TYPE_NODES = 500_000
-# Past this size of one type, the checker starts again and no longer follows metadata.
-MAX_TYPE_NODES_WITH_METADATA = 10_000
+# Past this, the checker starts again and no longer follows metadata.
+MAX_NODES_WITH_METADATA = 500_000
 
 
 class Report(NamedTuple):
@@ -59,12 +58,13 @@ def analyse_flat(
     declarations = walk.declarations(program)
     problems = [*ignoring.missing_reasons(declarations), *unmodelled.callbacks(pipeline)]
     report = Report([[problem] for problem in problems], [], [])
-    options = Options(strict, ignoring.ignored_initialisers(declarations), {}, MAX_TYPE_NODES)
+    options = Options(strict, ignoring.ignored_initialisers(declarations), {}, MAX_NODES)
     for subject in subjects:
         try:
-            checker = _check(subject, _outermost_blocks(subject) if with_types else {}, options)
+            checker = _check(subject, {}, options)
             report.groups.extend(_errors(checker, subject, program))
-            report.types.extend(_types(checker))
+            if with_types:  # This keeps every header in sight, which costs far more.
+                report.types.extend(_types(_check(subject, _outermost_blocks(subject), options)))
         except (TooLarge, DDMemoryError):
             raise _too_large(pipeline) from None
         for assumption, access in checker.results.assumptions.items():
@@ -77,7 +77,7 @@ def analyse_flat(
 def _check(subject: Subject, observed: Mapping[flat.Scope, list[Var]], options: Options) -> Checker:
     try:
         plan = tracking.plan(subject.stages, observed, follows_metadata=True)
-        return _settle(subject, plan, options._replace(max_nodes=MAX_TYPE_NODES_WITH_METADATA))
+        return _settle(subject, plan, options._replace(max_nodes=MAX_NODES_WITH_METADATA))
     except (TooLarge, DDMemoryError):
         pass  # Leaving the handler frees the first attempt's diagrams.
     return _settle(
@@ -148,7 +148,7 @@ def _types(checker: Checker) -> Iterator[tuple[str, str]]:
 
 
 def _too_large(pipeline: Pipeline) -> P4Error:
-    limits = f"{MAX_BITS:,} bits, {MAX_TYPE_NODES:,} nodes in one, or {MAX_NODES:,} nodes in all"
+    limits = f"{MAX_BITS:,} bits or {MAX_NODES:,} nodes"
     message = f"the program was not checked: its header types need more than {limits}"
     hint = "very many headers whose validity is shuffled among them are the usual cause"
     return P4Error.of("safep4-too-large", message, pipeline.span, hint)

@@ -93,6 +93,8 @@ class Encoding:
                 return {Range(value, value): self.bits.always}
             case Undefined(Cause.OUT_OF_RANGE, 1):
                 return self.values(build.FALSE)  # There is no valid header past a stack's end.
+            case Binary("eq", left, Const(value)) if left.width > 1:
+                return self._equality(left, value)
             case Choose(condition, then, otherwise):
                 branches = zip((then, otherwise), self.test(condition), strict=True)
                 return _gather(
@@ -112,6 +114,18 @@ class Encoding:
             )
             for combination in product(*operands)
         )
+
+    def _equality(self, left: Expr, value: int) -> Values:
+        """The commonest test, without a pass over all of a variable's ranges."""
+        may_hold, exactly = self.may_equal(left, value), Range(value, value)
+        values = self.values(left)
+        if left in self.codes:  # Its ranges exclude each other.
+            may_fail = ~may_hold if exactly in values else self.bits.always
+        else:
+            may_fail = self.bits.any_of(
+                when for range_, when in values.items() if range_ != exactly
+            )
+        return {Range(1, 1): may_hold, Range(0, 0): may_fail}
 
     def _cases(self, operand: Expr) -> list[tuple[Range, Condition]]:
         if operand.width == 1:

@@ -14,7 +14,9 @@ from oxidd.util import BooleanOperator
 HeaderType: TypeAlias = BCDDFunction
 Condition: TypeAlias = BCDDFunction
 
-MAX_NODES = 8_000_000
+MAX_NODES = 12_000_000
+# With room to spare the package never collects garbage, so the count of nodes measures the work.
+_CAPACITY = MAX_NODES * 5 // 4
 _CACHED_OPERATIONS = 1 << 18
 
 
@@ -22,13 +24,17 @@ class Bits:
     """Hands out the bits. The earlier one is made, the nearer it lies to a diagram's root."""
 
     def __init__(self) -> None:
-        self._manager = BCDDManager(MAX_NODES, _CACHED_OPERATIONS, 1)
+        self._manager = BCDDManager(_CAPACITY, _CACHED_OPERATIONS, 1)
         self.always = self._manager.true()
         self.never = self._manager.false()  # Also the paper's type 0.
 
     @property
     def count(self) -> int:
         return self._manager.num_vars()
+
+    @property
+    def nodes_made(self) -> int:
+        return self._manager.num_inner_nodes()
 
     def fresh(self, count: int) -> list[Condition]:
         return [self._manager.var(number) for number in self._manager.add_vars(count)]

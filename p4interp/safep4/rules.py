@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import copy
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 from p4interp import ir
@@ -26,7 +27,7 @@ _Statement = TypeVar("_Statement", bound=flat.Statement)
 
 
 class TooLarge(Exception):
-    """A header type has outgrown the size that the checker was allowed."""
+    """The header types have taken more nodes than the checker was allowed."""
 
 
 class Options(NamedTuple):
@@ -82,7 +83,7 @@ class Checker:
             case flat.If():
                 return self._without_detour(flow, statement, self._conditional)
             case flat.Apply():
-                return self._without_detour(flow, statement, self._apply)
+                return self._without_detour(flow, statement, partial(tables.apply, self))
             case flat.Scope():
                 return self._scope(statement, flow)
             case flat.Machine():
@@ -121,12 +122,6 @@ class Checker:
         live = self.plan.liveness.after[statement]
         branches = then, self.body(statement.otherwise, otherwise)
         return self.flows.choice(self.flows.keep(branch, live) for branch in branches)
-
-    def _apply(self, statement: flat.Apply, flow: Flow) -> Flow:
-        after = tables.apply(self, statement, flow)
-        if after.type != flow.type and after.type.node_count() > self.options.max_nodes:
-            raise TooLarge
-        return after
 
     def _scope(self, scope: flat.Scope, flow: Flow) -> Flow:
         routine = scope.routine
@@ -187,6 +182,8 @@ class Checker:
         """Leaves a statement that changes nothing out of the paths that reports show."""
         changes = self._validity_changes
         after = rule(statement, flow)
+        if after.type != flow.type and self.bits.nodes_made > self.options.max_nodes:
+            raise TooLarge
         return flow if (after.type, changes) == (flow.type, self._validity_changes) else after
 
     @contextmanager

@@ -14,7 +14,9 @@ from p4interp.safep4 import survey
 from p4interp.safep4.entries import written_entries
 from p4interp.safep4.liveness import Liveness
 
-MAX_DISTINCT_VALUES = 512
+# The most ranges into which the values of an index, and of any other variable, are divided.
+MAX_INDEX_RANGES = 512
+MAX_RANGES = 128
 _COMPARISONS = ("eq", "ult", "slt")
 
 
@@ -49,7 +51,9 @@ def plan(
     live = set(liveness.members(liveness.ever))
     live.update(variable for variables in observed.values() for variable in variables)
     starts = _range_starts([each for each in statements if each in liveness.before], live)
-    order = _order(stages.values(), live)
+    # A choice among headers by an index is exponential unless the index comes before them.
+    indices = [each for each in candidates if each.width > 1 and each in flows.selecting]
+    order = dict.fromkeys([*filter(live.__contains__, indices), *_order(stages, live, liveness)])
     return Plan({variable: starts[variable] for variable in order}, liveness, validities, observed)
 
 
@@ -62,6 +66,7 @@ class _DataFlow:
         self.selecting: set[Var] = set()  # Those that say which header is meant: stack indices.
         for statement in statements:
             self._add(statement)
+        self.selecting = _closure(self.selecting, self.out_of)
 
     def _add(self, statement: flat.Statement) -> None:
         assigned = survey.overwritten(statement)
@@ -108,11 +113,10 @@ def _candidates(flows: _DataFlow, follows_metadata: bool) -> list[Var]:
     Nor does anything follow from the zero that a target leaves in metadata that nothing sets.
     """
     headers = {survey.header_name(each) for each in flows.mentioned if each.role == "validity"}
-    selecting = _closure(flows.selecting, flows.out_of)
     from_flags = _closure((each for each in flows.mentioned if each.role != "data"), flows.into)
 
     def is_wanted(variable: Var) -> bool:
-        if variable.role in ("validity", "counter") or variable in selecting:
+        if variable.role in ("validity", "counter") or variable in flows.selecting:
             return True
         is_field = variable.name.rpartition(".")[0] in headers
         is_allowed = follows_metadata or variable in from_flags
@@ -127,6 +131,7 @@ class _Kin:
     def __init__(self, variable: Var) -> None:
         self.variables = [variable]
         self.constants: set[int] = set()
+        self.has_index = variable.role == "counter"
         self.counts = False
 
 
@@ -142,6 +147,7 @@ def _range_starts(statements: Iterable[flat.Statement], live: set[Var]) -> dict[
         for other in related - {largest}:
             largest.variables += other.variables
             largest.constants |= other.constants
+            largest.has_index |= other.has_index
             largest.counts |= other.counts
             kin.update(dict.fromkeys(other.variables, largest))
         largest.constants.update(part.value for part in parts if isinstance(part, Const))
@@ -153,10 +159,11 @@ def _starts(variable: Var, kin: _Kin) -> list[int]:
     if variable.width == 1:
         return [0, 1]
     starts = {0, *kin.constants, *(constant + 1 for constant in kin.constants)}
+    most = MAX_INDEX_RANGES if kin.has_index else MAX_RANGES
     if kin.counts:
-        small = [constant for constant in kin.constants if constant < MAX_DISTINCT_VALUES // 2]
+        small = [constant for constant in kin.constants if constant < most]
         starts.update(range(max(small, default=0) + 3))
-    return sorted(start for start in starts if not start >> variable.width)[:MAX_DISTINCT_VALUES]
+    return sorted(start for start in starts if not start >> variable.width)[:most]
 
 
 def _meetings(statements: Iterable[flat.Statement]) -> Iterator[tuple[Expr, Expr]]:
@@ -191,7 +198,7 @@ def _value_parts(expression: Expr) -> list[Expr]:
     return parts
 
 
-def _order(stages: Iterable[flat.Body], live: set[Var]) -> list[Var]:
+def _order(stages: Mapping[str, flat.Body], live: set[Var], liveness: Liveness) -> list[Var]:
     """A diagram stays small if bits that depend on each other lie close together.
 
     So headers come in the order of parsing, and any other variable follows the one that it is
@@ -199,6 +206,7 @@ def _order(stages: Iterable[flat.Body], live: set[Var]) -> list[Var]:
     """
     followers: dict[Var | None, list[Var]] = defaultdict(list)
     placed: set[Var] = set()
+    order: dict[Var, None] = {}
 
     def place(variable: Var, leader: Var | None) -> None:
         if variable in live and variable not in placed:
@@ -210,7 +218,7 @@ def _order(stages: Iterable[flat.Body], live: set[Var]) -> list[Var]:
         return next((each for each in leaders if each.role != "counter"), None)
 
     def visit(body: flat.Body, leader: Var | None) -> None:
-        for statement in body:
+        for statement in filter(liveness.before.__contains__, body):
             inner_leader = leader
             match statement:
                 case flat.Assign(target, value) if target in live and not _is_zero(value):
@@ -218,17 +226,14 @@ def _order(stages: Iterable[flat.Body], live: set[Var]) -> list[Var]:
                 case flat.If(condition):
                     inner_leader = leader_in(condition) or leader
                 case flat.Apply(hit=hit, action=action):
-                    outcomes.update(dict.fromkeys(live & {hit}))
-                    outcomes.update(dict.fromkeys(live & {action}))
+                    order.update({outcome: None for outcome in (hit, action) if outcome in live})
             for variable in survey.overwritten(statement):
                 place(variable, leader)
             for inner in walk.bodies(statement):
                 visit(inner, inner_leader)
 
-    outcomes: dict[Var, None] = {}
-    for stage in stages:
+    for stage in stages.values():
         visit(stage, None)
-    order = outcomes
     pending = followers[None][::-1]
     while pending:
         order[variable := pending.pop()] = None

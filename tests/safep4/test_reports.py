@@ -153,5 +153,5 @@ def test_a_large_type_loses_its_metadata_and_no_finding(monkeypatch):
         "action a() { hdr.vlan.setValid(); meta.x = 1; } table t { actions = { a; } }",
     )
     assert lines(report(source).diagnostics, "error") == {26}
-    monkeypatch.setattr(analysis, "MAX_TYPE_NODES_WITH_METADATA", 1)
+    monkeypatch.setattr(analysis, "MAX_NODES_WITH_METADATA", 1)
     assert lines(report(source).diagnostics, "error") == {25, 26}
