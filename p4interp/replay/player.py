@@ -49,16 +49,14 @@ class Player:
     def _send(self, arrivals: Iterator[Arrival]) -> None:
         clock, records = self._switch.pipeline.runtime.clock, self._records
         process = self._process_or_trace if self._untraced else self._switch.engine.process
-        numbered = enumerate(arrivals, self.packets_in + 1)
+        tick_ns, numbered = self._traffic.tick_ns, enumerate(arrivals, self.packets_in + 1)
         for self.packets_in, (clock.now, header, frame, port) in numbered:
             try:
                 for out_port, output in process(frame, port):
                     if len(output) == len(frame):
                         records[out_port].append(header + output)
                     else:
-                        records[out_port].append(
-                            make_record(clock.now, self._traffic.tick_ns, output)
-                        )
+                        records[out_port].append(make_record(clock.now, tick_ns, output))
             except P4Error as error:
                 raise type(error)(*map(self._with_number, error.diagnostics)) from None
 

@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 from p4interp import ir
 from p4interp.diagnostics import Span
 from p4interp.ir import walk
-from p4interp.trace.values import show, source_text
+from p4interp.trace.values import condition_text, show, source_text
 
 NodeKind = Literal["state", "accept", "reject", "start", "end", "branch", "table", "call"]
 
@@ -149,7 +149,8 @@ class _ControlFlow:
             case ir.Unary("!", ir.ApplyTable(table)):
                 return table.name, "miss", "hit"
         id_ = branch_node(self._control, statement)
-        self._add(ends, Node(id_, "branch", source_text(subject.span), subject.span))
+        label = condition_text(statement.span, subject.span)
+        self._add(ends, Node(id_, "branch", label, subject.span))
         return id_, "true", "false"
 
     def _cases(

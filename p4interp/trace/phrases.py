@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -10,6 +11,8 @@ if TYPE_CHECKING:
 
 Style = Literal["plain", "faint", "strong", "name", "value", "good", "bad", "warning"]
 Phrase = list[tuple[Style, str]]
+
+_BEFORE_CONNECTIVE = re.compile(r"(?= && | \|\| )")
 
 
 def summary(step: Step) -> Phrase:
@@ -49,7 +52,8 @@ def summary(step: Step) -> Phrase:
             condition = f"{details['statement']} ({details['condition']})"
             outcome: Style = "warning" if details["value"] == "false" else "good"
             arrow = f" → {details['value']}"
-            return [("plain", condition), (outcome, arrow), *_pairs(details["operands"])]
+            words: Phrase = [("plain", part) for part in _BEFORE_CONNECTIVE.split(condition)]
+            return [*words, (outcome, arrow), *_pairs(details["operands"])]
         case "table":
             verdict: Phrase = [("good", " → hit") if details["hit"] else ("warning", " → miss")]
             if not details["key"]:

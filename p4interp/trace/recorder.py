@@ -162,8 +162,11 @@ class _Recorder(Observer):
             return
         match statement:
             case ir.If(subject) | ir.Switch(subject):
-                span, text = subject.span, values.source_text(subject.span)
-                outcome, seen = values.show(text, subject.type, value), operands(subject, frame)
+                span, text = subject.span, values.condition_text(statement.span, subject.span)
+                outcome, seen = (
+                    values.show(ir.describe(subject), subject.type, value),
+                    operands(subject, frame),
+                )
             case ir.SwitchAction(table):
                 span, text = statement.span, f"{table.name.rpartition('.')[2]}.apply().action_run"
                 outcome, seen = table.actions[value].action.name.rpartition(".")[2], {}

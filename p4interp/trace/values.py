@@ -13,8 +13,11 @@ _ADDRESS = re.compile(
 )
 _NOT_AN_ADDRESS = re.compile(r"port|time|count|index|len|(^|_)id$")
 _HEXADECIMAL = re.compile(r"eth(er)?_?type|che?c?ksum|csum|flags|hash|mask|tpid")
+_COMMENT = re.compile(r"//[^\n]*|/\*[\s\S]*?\*/")
+_BRACKET_OR_COMMENT = re.compile(rf"[()]|{_COMMENT.pattern}")
+_OPENING = re.compile(r"(if|switch)\s*\(")
 _WIDEST_DECIMAL = 64
-_LONGEST_SOURCE = 72
+_LONGEST_SOURCE = 160
 
 
 def show(name: str, type_: ir.Type, value: ir.Value) -> str:
@@ -95,7 +98,18 @@ def differences(
             yield name, before, show(name, type_, new)
 
 
+def condition_text(statement: Span, subject: Span) -> str:
+    """All within an `if`'s or a `switch`'s brackets, of which a macro's expansion spans a part."""
+    source, depth = statement.source, 0
+    if opening := _OPENING.match(source.text, statement.start):
+        for mark in _BRACKET_OR_COMMENT.finditer(source.text, opening.end(), statement.end):
+            depth += {"(": 1, ")": -1}.get(mark[0], 0)
+            if depth < 0:
+                return source_text(Span(source, opening.end(), mark.start()))
+    return source_text(subject)
+
+
 def source_text(span: Span) -> str:
     """On one line, without comments, and cut short if long."""
-    text = " ".join(re.sub(r"//[^\n]*|/\*.*?\*/", " ", span.text, flags=re.DOTALL).split())
+    text = " ".join(_COMMENT.sub(" ", span.text).split())
     return text if len(text) <= _LONGEST_SOURCE else text[: _LONGEST_SOURCE - 1] + "…"

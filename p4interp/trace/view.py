@@ -22,6 +22,7 @@ _COLOURS: dict[Style, str] = {
     "warning": "33",
 }
 _DEEPEST_COPY_INDENTED = 8
+_LONGEST_NAME_REPEATED = 20  # A longer name of the first file stands once, above its lines.
 
 
 class _Row(NamedTuple):
@@ -36,8 +37,12 @@ def render(steps: list[Step], colour: bool, width: int) -> str:
         return f"\x1b[{_COLOURS[style]}m{text}\x1b[0m" if is_painted else text
 
     rows = _rows(steps, copies=0)
-    gutter = max(len(row.place) for row in rows)
     lines = []
+    name = next((row.place.rpartition(":")[0] for row in rows if row.place), "")
+    if len(name) > _LONGEST_NAME_REPEATED:
+        lines.append(paint("faint", name))
+        rows = [row._replace(place=row.place.removeprefix(f"{name}:")) for row in rows]
+    gutter = max(len(row.place) for row in rows)
     for place, rails, phrase in rows:
         margin = place.ljust(gutter + 2 * bool(gutter))
         for pieces in _wrapped(phrase, width - len(margin) - len(rails)):

@@ -18,8 +18,9 @@ def scratch(tmp_path, monkeypatch):
         Path("in", name).write_bytes(pcap([(0, b"x_")] * 2))
 
 
-def check_separate_runs(*options):
-    done = command(*EACH, "in", "--state", "state.json", *options)
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_each_capture_has_state_of_its_own(jobs):
+    done = command(*EACH, "in", "--state", "state.json", "--jobs", jobs)
     names = [json.loads(line)["capture"] for line in done.out.splitlines()]
     assert (done.status, names) == (0, ["in/a.pcap", "in/a.pcapng", "in/b.pcap"])
     for folder in "a", "a-2", "b":
@@ -28,17 +29,32 @@ def check_separate_runs(*options):
     assert [state["registers"]["I.r"][0]["value"] for state in states] == [2, 2, 2]
 
 
-@pytest.mark.parametrize("jobs", [1, 2])
-def test_each_capture_has_state_of_its_own(jobs):
-    check_separate_runs("--jobs", jobs)
+DIE_ONCE = """
+import os, pathlib, signal
+
+def die_once():
+    if not pathlib.Path("died").exists():
+        pathlib.Path("died").touch()
+        os.kill(os.getpid(), signal.SIGKILL)
+"""
 
 
-def test_on_a_cluster():
-    distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(
-        n_workers=2, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None
+def test_a_cluster_starts_a_run_afresh_when_its_worker_is_killed_half_way():
+    from distributed import LocalCluster
+
+    body, top = f"{COUNT} if (hdr.h.a == 0) {{ die_once(); }}", "extern void die_once();"
+    Path("count.p4").write_text(v1model(body, declarations="register<bit<8>>(1) r;", top=top))
+    Path("die.py").write_text(DIE_ONCE)
+    Path("long.pcap").write_bytes(pcap([(0, b"x_")] * 1500 + [(0, b"\0_")]))
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
     ) as cluster:
-        check_separate_runs("--scheduler", cluster.scheduler_address)
+        options = "--plugin", "die.py", "--scheduler", cluster.scheduler_address
+        done = command(*EACH, "long.pcap", "in", *options)
+    assert done.status == 0 and Path("died").exists()
+    counts = [frame[1] for _, frame in outputs(Path("out/long"))["port0.pcap"]]
+    assert counts == [number % 256 for number in range(1501)]
+    assert outputs(Path("out/b")) == {"port0.pcap": [(0, b"x\0"), (0, b"x\1")]}
 
 
 def test_a_bad_capture_stops_no_other_and_keeps_no_earlier_output():

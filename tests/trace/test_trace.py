@@ -131,6 +131,19 @@ def test_calls_declarations_undefined_reads_and_exit(load):
     ]
 
 
+def test_a_condition_is_shown_as_written(load):
+    body = "if (IS_ONE(hdr.h) /* ) */ && (hdr.h.b > 1)) {}"
+    trace = trace_of(load(body, top="\n#define IS_ONE(h) (h.a == 1)\n"))
+    assert only(trace, "branch").details["condition"] == "IS_ONE(hdr.h) && (hdr.h.b > 1)"
+
+
+def test_a_long_file_name_stands_once(tmp_path):
+    path = tmp_path / "a_program_with_a_long_name.p4"
+    path.write_text(v1model())
+    lines = str(trace_of(Switch.load(path))).splitlines()
+    assert lines[:3] == [path.name, "    in on port 0, 2 bytes", "4   parser P"]
+
+
 def test_a_parser_says_why_it_rejects(load):
     switch = load(parser="transition select(hdr.h.a) { 0: accept; }")
     assert texts(trace_of(switch, b"x"), "reject") == ["reject: PacketTooShort, with 1 byte left"]
