@@ -20,6 +20,7 @@ from p4interp.runtime import limits
 
 MAX_COPIES_OF_LOOP = 65
 MAX_COPIES_OF_STATE = 300
+MAX_WORK_FOR_LOOP = 10_000  # Statements visited in all copies of one `for` loop.
 MAX_WORK = 400_000  # Statements visited, after which nothing more is copied.
 
 Known: TypeAlias = dict[Var, Const]
@@ -52,6 +53,7 @@ class _Unroller:
     def __init__(self, limit_parsers: bool) -> None:
         self.limit_parsers = limit_parsers
         self.work = 0
+        self.too_long: set[flat.Label] = set()  # Trying again in each outer copy is exponential.
         # For each enclosing scope and state: notes that control goes there, and gives the copy.
         self.arrive: dict[flat.Label, Callable[[Known], flat.Label]] = {}
 
@@ -128,8 +130,11 @@ class _Unroller:
         self, machine: flat.Machine, known: Known, output: list[flat.Statement]
     ) -> Known | None:
         try:
+            if machine.states[0].label in self.too_long:
+                raise _TooManyCopies
             copies = _Copies(self, machine, _counters_that_matter(machine)).reach(known)
         except _TooManyCopies:
+            self.too_long.add(machine.states[0].label)
             assigned = (var for inner in walk.statements((machine,)) for var in walk.writes(inner))
             copies = _Copies(self, machine, {}).reach(_without(known, assigned))
         states = _sorted([copy.state for copy in copies])
@@ -160,6 +165,7 @@ class _Copies:
         self.copies: list[_Copy] = []
         self.numbers: dict[tuple[object, ...], int] = {}
         self.count = Counter[int]()
+        self.work_before = unroller.work
         self.pending: list[tuple[int, int]] = []  # Earlier states first, to visit each just once.
 
     def reach(self, known: Known) -> list[_Copy]:
@@ -191,7 +197,11 @@ class _Copies:
 
     def _admit(self, rank: int) -> None:
         self.count[rank] += 1
-        most = MAX_COPIES_OF_STATE if self.originals[rank].origin else MAX_COPIES_OF_LOOP
+        if self.originals[rank].origin:
+            most = MAX_COPIES_OF_STATE
+        else:
+            is_small = self.unroller.work - self.work_before < MAX_WORK_FOR_LOOP
+            most = MAX_COPIES_OF_LOOP if is_small else 1
         if self.count[rank] > (most if self.unroller.work < MAX_WORK else 1):
             raise _TooManyCopies
 
