@@ -109,19 +109,19 @@ class _Arranger:
         if is_reversed:
             first, second = second, first
         choice = self._steps.choice(block, is_reversed, code)
-        self._arm(block, first, choice.then, inner := {}, depth)
+        inner = self._arm(block, first, choice.then, depth)
         if inner:
-            self._arm(block, second, choice.otherwise, other := {}, depth)
             _add(open_, inner)
-            _add(open_, other)
+            _add(open_, self._arm(block, second, choice.otherwise, depth))
             return [*code, choice]
         return [*code, choice, *self._jump(block, second, open_)]  # The first arm never comes out.
 
-    def _arm(
-        self, source: Block, target: Block, code: list[Code], inner: _Open, depth: int
-    ) -> None:
-        code += self._jump(source, target, inner)
-        code += self._nested(inner, depth + 1)
+    def _arm(self, source: Block, target: Block, code: list[Code], depth: int) -> _Open:
+        """Fills `code`, and returns the jumps that leave it."""
+        open_: _Open = {}
+        code += self._jump(source, target, open_)
+        code += self._nested(open_, depth + 1)
+        return open_
 
     def _nested(self, open_: _Open, depth: int) -> list[Code]:
         return self.follow(open_, depth) if depth < _DEEPEST else []

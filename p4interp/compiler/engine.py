@@ -52,7 +52,6 @@ def _function(procedure: Procedure, steps: Steps, has_queue: bool) -> str:
     body = steps.initialise(procedure.initial)
     if procedure.stage is None:
         name = "arrival" if has_queue else "process"
-        body.insert(0, f"{parameters[-1]} &= {(1 << procedure.parameters[-1].width) - 1:#x}")
     else:
         name = names.stage(procedure.stage)
     body += arrange(procedure.entry, steps)

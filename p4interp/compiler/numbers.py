@@ -22,6 +22,7 @@ class Number(NamedTuple):
     text: str
     ceiling: int | None  # None if it may be negative.
     depth: int = 0  # Of operators. With none, it needs no parentheses.
+    chained: str = ""  # Its outermost operator, if more of the same may follow without them.
 
     def __str__(self) -> str:
         return f"({self.text})" if self.depth else self.text
@@ -65,11 +66,14 @@ class Numbers:
                 return self.condition(operand, not truth)
             case Binary("and" | "or" as operator, left, right):
                 word = "and" if (operator == "and") == truth else "or"
-                sides = self.condition(left, truth), self.condition(right, truth)
-                return self._combine(f"{{}} {word} {{}}", 1, *sides)
+                sides = [self.condition(left, truth), self.condition(right, truth)]
+                return self._chain(word, 1, sides)
             case Binary("eq", left, right):
                 symbol = "==" if truth else "!="
                 return self._combine(f"{{}} {symbol} {{}}", 1, self.exact(left), self.exact(right))
+            case Binary("ult", Const() as left, right):
+                template = "{} > {}" if truth else "{} <= {}"
+                return self._combine(template, 1, self.exact(right), self.exact(left))
             case Binary("ult" | "slt" as operator, left, right):
                 value = self.exact if operator == "ult" else self.signed
                 return self._combine(
@@ -80,7 +84,7 @@ class Numbers:
 
     def _combine(self, template: str, ceiling: int | None, *operands: Number) -> Number:
         """Expressions are pure and total, so a part that is too deep can be worked out first."""
-        text = template.format(*map(str, operands))
+        text = template.format(*operands)
         depth = 1 + max(operand.depth for operand in operands)
         if depth <= _DEEPEST:
             return Number(text, ceiling, depth)
@@ -88,12 +92,15 @@ class Numbers:
         self.spilled.append(f"{name} = {text}")
         return Number(name, ceiling)
 
-    def _chain(self, symbol: str, ceiling: int, operands: list[Number]) -> Number:
+    def _chain(self, symbol: str, ceiling: int | None, operands: list[Number]) -> Number:
         while len(operands) > _DEEPEST:
             operands = [*operands[_DEEPEST:], self._chain(symbol, ceiling, operands[:_DEEPEST])]
         if len(operands) <= 1:
             return operands[0] if operands else literal(0)
-        return self._combine(f" {symbol} ".join(["{}"] * len(operands)), ceiling, *operands)
+        first, *others = operands
+        places = ["{.text}" if first.chained == symbol else "{}", *["{}"] * len(others)]
+        number = self._combine(f" {symbol} ".join(places), ceiling, *operands)
+        return number._replace(chained=symbol)
 
     def _loose(self, expression: Expr) -> Number:
         """Right in its lowest `width` bits."""
@@ -121,7 +128,7 @@ class Numbers:
             case flat.Slice(operand, low):
                 return self._shifted_right(self._loose(operand), low)
             case flat.Concat(parts):
-                terms = [self._shifted_left(part, low) for part, low in _placed(list(parts))]
+                terms = [self._shifted_left(part, low) for part, low in _placed(runs(parts))]
                 return self._chain("|", sum(term.ceiling or 0 for term in terms), terms)
             case flat.SignExtend(operand):
                 return self.signed(operand)
@@ -201,7 +208,7 @@ class Numbers:
         elif len(known) == 2 and operator != "sub":
             ceiling = sum(known) if operator == "add" else _ones(max(known).bit_length())
         symbol = {"add": "+", "sub": "-", "and": "&", "or": "|", "xor": "^"}[operator]
-        return self._combine(f"{{}} {symbol} {{}}", ceiling, left, right)
+        return self._chain(symbol, ceiling, [left, right])
 
     def _division(self, wants_quotient: bool, dividend: Number, divisor: Expr) -> Number:
         number = self.exact(divisor)

@@ -59,9 +59,11 @@ class Steps:
     def choice(self, block: Block, is_reversed: bool, before: list[Code]) -> Choice:
         """A `Branch`, with empty arms. What its condition needs is added to `before`."""
         assert block.end
-        condition = self._numbers.condition(block.end.operands[0], not is_reversed)
+        (condition,) = block.end.operands
+        holds, fails = (self._numbers.condition(condition, each).text for each in (True, False))
         before += self._spilled()
-        return Choice(condition.text, f"not {condition}", [], [], self._remark(block.end.span))
+        texts = (fails, holds) if is_reversed else (holds, fails)
+        return Choice(*texts, [], [], self._remark(block.end.span))
 
     def _spilled(self) -> list[Code]:
         lines: list[Code] = list(self._numbers.spilled)

@@ -11,6 +11,7 @@ from p4interp.flat.expressions import Binary, Concat, Const, Expr, Not, Slice, V
 from p4interp.flat.passes import nodes
 from p4interp.flat.passes.nodes import Input
 
+_MOST_FACTS = 3_000  # Every branch copies and merges them, so the oldest go beyond this.
 _MOST_PARTS = 200  # Of an expression that is put in a variable's place.
 
 
@@ -40,6 +41,8 @@ class Knowledge:
         self._dependents = defaultdict(set) if dependents is None else dependents
 
     def copy(self) -> Knowledge:
+        if len(self._facts) > _MOST_FACTS:
+            self._facts = dict(list(self._facts.items())[-_MOST_FACTS // 2 :])
         return Knowledge(self._facts, self._guards, self._dependents)
 
     def simplify(self, expression: Expr) -> Expr:
@@ -112,24 +115,29 @@ class Knowledge:
 
     def _common(self, variable: Var, other: Knowledge) -> Expr | None:
         mine, theirs = self._facts[variable], other._facts.get(variable)
+        if isinstance(mine, _IfValid) and other._is_zero(mine.validity):
+            return mine
         if mine == theirs:
             return theirs
         if same := _same_input(mine, theirs):
             return same
-        validity = self._guards.get(variable)
-        if validity is None:
+        if (validity := self._guards.get(variable)) is None:
             return None
-        mine, theirs = (f.value if isinstance(f, _IfValid) else f for f in (mine, theirs or mine))
-        if self._facts.get(validity) == build.FALSE and variable in other._facts:
-            mine = theirs
-        elif other._facts.get(validity) == build.FALSE:
-            theirs = mine
-        elif variable not in other._facts:
-            return None
-        return _IfValid(validity, same) if (same := _same_input(mine, theirs)) else None
+        paths = (self, mine), (other, theirs)
+        if_valid = [_unguarded(fact) for known, fact in paths if not known._is_zero(validity)]
+        same = _same_input(if_valid[0], if_valid[-1]) if if_valid else None
+        return same and _IfValid(validity, same)
+
+    def _is_zero(self, variable: Var) -> bool:
+        fact = self._facts.get(variable)
+        return isinstance(fact, Const) and not fact.value
 
 
-def _same_input(first: Expr, second: Expr | None) -> Input | None:
+def _unguarded(fact: Expr | None) -> Expr | None:
+    return fact.value if isinstance(fact, _IfValid) else fact
+
+
+def _same_input(first: Expr | None, second: Expr | None) -> Input | None:
     """The same field on two paths, on which its header may start in different places."""
     if not isinstance(first, Input) or not isinstance(second, Input):
         return None

@@ -42,12 +42,13 @@ class Lowering:
         """It runs on into later stages for as long as no other packet is waiting."""
         builder = _Builder(self, inlines=True)
         entry = builder.stage(next(iter(self.program.stages)))
-        entry.steps.insert(0, self.packet.measure(NOWHERE))
+        given = Var("in_port", 64)
+        wrap = move(self.program.port, build.resize(given, self.program.port.width), NOWHERE)
+        entry.steps[:0] = wrap, self.packet.measure(NOWHERE)
         cleared = (*self.program.carried, self.blame, self.packet.cursor, builder.has_queued)
         initial: dict[Var, Expr] = {variable: Const(0, variable.width) for variable in cleared}
         initial |= {OUTPUT: nodes.join(()), self.stages_run: Const(1, Position.WIDTH)}
-        initial.pop(self.program.port, None)
-        return Procedure(None, (DATA, self.program.port), initial, entry)
+        return Procedure(None, (DATA, given), initial, entry)
 
     def stage(self, name: str) -> Procedure:
         entry = _Builder(self, inlines=False).stage(name)
