@@ -7,6 +7,8 @@ SOURCE := p4interp targets stf
 
 demo: .venv/installed
 	$(BIN)/p4interp test examples/router
+	$(BIN)/p4interp replay examples/router/router.p4 --entries examples/router/routes.yaml \
+		-i 1@pcaps/router.pcap --out build/demo --trace 3
 
 test: lint system-packages
 	$(BIN)/pytest -q -n 2 --dist worksteal
