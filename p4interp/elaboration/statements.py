@@ -72,9 +72,9 @@ def _statement(node: ast.Statement, scope: Scope) -> ir.Statement | None:
         case ast.Switch():
             return switches.switch(node, scope)
         case ast.For():
-            return _for(node, scope)
+            return _annotated(_for(node, scope), node, scope)
         case ast.ForIn():
-            return _for_in(node, scope)
+            return _annotated(_for_in(node, scope), node, scope)
         case ast.Return():
             return _return(node, scope)
         case ast.Exit():
@@ -135,13 +135,18 @@ def _if(node: ast.If, scope: Scope) -> ir.Statement:
     return ir.If(condition, then, otherwise, span=node.span)
 
 
-def _loop_scope(node: ast.For | ast.ForIn, scope: Scope) -> Scope:
-    annotations.convert(node.annotations, scope)
+def _annotated(loop: ir.Statement, node: ast.For | ast.ForIn, scope: Scope) -> ir.Statement:
+    """In the IR, only a block carries annotations."""
+    converted = annotations.convert(node.annotations, scope)
+    return ir.Block((loop,), converted, span=node.span) if converted else loop
+
+
+def _loop_scope(scope: Scope) -> Scope:
     return scope.nested(scope.place._replace(in_loop=True))
 
 
 def _for(node: ast.For, scope: Scope) -> ir.For:
-    inner = _loop_scope(node, scope)
+    inner = _loop_scope(scope)
     initial = ir.Block(sequence(node.initializers, inner), span=node.span)
     condition = _condition(node.condition, inner)
     update = ir.Block(sequence(node.updates, inner), span=node.span)
@@ -149,7 +154,7 @@ def _for(node: ast.For, scope: Scope) -> ir.For:
 
 
 def _for_in(node: ast.ForIn, scope: Scope) -> ir.Statement:
-    inner = _loop_scope(node, scope)
+    inner = _loop_scope(scope)
     counter = variable(node.variable, inner).variable
     if isinstance(node.collection, ast.Range):
         if not isinstance(counter.type, ir.BitsType):
