@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 
 from p4interp import ir
 from p4interp.diagnostics import Diagnostic, Label, Span
@@ -20,6 +21,7 @@ from p4interp.safep4.tables import MASKABLE_KINDS
 
 _STEPS_AT_EACH_END = 5
 _LONGEST_CONDITION = 50
+_LONGEST_HEAD = 2000
 
 
 def error(finding: Finding, cause: Cause, errors: ir.EnumType, strict: bool) -> Diagnostic:
@@ -99,7 +101,9 @@ def _path(history: History, finding: Finding, errors: ir.EnumType) -> list[str]:
 def _steps(history: History, finding: Finding, errors: ir.EnumType) -> Iterator[str]:
     parsing = [event for event in history.events if isinstance(event, Entered | Rejected)]
     has_left_parser = not isinstance(finding.context.block, ir.Parser)
-    branches = [e for e in history.events if isinstance(e, Branched) and _condition(e.statement)]
+    branches = [
+        e for e in history.events if isinstance(e, Branched) and _condition(e.statement.span)
+    ]
     for event in history.events:
         match event:
             case Entered(state):
@@ -109,8 +113,9 @@ def _steps(history: History, finding: Finding, errors: ir.EnumType) -> Iterator[
             case Rejected(number, span):
                 name = f"error.{errors.member(number)}" if number else "reject"
                 yield f"{name} at line {span.line}"
-            case Branched(statement, holds) if text := _condition(statement):
-                if "isValid" in text or event is branches[-1]:
+            case Branched(statement, holds) if text := _condition(statement.span):
+                is_relevant = holds or finding.access.header in text
+                if event is branches[-1] or (is_relevant and "isValid" in text):
                     yield f"`{text}` is {str(holds).lower()}"
             case LookedUp() if _concerns(event, history, finding):
                 yield _lookup(event)
@@ -128,10 +133,12 @@ def _lookup(event: LookedUp) -> str:
     return f"`{_short(table)}` {'hits' if event.outcome == 'hit' else 'misses'} and runs `{action}`"
 
 
-def _condition(statement: flat.If) -> str | None:
+@lru_cache(maxsize=4096)
+def _condition(statement: Span) -> str | None:
     """The condition of an `if` as written."""
-    text = " ".join(statement.span.text.split())
-    if statement.span.source.is_library or not text.startswith(("if ", "if(")):
+    source, start, end = statement
+    text = " ".join(source.text[start : min(end, start + _LONGEST_HEAD)].split())
+    if source.is_library or not text.startswith(("if ", "if(")):
         return None
     depth, start = 0, text.find("(")
     for position in range(start, len(text)):

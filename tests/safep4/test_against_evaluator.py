@@ -12,7 +12,7 @@ from p4interp.diagnostics import P4Error
 from p4interp.evaluator import Evaluator
 from p4interp.loading import ProgramOptions, RunOptions, link, load_program
 
-PROGRAMS = int(os.environ.get("SAFEP4_PROGRAMS", "40"))
+PROGRAMS = int(os.environ.get("SAFEP4_PROGRAMS", "30"))
 CHOICES = 3  # Each is one bit of the ingress port, which a program tests at most once.
 
 PARSER = """

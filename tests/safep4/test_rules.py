@@ -288,6 +288,7 @@ CASES = {
         "ingress": """
         silent(); t.apply(); u.apply();
         @safep4_ignore("e") { hdr.ipv4.f = 1; }
+        @safep4_ignore("g") for (bit<8> i in 1 .. 2) { hdr.ipv4.f = i; }
         @safep4_ignore("f") bit<8> x = hdr.ipv4.f;
         hdr.ipv4.f = x; // bad
         """,

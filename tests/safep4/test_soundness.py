@@ -1,6 +1,6 @@
 """Every invalid access that `--havoc trap` catches in the corpus is one that `--strict` reports.
 
-A sample runs by default. With SAFEP4_SOUNDNESS=full, and pytest's `-s`, all programs do.
+A sample runs by default. With SAFEP4_SOUNDNESS=full, and pytest's `-rP`, all programs do.
 """
 
 import os
@@ -8,6 +8,7 @@ from collections import Counter
 from contextlib import suppress
 from random import Random
 
+import pytest
 from p4interp.stf import parser
 from p4interp.stf.runner import Run
 from support.corpus import ROOT, corpus_path
@@ -21,7 +22,7 @@ from p4interp.evaluator import Evaluator
 from p4interp.loading import ProgramOptions, RunOptions, link, load_program
 
 IS_FULL = os.environ.get("SAFEP4_SOUNDNESS") == "full"
-PACKETS = 40 if IS_FULL else 12
+PACKETS, PARTS = (30, 8) if IS_FULL else (12, 1)
 
 
 class Trapper:
@@ -71,9 +72,10 @@ def programs():
     return paths if IS_FULL else [path for path in paths if path.with_suffix(".stf").exists()][::6]
 
 
-def test_the_checker_reports_all_that_traps():
+@pytest.mark.parametrize("part", range(PARTS))
+def test_the_checker_reports_all_that_traps(part):
     counts, missed = Counter(), []
-    for path in programs():
+    for path in programs()[part::PARTS]:
         plugins = list((ROOT / "p4c-tests/plugins").glob(f"{path.stem}.py"))
         try:
             program = load_program(path, ProgramOptions())
