@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from p4interp.diagnostics import Diagnostic, P4Error
-from p4interp.packets.frames import Arrival, make_record
+from p4interp.packets.frames import MAX_FRAME_BYTES, STAMP_BYTES, Arrival, record_lengths
 from p4interp.packets.writing import CaptureWriter
 from p4interp.replay.folders import capture_path
 from p4interp.replay.traffic import Traffic
@@ -49,14 +49,15 @@ class Player:
     def _send(self, arrivals: Iterator[Arrival]) -> None:
         clock, records = self._switch.pipeline.runtime.clock, self._records
         process = self._process_or_trace if self._untraced else self._switch.engine.process
-        tick_ns, numbered = self._traffic.tick_ns, enumerate(arrivals, self.packets_in + 1)
+        numbered = enumerate(arrivals, self.packets_in + 1)
         for self.packets_in, (clock.now, header, frame, port) in numbered:
             try:
                 for out_port, output in process(frame, port):
                     if len(output) == len(frame):
                         records[out_port].append(header + output)
                     else:
-                        records[out_port].append(make_record(clock.now, tick_ns, output))
+                        resized = header[:STAMP_BYTES] + record_lengths(len(output))
+                        records[out_port].append(resized + output[:MAX_FRAME_BYTES])
             except P4Error as error:
                 raise type(error)(*map(self._with_number, error.diagnostics)) from None
 
