@@ -3,14 +3,13 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import zip_longest
+from typing import TYPE_CHECKING
 
 from p4interp.architecture.pipeline import Engine
 from p4interp.control import ControlPlane
-from p4interp.control.arrays import Index
 from p4interp.control.errors import located
-from p4interp.control.readers.cli.externs import index_of
-from p4interp.control.readers.stf import ControlCommands
 from p4interp.control.values import read_bounded
 from p4interp.diagnostics import Diagnostic, Label, P4Error, Span
 from p4interp.runtime.clock import SECOND
@@ -19,6 +18,9 @@ from . import mismatch, parser
 from .layout import Layout
 from .mismatch import Output
 
+if TYPE_CHECKING:
+    from p4interp.control.readers.stf import ControlCommands
+
 PACKET_INTERVAL = 1_000  # Nanoseconds on the switch's clock.
 _FRAME_CHECK_BYTES = 4
 
@@ -26,13 +28,19 @@ _FRAME_CHECK_BYTES = 4
 class Run:
     def __init__(self, control: ControlPlane, engine: Engine) -> None:
         self._control, self._engine = control, engine
-        self._commands = ControlCommands(control)
-        self.warnings = self._commands.session.warnings
+        self.warnings: list[Diagnostic] = []
         self._failed_checks: list[Diagnostic] = []
         self._expected: defaultdict[int, list[parser.Expect]] = defaultdict(list)
         self._received: defaultdict[int, list[Output]] = defaultdict(list)
         self._drops: list[mismatch.Drop] = []
         self._watches_ports = True
+
+    @cached_property
+    def _commands(self) -> "ControlCommands":
+        """Many tests have no use for them, and start sooner without."""
+        from p4interp.control.readers.stf import ControlCommands
+
+        return ControlCommands(self._control, self.warnings)
 
     def execute(self, commands: Sequence[parser.Command]) -> None:
         """Raises `P4Error` for a bad command, or for a packet that stops the program."""
@@ -110,7 +118,7 @@ class Run:
     def _check_counter(self, check: parser.CheckCounter) -> None:
         try:
             counter = self._control.counters[check.name]
-            packets, bytes_ = counter[self._index(counter.name, check.indexed_by)]
+            packets, bytes_ = counter[self._commands.counter_index(counter.name, check.indexed_by)]
         except P4Error as error:
             raise located(error, check.span) from None
         count = packets if check.unit == "packets" else bytes_
@@ -125,11 +133,6 @@ class Run:
         else:
             message = f"{found}, but the test expects {check.comparison} {check.amount}"
             self._failed_checks.append(Diagnostic("stf-counter", message, check.span))
-
-    def _index(self, counter: str, word: str) -> Index:
-        if word[0].isdigit():
-            return index_of(self._commands.session, self._control.runtime.counters[counter], word)
-        return self._commands.labelled(word.removeprefix("$"))
 
 
 def _during(error: P4Error, packet: Span) -> P4Error:

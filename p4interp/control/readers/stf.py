@@ -10,12 +10,13 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
+from p4interp.control.arrays import Index
 from p4interp.control.errors import located, quoted, refusal
 from p4interp.control.matches import KeyReader, starred_digits
 from p4interp.control.readers import cli
 from p4interp.control.readers.lines import command_lines
 from p4interp.control.table_editor import TableEditor
-from p4interp.control.tables import TableEntry, show_entry
+from p4interp.control.tables import show_entry
 from p4interp.diagnostics import Diagnostic, P4Error, Source, Span
 from p4interp.diagnostics.suggest import did_you_mean, valid_choices
 from p4interp.runtime.entry import Entry, Match
@@ -46,16 +47,17 @@ _USAGE = {
 
 def load_commands(control: ControlPlane, source: Source) -> list[Diagnostic]:
     """An STF test serves as an entries file too: its packets are passed over."""
-    commands = ControlCommands(control)
+    warnings: list[Diagnostic] = []
+    commands = ControlCommands(control, warnings)
     for line, span in command_lines(source):
         commands.run(line, span)
-    return commands.session.warnings
+    return warnings
 
 
 class ControlCommands:
-    def __init__(self, control: ControlPlane) -> None:
+    def __init__(self, control: ControlPlane, warnings: list[Diagnostic]) -> None:
         self.control = control
-        self.session = cli.Session(control)
+        self.session = cli.Session(control, warnings)
         self._labelled: dict[str, tuple[TableEditor, Entry]] = {}
 
     def run(self, line: str, span: Span) -> None:
@@ -74,8 +76,11 @@ class ControlCommands:
         except P4Error as error:
             raise located(error, span) from None
 
-    def labelled(self, label: str) -> TableEntry:
-        """The entry that `add ... = label` made."""
+    def counter_index(self, counter: str, word: str) -> Index:
+        """A number, or the entry that `add ... = NAME` made."""
+        if word[0].isdigit():
+            return cli.externs.index_of(self.session, self.control.runtime.counters[counter], word)
+        label = word.removeprefix("$")
         if label not in self._labelled:
             hint = valid_choices(self._labelled, "names")
             raise refusal("entry-missing", f"no entry is named {quoted(label)}", hint)

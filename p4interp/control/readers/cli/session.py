@@ -96,10 +96,10 @@ class MulticastNode:
 
 
 class Session:
-    def __init__(self, control: ControlPlane) -> None:
+    def __init__(self, control: ControlPlane, warnings: list[Diagnostic]) -> None:
         self.control = control
         self.span: Span = NOWHERE  # Of the running command.
-        self.warnings: list[Diagnostic] = []
+        self.warnings = warnings
         self.entry_handles: dict[TableEditor, Handles[Entry]] = {}
         self.next_ids: dict[tuple[str, str], int] = {}  # For each profile's members and groups.
         self.nodes: Handles[MulticastNode] = Handles("multicast node")
