@@ -40,6 +40,8 @@ class Runtime:
         self.digest_queue = DigestQueue()
         self.log_messages: collections.deque[str] = collections.deque(maxlen=MAX_KEPT_LOG_MESSAGES)
         self.log: Callable[[str], None] = self.log_messages.append  # A front end may replace it.
+        # The packets that wait at a port, and for how many nanoseconds. Only a live link has any.
+        self.backlog: Callable[[int], tuple[int, int]] = lambda port: (0, 0)
 
         # By control-plane name. The target fills them through `add`.
         self.counters: dict[str, Counter | DirectCounter] = {}

@@ -131,5 +131,5 @@ def show_tables(*_: object) -> None:
 
 @command("NUMBER [PORT] [PRIORITY]", "set_queue_rate")
 def set_queue_depth(session: Session, *_: str) -> None:
-    message = "this command has no effect, because packets never wait in a queue"
+    message = "this command has no effect: the switch has no queues of its own to configure"
     session.warnings.append(Diagnostic("no-queues", message, session.span, severity="warning"))
