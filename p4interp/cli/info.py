@@ -14,6 +14,7 @@ from p4interp.loading import ProgramOptions, RunOptions, link, load_program
 @click.argument("path", metavar="PROG")
 @click.option("--dot", is_flag=True, help="Draw the parsers and controls, for Graphviz.")
 @click.option("--python", is_flag=True, help="Print the Python that the program compiles to.")
+@click.option("--p4info", is_flag=True, help="Print P4Info as protobuf text, as p4c does.")
 @click.option("--plugin", "plugins", metavar="FILE.py", multiple=True, help="Externs in Python.")
 @format_option()
 @program_options
@@ -40,6 +41,10 @@ def info(
         from p4interp.compiler import compile_pipeline
 
         text = compile_pipeline(link(program, options, RunOptions(plugins=plugins))).source
+    elif views["p4info"]:
+        from p4interp.p4runtime.p4info import describe
+
+        text = describe(link(program, options, RunOptions(plugins=plugins)))
     else:
         from p4interp.trace import inventory
 

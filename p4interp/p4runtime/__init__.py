@@ -1,5 +1,7 @@
 """P4Info, and a P4Runtime server in front of the control plane. See docs/p4runtime.md."""
 
+import os
+
 from p4interp.diagnostics import InputError
 from p4interp.p4runtime.seam import RunningSwitch, Server, Tls
 
@@ -14,6 +16,7 @@ def serve(
     tls: Tls | None = None,
 ) -> Server:
     """`address` is `HOST:PORT`, `unix:PATH`, or a port on loopback."""
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")  # We report failures in our own words.
     try:
         from p4interp.p4runtime.server import GrpcServer
     except ModuleNotFoundError as error:

@@ -44,26 +44,18 @@ if TYPE_CHECKING:
 _COLOUR = BitsType(2)
 
 
-class _Array(Extern[Target]):
-    def index_type(self, at: int) -> ir.Type | None:
-        """Only the newer version of the model has this type argument."""
-        return next(iter(self.declaration.type.arguments[at:]), None)
-
-
-class counter(_Array):
+class counter(Extern[Target]):
     def setup(self, size: int, unit: str) -> None:
-        array = Counter(self.declaration, size, COUNTER_UNITS[unit], self.index_type(0))
-        self.array = self.runtime.add(array)
+        self.array = self.runtime.add(Counter(self.declaration, size, COUNTER_UNITS[unit]))
 
     @inline()
     def count(self, _: Site[Target], index: Term) -> Steps:
         return call(self.array.count, position(index), INPUT_LENGTH)
 
 
-class meter(_Array):
+class meter(Extern[Target]):
     def setup(self, size: int, unit: str) -> None:
-        clock, index_type = self.runtime.clock, self.index_type(0)
-        array = Meter(self.declaration, clock, size, METER_UNITS[unit], index_type)
+        array = Meter(self.declaration, self.runtime.clock, size, METER_UNITS[unit])
         self.array = self.runtime.add(array)
 
     @inline()
@@ -73,11 +65,10 @@ class meter(_Array):
         return when(in_range(index, self.array.size), result.set(colour), otherwise=refused)
 
 
-class register(_Array):
+class register(Extern[Target]):
     def setup(self, size: int) -> None:
         element_type = self.declaration.type.arguments[0]
-        array = Register(self.declaration, size, element_type, self.index_type(1))
-        self.array = self.runtime.add(array)
+        self.array = self.runtime.add(Register(self.declaration, size, element_type))
 
     @inline()
     def read(self, site: Site[Target], result: Term, index: Term) -> Steps:

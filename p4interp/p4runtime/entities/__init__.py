@@ -1,0 +1,1 @@
+"""For each kind of `Entity`, a reader and writer in front of the control plane."""

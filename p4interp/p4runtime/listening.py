@@ -1,0 +1,63 @@
+"""The server's address, and TLS."""
+
+import ssl
+from collections.abc import Callable
+from pathlib import Path
+
+import grpc
+
+from p4interp.diagnostics import InputError
+from p4interp.p4runtime.seam import Tls
+
+_LOOPBACK = "127.0.0.1"
+
+
+def listen(server: grpc.Server, address: str, tls: Tls | None, log: Callable[[str], None]) -> str:
+    """Returns the whole address."""
+    host, _, port = address.rpartition(":")
+    is_socket_file = address.startswith("unix:")
+    if not is_socket_file:
+        if not (port.isascii() and port.isdigit() and len(port) <= 5 and int(port) < 2**16):
+            hint = "give a port such as 9559, HOST:PORT, or unix:PATH"
+            raise InputError.of("bad-address", f"`{address}` is not an address", hint=hint)
+        host = host or _LOOPBACK
+        address = f"{host}:{port}"
+    try:
+        if tls:
+            bound = server.add_secure_port(address, _credentials(tls))
+        else:
+            bound = server.add_insecure_port(address)
+    except RuntimeError:
+        hint = "another program may be listening there, or the address is not this machine's"
+        raise InputError.of("bad-address", f"cannot listen on {address}", hint=hint) from None
+    if is_socket_file:
+        return address
+    is_local = host.startswith("127.") or host in ("localhost", "[::1]")
+    if not is_local and not (tls and tls.client_authority):
+        log(f"warning: anyone who can reach {host}:{bound} can program this switch")
+    return f"{host}:{bound}"
+
+
+def _credentials(tls: Tls) -> grpc.ServerCredentials:
+    key, certificate = _read(tls.key), _read(tls.certificate)
+    authority = _read(tls.client_authority) if tls.client_authority else None
+    # gRPC would only say that it cannot listen.
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    try:
+        context.load_cert_chain(tls.certificate, tls.key, password="")
+    except ssl.SSLError:
+        message = f"{tls.certificate} and {tls.key} are not a certificate and its key"
+        raise InputError.of("bad-tls", message, hint="both must be PEM, with no password") from None
+    try:
+        if tls.client_authority:
+            context.load_verify_locations(tls.client_authority)
+    except ssl.SSLError:
+        raise InputError.of("bad-tls", f"{tls.client_authority} holds no PEM certificate") from None
+    return grpc.ssl_server_credentials([(key, certificate)], authority, authority is not None)
+
+
+def _read(path: Path) -> bytes:
+    try:
+        return Path(path).read_bytes()
+    except OSError as error:
+        raise InputError.of("unreadable-file", f"cannot read {path}: {error.strerror}") from None
