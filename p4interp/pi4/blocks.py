@@ -216,6 +216,7 @@ class _Composition:
                 blocks=tuple((run.block, run.bindings) for run in runs),
                 has_reset=resets > 0,
                 drops_rejected=self._subject.drops_rejected,
+                has_whole_bytes=self._subject.pipeline.target.parses_whole_bytes,
             )
         )
         contract = _contract(subject, (command.type,), runs, self._view, resets)

@@ -1,6 +1,7 @@
 """Deciding goals: execute, then ask whether any obligation can be violated."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from p4interp.diagnostics import Diagnostic
@@ -11,7 +12,7 @@ from p4interp.pi4.budget import Deadline, OutOfTime
 from p4interp.pi4.counterexample import Counterexample, Finding
 from p4interp.pi4.execution.executor import Executor
 from p4interp.pi4.execution.record import Obligation
-from p4interp.pi4.goals import Goal, PipelineGoal, TypeGoal
+from p4interp.pi4.goals import Goal, TypeGoal
 from p4interp.pi4.logic.solver import Model, Solver
 
 MAX_FINDINGS = 20  # For one goal.
@@ -60,11 +61,7 @@ class _Attempt:
         self._record = self._executor.record
         self._start = goal.execute(self._executor, mtu)
         self._solver = Solver([self._start.is_allowed, *self._executor.strings.facts()], deadline)
-        record = self._record
-        self._limits = {
-            allowance: not_(allowance)
-            for allowance in (record.may_run_short, record.may_change_default, record.may_forget)
-        }
+        self._limits = {allowance: not_(allowance) for allowance in self._record.allowances}
 
     def empty_input(self) -> Diagnostic | None:
         if not isinstance(self._goal, TypeGoal) or self._solver.solve(self._start.fits):
@@ -93,9 +90,7 @@ class _Attempt:
     def assumptions(self) -> Iterator[Diagnostic]:
         """A warning for each assumption that the proof rests on."""
         record, obligations = self._record, self._record.obligations
-        if isinstance(self._goal, PipelineGoal) and (
-            found := self._violation(obligations, record.may_run_short, record.may_forget)
-        ):
+        if found := self._violation(obligations, record.may_run_short, record.may_forget):
             yield _assumption(
                 found[0].finding,
                 "the packet is too short for the parser",
@@ -111,7 +106,10 @@ class _Attempt:
     def _violation(
         self, obligations: Sequence[Obligation], *allowed: Expr
     ) -> tuple[Obligation, Model] | None:
-        limits = [limit for allowance, limit in self._limits.items() if allowance not in allowed]
+        """The first of `allowed` is what the question is about."""
+        if allowed and allowed[0] not in self._limits:
+            return None
+        limits = self._limits_but(*allowed)
         some = any_of(each.is_violated for each in obligations)
         model = self._solver.solve(some, self._start.fits, *limits)
         if model is None:
@@ -125,6 +123,9 @@ class _Attempt:
                 return obligation, model
         raise AssertionError("one of them was violated")
 
+    def _limits_but(self, *allowed: Expr) -> list[Expr]:
+        return [limit for allowance, limit in self._limits.items() if allowance not in allowed]
+
     def _finding(self, obligation: Obligation, model: Model, witness: Witness | None) -> Finding:
         if obligation.claim and not obligation.claim.is_exact:
             reason = "no heap was found for a substitution, but not all packets can be tried"
@@ -132,7 +133,10 @@ class _Attempt:
         if witness and (found := witness(obligation)):
             counterexample, lines = found
             return Finding(replace(obligation.finding, hint="\n".join(lines)), counterexample)
-        strings = self._executor.strings
+        strings, conditions = self._executor.strings, (self._start.fits, *self._limits_but())
+        wishes = explanations.plainness(self._start.heap)
+        with suppress(OutOfTime):
+            model = self._solver.solve(obligation.is_violated, *conditions, wishes=wishes) or model
         lines = explanations.of_start(self._start.heap, model, strings)
         lines += explanations.of_claim(obligation, model, strings)
         if used := sorted(self._record.used_contracts):

@@ -1,15 +1,28 @@
 """A solver's model, in the words of the type language."""
 
-from p4interp.flat.expressions import Const
+from p4interp.flat.build import equals
+from p4interp.flat.expressions import Const, Expr
 from p4interp.pi4.execution.record import Obligation
-from p4interp.pi4.logic.bits import Bits
+from p4interp.pi4.logic.bits import Bits, Unknown
 from p4interp.pi4.logic.formulas import Number, String
 from p4interp.pi4.logic.heaps import Heap
 from p4interp.pi4.logic.solver import Model
 from p4interp.pi4.logic.strings import Strings
+from p4interp.pi4.logic.terms import at_most, offset
 
-_MOST_BITS_SHOWN = 1024
+_MOST_BITS_SHOWN = 512
 _MOST_FIELDS_SHOWN = 16
+
+
+def plainness(heap: Heap | None) -> list[Expr]:
+    """Wishes for an example with little to show."""
+    if heap is None:
+        return []
+    lengths = heap.pkt_in.length, heap.pkt_out.length
+    sources = [source for bits in (heap.pkt_in, heap.pkt_out) for source, _ in bits.sources()]
+    read = [byte for each in sources if isinstance(each, Unknown) for byte in each.bytes.values()]
+    wishes = [equals(value, 0) for value in (*heap.leaves, *read, *lengths)]
+    return wishes + [at_most(each, offset(8 << step)) for step in range(8) for each in lengths]
 
 
 def of_start(heap: Heap | None, model: Model, strings: Strings) -> list[str]:
@@ -53,8 +66,8 @@ def _value(value: String | Number, model: Model, strings: Strings) -> str:
     if isinstance(value, Number):
         number, width = model[value.signed], value.signed.width
         return str(number - (number >> (width - 1) << width))
-    if value.bits.width:
-        return f"{model[strings.value(value.bits, value.bits.width)]:#x}"
+    if value.width:
+        return f"{model[strings.value(value.bits, value.width)]:#x}"
     return _bits(value.bits, model, strings)
 
 

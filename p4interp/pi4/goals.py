@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import pairwise
 from typing import NamedTuple
 
 from p4interp import ir
 from p4interp.diagnostics import Diagnostic, Span
 from p4interp.flat import statements as flat
-from p4interp.flat.build import TRUE, all_of, concat, const, resize
+from p4interp.flat.build import FALSE, TRUE, all_of, concat, const, resize
 from p4interp.flat.expressions import Const, Expr, Tree, Var
 from p4interp.pi4.budget import MAX_MTU, Deadline
 from p4interp.pi4.execution import contracts
@@ -20,8 +21,9 @@ from p4interp.pi4.language import ast
 from p4interp.pi4.logic import types
 from p4interp.pi4.logic.bits import Bits, Segment, Unknown
 from p4interp.pi4.logic.heaps import Heap, is_well_formed
+from p4interp.pi4.logic.paths import PACKETS
 from p4interp.pi4.logic.strings import Strings
-from p4interp.pi4.logic.terms import OFFSET_WIDTH, ZERO, at_most, plus, unknown
+from p4interp.pi4.logic.terms import OFFSET_WIDTH, ZERO, at_most, implied_by, plus, unknown
 
 
 class Start(NamedTuple):
@@ -76,21 +78,33 @@ class TypeGoal(NamedTuple):
     blocks: tuple[tuple[ir.Routine, Mapping[str, Tree]], ...] = ()
     has_reset: bool = False
     drops_rejected: bool = False
+    has_whole_bytes: bool = False  # In every varbit, as the target extracts no others.
 
     def execute(self, executor: Executor, mtu: int) -> Start:
         """From any heap of the input type."""
-        remaining, emitted = Bits.unknown(), Bits.unknown()
+        remaining, emitted = (types.any_packet(self.type.input, each) for each in PACKETS)
         consumed = Bits.unknown()
         state = State(Packets(Bits.join([consumed, remaining]), remaining, emitted))
         for leaf in (*self.hidden, *self.view.leaves):
             if isinstance(leaf, Var):
                 state.values[leaf] = unknown(leaf.name, leaf.width)
+        if self.has_whole_bytes:
+            state.values.update(self._varbit_lengths())
         heap = executor.heap(self.view, state)
         is_heap = is_well_formed(Tree(heap.shape.type, heap.leaves))
         is_allowed = all_of([is_heap, self.assumption(heap, executor)])
+        state.known = {
+            bit: TRUE if value else FALSE for bit, value in implied_by(is_allowed).items()
+        }
         self.run(executor, state)
         size = plus(remaining.length, emitted.length)
         return Start(heap, is_allowed, at_most(size, const(8 * mtu, size.width)))
+
+    def _varbit_lengths(self) -> Iterator[tuple[Var, Expr]]:
+        for value, length in pairwise(self.view.leaves):
+            if isinstance(length, Var) and length.name.endswith(".$length"):
+                count = unknown("bytes", (value.width // 8).bit_length())
+                yield length, resize(concat([count, Const(0, 3)]), length.width)
 
     def assumption(self, heap: Heap, executor: Executor) -> Expr:
         return types.assume(self.type.input, heap, {}, executor.strings)

@@ -32,6 +32,7 @@ from p4interp.pi4.logic.terms import at_most, implies, unknown
 from p4interp.runtime.state import Runtime
 
 _USUAL_SIZE = 64
+_SIZES = (64, 80, 96, 128, 192, 256, 512, 1024)
 _MOST_BYTES_SHOWN = 128
 _MOST_CORRECTIONS = 16  # Of the solver's guesses at hashes and the like.
 _FIRST_PACKET_TIME = 1_000  # Nanoseconds, as in an STF test.
@@ -160,6 +161,7 @@ class _Search:
     def _simplicity(self) -> Iterator[Expr]:
         """What makes a test short and likely to run, the least important first."""
         record, size = self._record, self._arrival.size
+        yield from (equals(byte, 0) for byte in self._arrival.contents.bytes.values())
         yield equals(self._arrival.port, 0)
         yield equals(size, _USUAL_SIZE)
         yield from (not_(lookup.needs_entry) for lookup in record.lookups)
@@ -169,7 +171,7 @@ class _Search:
             if self._is_register(call):
                 yield all_of(equals(result, 0) for result in call.results)
         yield from (not_(call.is_made) for call in record.copies)
-        yield from (at_most(size, const(_USUAL_SIZE << step, size.width)) for step in range(1, 8))
+        yield from (at_most(size, const(each, size.width)) for each in _SIZES)
         yield not_(record.may_run_short)
         for call in record.copies:
             yield all_of(at_most(each, const(1, each.width)) for each in call.results[:2])

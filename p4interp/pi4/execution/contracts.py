@@ -13,6 +13,7 @@ from p4interp.flat.expressions import Tree, Var
 from p4interp.pi4.execution.record import Obligation
 from p4interp.pi4.execution.state import Packets, State
 from p4interp.pi4.execution.statements import Ascribed, Contract
+from p4interp.pi4.language import ast
 from p4interp.pi4.logic import types
 from p4interp.pi4.logic.bits import Bits
 from p4interp.pi4.logic.heaps import Heap, is_well_formed
@@ -70,11 +71,12 @@ def _forget(contract: Contract, body: flat.Body, state: State) -> None:
         assert isinstance(variable, Var)
         state.values[variable] = unknown(variable.name, variable.width)
     arrived, remaining, emitted = state.packets
-    state.packets = Packets(
-        Bits.unknown() if contract.resets else arrived,
-        Bits.unknown() if contract.reads_packet or contract.resets else remaining,
-        Bits.unknown() if contract.writes_packet or contract.resets else emitted,
-    )
+    promised = ast.Top(contract.types[0].span) if contract.types[1:] else contract.types[0].output
+    if contract.reads_packet or contract.resets:
+        remaining = types.any_packet(promised, "pkt_in")
+    if contract.writes_packet or contract.resets:
+        emitted = types.any_packet(promised, "pkt_out")
+    state.packets = Packets(Bits.unknown() if contract.resets else arrived, remaining, emitted)
     state.resets += contract.resets
 
 

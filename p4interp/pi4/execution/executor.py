@@ -52,7 +52,7 @@ class Executor:
         return state
 
     def run_graph(self, nodes: Mapping[_Node, flat.Body], state: State) -> State | None:
-        return run_graph(nodes, state, self.waiting, self.run, self.laps, self.record.may_forget)
+        return run_graph(nodes, state, self.waiting, self.run, self.laps, self.record)
 
     def evaluate(self, expression: Expr, state: State) -> Expr:
         if isinstance(expression, Var):
@@ -160,7 +160,8 @@ class Executor:
             self._require(not_(is_short), Diagnostic("pi4-short-packet", message, test.span), state)
             short = None
         else:
-            short = self.run(test.then, state.where(both(is_short, self.record.may_run_short)))
+            allowed = self.record.allow(self.record.may_run_short, is_short)
+            short = self.run(test.then, state.where(allowed))
         return merge([short, self.run(test.otherwise, state.where(not_(is_short)))])
 
     def _branch(

@@ -9,11 +9,12 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from typing import TypeVar
 
-from p4interp.flat.expressions import Const, Expr, Var
+from p4interp.flat.expressions import Const, Var
 from p4interp.flat.statements import Body
+from p4interp.pi4.execution.record import Record
 from p4interp.pi4.execution.state import Packets, State, Summary, merge
 from p4interp.pi4.logic.bits import Bits
-from p4interp.pi4.logic.terms import both, unknown
+from p4interp.pi4.logic.terms import unknown
 
 Node = TypeVar("Node")
 
@@ -24,7 +25,7 @@ def run_graph(
     waiting: dict[object, list[State]],
     run: Callable[[Body, State], State | None],
     laps: int,
-    may_forget: Expr,
+    record: Record,
 ) -> State | None:
     """`run` adds the states that jump to `waiting`. Returns those that ran out of a body."""
     order = list(nodes)
@@ -40,13 +41,13 @@ def run_graph(
         returns[node] += position <= latest
         latest = position
         if state and returns[node] > laps:
-            state = _summarise(node, state, may_forget)
+            state = _summarise(node, state, record)
         if state:
             finished.append(run(nodes[node], state))
     return merge(finished)
 
 
-def _summarise(head: object, state: State, may_forget: Expr) -> State | None:
+def _summarise(head: object, state: State, record: Record) -> State | None:
     """None if an earlier summary of this loop already covers the state."""
     forgotten: frozenset[Var | int] = frozenset()
     if earlier := state.summaries.get(head):
@@ -54,7 +55,7 @@ def _summarise(head: object, state: State, may_forget: Expr) -> State | None:
         if forgotten == earlier.forgotten:
             return None
         # With an unknown of its own, so that no packet has to reach this state and another.
-        state.assume(both(may_forget, unknown("summarised")))
+        state.assume(record.allow(record.may_forget, unknown("summarised")))
     for variable in state.values:
         if variable in forgotten:
             state.values[variable] = unknown(variable.name, variable.width)

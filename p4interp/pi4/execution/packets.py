@@ -5,7 +5,8 @@ from p4interp.flat.build import binary, const, not_, resize, slice_
 from p4interp.flat.expressions import Binary, Expr, PacketSize, Var
 from p4interp.pi4.execution.state import Packets, State
 from p4interp.pi4.logic.bits import Bits
-from p4interp.pi4.logic.terms import ZERO, Cases, minus, offset, plus
+from p4interp.pi4.logic.cases import Cases
+from p4interp.pi4.logic.terms import ZERO, minus, offset, plus
 
 
 def take(statement: flat.Take, state: State, cases: Cases) -> None:
@@ -21,7 +22,7 @@ def take(statement: flat.Take, state: State, cases: Cases) -> None:
 def take_some(target: Var | None, count: Expr, state: State, cases: Cases) -> None:
     if target:
         last = state.packets.remaining.read(minus(count, target.width), target.width, cases)
-        mask = not_(binary("shl", const(-1, target.width), count))
+        mask = cases.split(count, lambda bits: not_(binary("shl", const(-1, target.width), bits)))
         state.values[target] = binary("and", last, mask)
     _advance(state, count)
 

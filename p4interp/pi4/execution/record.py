@@ -6,8 +6,10 @@ from typing import NamedTuple
 from p4interp import ir
 from p4interp.architecture.nodes import Native, PacketBytes
 from p4interp.diagnostics import Diagnostic
+from p4interp.flat.build import FALSE
 from p4interp.flat.expressions import Expr, Tree, Var
 from p4interp.pi4.logic.heaps import Heap
+from p4interp.pi4.logic.terms import both
 from p4interp.pi4.logic.types import Claim
 
 
@@ -60,3 +62,9 @@ class Record:
     may_run_short: Var = field(default_factory=lambda: Var("may_run_short", 1))
     may_change_default: Var = field(default_factory=lambda: Var("may_change_default", 1))
     may_forget: Var = field(default_factory=lambda: Var("may_forget", 1))
+    allowances: set[Var] = field(default_factory=set)  # Those of the three that any path needs.
+
+    def allow(self, allowance: Var, condition: Expr) -> Expr:
+        if condition != FALSE:
+            self.allowances.add(allowance)
+        return both(allowance, condition)

@@ -42,7 +42,7 @@ def decide(apply: flat.Apply, keys: tuple[Expr, ...], state: State, record: Reco
     hit = choose(is_edited, unknown("hit"), declared.hit)
     is_redefaulted = FALSE if declaration.has_constant_default else unknown("redefaulted")
     if declaration.has_constant_entries:
-        is_redefaulted = both(is_redefaulted, record.may_change_default)
+        is_redefaulted = record.allow(record.may_change_default, is_redefaulted)
     by_entry, by_default = both(is_edited, hit), both(is_redefaulted, not_(hit))
 
     action = unknown("action", apply.action.width)
@@ -81,7 +81,7 @@ def _unknown_like(tree: Tree) -> Tree:
 def _declared_decision(apply: flat.Apply, table: Table, keys: tuple[Expr, ...]) -> Decision:
     decision = _decision(apply, table.default, FALSE)
     # The winner comes last: the highest rank, and of those the first.
-    for entry in sorted(reversed(table.entries.values()), key=table.rank):
+    for entry in sorted(table.entries.values(), key=table.rank, reverse=True)[::-1]:
         matches = all_of(map(_matches, table.kinds, keys, entry.match))
         decision = _prefer(matches, _decision(apply, entry, TRUE), decision)
     return decision

@@ -6,17 +6,17 @@ No term is ever as wide as a packet: only the bits that are read exist, so the M
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property, reduce
 from typing import NamedTuple
 
-from p4interp.flat.build import binary, choose, concat, const, resize, slice_
+from p4interp.flat.build import binary, choose, concat, const, not_, resize, slice_
 from p4interp.flat.expressions import Const, Expr
+from p4interp.pi4.logic.cases import Cases
 from p4interp.pi4.logic.terms import (
     OFFSET_WIDTH,
     ZERO,
     Byte,
-    Cases,
     least,
     length_variable,
     minus,
@@ -48,7 +48,7 @@ class Word(Source):
             return slice_(padded, shift.value, width) if shift.value < size + width else zeros
 
         zeros = Const(0, width)
-        return by_cases(start, cases, read_at)
+        return cases.split(start, read_at)
 
 
 class Unknown(Source):
@@ -59,7 +59,7 @@ class Unknown(Source):
         self.bytes: dict[Expr, Byte] = {}
 
     def read(self, start: Expr, width: int, cases: Cases) -> Expr:
-        return by_cases(start, cases, lambda position: self._read_at(position, width))
+        return cases.split(start, lambda position: self._read_at(position, width))
 
     def _read_at(self, start: Expr, width: int) -> Expr:
         if (start, width) not in self.reads:
@@ -102,8 +102,9 @@ class Bits(Source):
         return Bits([Segment(Word(value), ZERO if length is None else minus(end, length), end)])
 
     @staticmethod
-    def unknown() -> Bits:
-        return Bits([Segment(Unknown(), ZERO, offset(length_variable()))])
+    def unknown(length: int | None = None) -> Bits:
+        end = offset(length_variable() if length is None else length)
+        return Bits([Segment(Unknown(), ZERO, end)])
 
     @staticmethod
     def join(strings: Iterable[Bits]) -> Bits:
@@ -140,21 +141,24 @@ class Bits(Source):
         if len(self.segments) == 1:
             source, first, _ = self.segments[0]
             return source.read(plus(first, start), width, cases)
-        return self.read_padded(start, width, cases)
-
-    def read_padded(self, start: Expr, width: int, cases: Cases) -> Expr:
-        """As `read`, with zeros outside the string."""
 
         def read_at(position: Expr) -> Expr:
             if (position, width) not in self._reads:
                 pieces = [
-                    _read_segment(segment, minus(position, begins), width, cases)
-                    for segment, begins in zip(self.segments, self.positions, strict=False)
+                    _read_segment(each, minus(position, begins), width, cases, at == last)
+                    for at, (each, begins) in enumerate(
+                        zip(self.segments, self.positions[:-1], strict=True)
+                    )
                 ]
                 self._reads[position, width] = _overlay(pieces, width)
             return self._reads[position, width]
 
-        return by_cases(start, cases, read_at)
+        last = len(self.segments) - 1
+        return cases.split(start, read_at)
+
+    def within(self, start: Expr, width: int, cases: Cases) -> Expr:
+        """A mask of the bits of such a read that lie within the string."""
+        return cases.split(start, lambda position: _mask(position, self.length, width, cases))
 
     def sources(self, shift: Expr = ZERO) -> Iterator[tuple[Source, Expr]]:
         """The innermost sources, each with what to add to an offset in it to get one in here."""
@@ -187,40 +191,33 @@ def choose_bits(condition: Expr, then: Bits, otherwise: Bits) -> Bits:
     return Bits([*shared, *only_then, *only_otherwise])
 
 
-def by_cases(term: Expr, cases: Cases, compute: Callable[[Expr], Expr]) -> Expr:
-    """`compute(term)`, on constants where it can be, since they need no shifters."""
-    known = cases.of(term)
-    if known is None:
-        return compute(term)
-    *others, last = known
-    result = compute(Const(last, term.width))
-    for value in others:
-        result = choose(known[value], compute(Const(value, term.width)), result)
-    return result
-
-
-def _read_segment(segment: Segment, start: Expr, width: int, cases: Cases) -> Expr:
-    length = segment.length
+def _read_segment(segment: Segment, start: Expr, width: int, cases: Cases, is_last: bool) -> Expr:
+    """With zeros where the other segments lie."""
+    length = None if is_last else segment.length
 
     def read_at(position: Expr) -> Expr:
-        before = _first_bits(minus(ZERO, position), width)
-        if before == const(-1, width):
-            return Const(0, width)
-        within = by_cases(length, cases, lambda end: _first_bits(minus(end, position), width))
-        mask = binary("and", within, binary("xor", before, const(-1, width)))
+        mask = _mask(position, length, width, cases)
         if mask == Const(0, width):
             return mask
         bits = segment.source.read(plus(segment.start, position), width, cases)
         return binary("and", bits, mask)
 
-    return by_cases(start, cases, read_at)
+    return cases.split(start, read_at)
+
+
+def _mask(start: Expr, length: Expr | None, width: int, cases: Cases) -> Expr:
+    has_begun = not_(_first_bits(minus(ZERO, start), width))
+    if length is None or has_begun == Const(0, width):
+        return has_begun
+    has_not_ended = cases.split(length, lambda end: _first_bits(minus(end, start), width))
+    return binary("and", has_begun, has_not_ended)
 
 
 def _first_bits(count: Expr, width: int) -> Expr:
     """A mask of the highest `count` bits, of which there may be too many, or fewer than none."""
     clamped = choose(binary("slt", count, ZERO), ZERO, least(count, offset(width)))
     ones = const(-1, width)
-    return binary("xor", ones, binary("lshr", ones, resize(clamped, width.bit_length())))
+    return not_(binary("lshr", ones, resize(clamped, width.bit_length())))
 
 
 def _overlay(pieces: list[Expr], width: int) -> Expr:

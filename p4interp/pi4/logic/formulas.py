@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeAlias
 
@@ -22,9 +22,9 @@ _LAST_BIT = 1 << 23
 
 class String(NamedTuple):
     bits: Bits
+    width: int | None  # If the declarations fix it, whatever the program does.
     # False is the paper's ⊥: a field of an invalid header, or bits past the end of a packet.
     is_defined: Expr = TRUE
-    is_field: bool = False  # Then a fixed width is the declared one, whatever the program does.
 
 
 class Number(NamedTuple):
@@ -61,19 +61,19 @@ def truth(formula: ast.Expression, env: Environment) -> Expr:
     match _value(formula, env):
         case Truth(holds):
             return holds
-        case String(bits, is_defined) if bits.width == 1:
+        case String(bits, 1, is_defined):
             return both(is_defined, env.strings.value(bits, 1))
     raise _mismatch("this is a value, where a formula is needed", formula.span)
 
 
 def fixed(expression: ast.Expression, width: int | None, env: Environment) -> Expr:
     """The bits of an expression that must have this width, or else any fixed one."""
-    bits = _string(_value(expression, env), expression.span, width).bits
-    if bits.width is None:
+    bits, actual, _ = _string(_value(expression, env), expression.span, width)
+    if actual is None:
         raise _mismatch("this has no fixed width: take a slice", expression.span)
-    if width not in (None, bits.width):
-        raise _mismatch(f"this has {bits.width} bits, where {width} are needed", expression.span)
-    return env.strings.value(bits, bits.width)
+    if width not in (None, actual):
+        raise _mismatch(f"this has {actual} bits, where {width} are needed", expression.span)
+    return env.strings.value(bits, actual)
 
 
 def _value(expression: ast.Expression, env: Environment) -> Value:
@@ -96,8 +96,7 @@ def _value(expression: ast.Expression, env: Environment) -> Value:
         case ast.Binary(_, "===" | "=i="):
             return Truth(all_of(equal for _, equal in heap_equations(expression, env)))
         case ast.Binary(_, "@", left, right):
-            first, second = (_string(_value(each, env), each.span) for each in (left, right))
-            return String(Bits.join([first.bits, second.bits]), _both_defined(first, second))
+            return _concatenation(*(_string(_value(e, env), e.span) for e in (left, right)))
         case ast.Binary(_, "+" | "-"):
             return _arithmetic(expression, env)
         case ast.Binary():
@@ -132,12 +131,14 @@ def _path(path: ast.Path, env: Environment) -> Value:
         raise _mismatch("a whole heap can only be compared, with `===` or `=i=`", path.span)
     instance, fields, rest = paths.resolve(steps, heap.shape)
     if not isinstance(instance, Instance):
-        string = String(heap.pkt_in if instance == "pkt_in" else heap.pkt_out)
+        string = String(heap.pkt_in if instance == "pkt_in" else heap.pkt_out, None)
+        env.strings.is_read_under_quantifier |= env.is_quantified and not _is_length(rest)
     elif [step.text for step in rest] == ["valid"]:
         return Truth(heap.is_valid(instance))
     else:
         env.accessed.append((instance, path.span))
-        string = String(heap.bits(fields), heap.is_valid(instance), is_field=True)
+        bits, is_fixed = heap.bits(fields), not any(each.is_varbit for each in fields)
+        string = String(bits, bits.width if is_fixed else None, heap.is_valid(instance))
     match [step.text for step in rest]:
         case []:
             return _note(path.span, string, env)
@@ -150,6 +151,10 @@ def _path(path: ast.Path, env: Environment) -> Value:
     raise P4Error.of("pi4-unknown-name", message, rest[0].span.to(rest[-1].span))
 
 
+def _is_length(steps: Sequence[ast.Name]) -> bool:
+    return [step.text for step in steps] == ["length"]
+
+
 def _note(span: Span, value: String | Number, env: Environment) -> Value:
     if not env.is_quantified:
         env.seen[span.text] = value
@@ -160,20 +165,25 @@ def _length(string: String) -> Number:
     return Number(string.bits.length, string.is_defined)
 
 
+def _concatenation(first: String, second: String) -> String:
+    width = None if first.width is None or second.width is None else first.width + second.width
+    return String(Bits.join([first.bits, second.bits]), width, _both_defined(first, second))
+
+
 def _slice(string: String, start: int, end: int | None, span: Span) -> String:
-    bits, is_defined, is_field = string
+    bits, width, is_defined = string
     last = start if end is None else end
     if end is not None and end <= start:
         hint = "bit 0 comes first on the wire, and the end is left out: `[0:8]` is the first byte"
         raise P4Error.of("pi4-bad-slice", "a slice must end after it starts", span, hint)
-    if is_field and last > (bits.width or _LAST_BIT):
-        raise P4Error.of("pi4-bad-slice", f"there are only {bits.width} bits to slice", span)
+    if width is not None and last > width:
+        raise P4Error.of("pi4-bad-slice", f"there are only {width} bits to slice", span)
     if last > _LAST_BIT:
         raise P4Error.of("pi4-limit", f"a slice must end by bit {_LAST_BIT:,}", span)
     is_defined = both(is_defined, at_most(offset(last), bits.length))
     if end is None:
-        return String(bits.window(offset(start)), is_defined)
-    return String(Bits([Segment(bits, offset(start), offset(end))]), is_defined)
+        return String(bits.window(offset(start)), width and width - start, is_defined)
+    return String(Bits([Segment(bits, offset(start), offset(end))]), end - start, is_defined)
 
 
 def _arithmetic(expression: ast.Binary, env: Environment) -> Value:
@@ -182,7 +192,7 @@ def _arithmetic(expression: ast.Binary, env: Environment) -> Value:
     first, second = _aligned(left, right, expression.span, env)
     result = binary("add" if expression.operator == "+" else "sub", first, second)
     is_defined = _both_defined(left, right)
-    return String(Bits.of(result), is_defined) if wraps else Number(result, is_defined)
+    return _word(result, is_defined) if wraps else Number(result, is_defined)
 
 
 def _comparison(expression: ast.Binary, env: Environment) -> Expr:
@@ -203,7 +213,7 @@ def _comparison(expression: ast.Binary, env: Environment) -> Expr:
 
 def _equal(left: String | Number, right: String | Number, span: Span, env: Environment) -> Expr:
     if isinstance(left, String) and isinstance(right, String):
-        widths = left.bits.width, right.bits.width
+        widths = left.width, right.width
         if None in widths or 0 in widths:
             return _same_bits(left.bits, right.bits, env)
     return same(*_aligned(left, right, span, env))
@@ -212,6 +222,7 @@ def _equal(left: String | Number, right: String | Number, span: Span, env: Envir
 def _same_bits(left: Bits, right: Bits, env: Environment) -> Expr:
     if env.is_quantified:
         note_candidates(left, right)
+        env.strings.is_read_under_quantifier = True
         return env.strings.equal_everywhere(left, right)
     return env.strings.equal(left, right, is_only_refuted=env.polarity < 0)
 
@@ -246,7 +257,7 @@ def _operands(expression: ast.Binary, env: Environment) -> tuple[String | Number
         if isinstance(other, ast.Literal) and value.width and other.width:
             return _string(value, span, max(value.width, other.width))
         if isinstance(other, String | Truth):
-            return _string(value, span, _string(other, span).bits.width)
+            return _string(value, span, _string(other, span).width)
         return Number(Const(value.value, value.value.bit_length() + 1))
 
     left, right = _value(expression.left, env), _value(expression.right, env)
@@ -258,15 +269,19 @@ def _string(value: Value, span: Span, width: int | None = None) -> String:
         case String():
             return value
         case Truth(holds):
-            return String(Bits.of(holds))
+            return _word(holds)
         case ast.Literal(_, _, 0):
-            return String(Bits())
+            return String(Bits(), 0)
         case ast.Literal(_, number, written) if size := width or written:
             if number >> size:
                 raise _mismatch(f"this does not fit in {size} bits", span)
-            return String(Bits.of(const(number, size)))
+            return _word(const(number, size))
     hint = "a `0x` or `0b` literal has as many bits as its digits"
     raise P4Error.of("pi4-type-mismatch", "this is a number, where bits are needed", span, hint)
+
+
+def _word(value: Expr, is_defined: Expr = TRUE) -> String:
+    return String(Bits.of(value), value.width, is_defined)
 
 
 def _aligned(
@@ -277,9 +292,9 @@ def _aligned(
     def term(value: String | Number) -> Expr:
         if isinstance(value, Number):
             return value.signed
-        if not value.bits.width:
+        if not value.width:
             raise _mismatch("only bits of a fixed width have a numeric value: take a slice", span)
-        return env.strings.value(value.bits, value.bits.width)
+        return env.strings.value(value.bits, value.width)
 
     first, second = term(left), term(right)
     if isinstance(left, String) and isinstance(right, String):

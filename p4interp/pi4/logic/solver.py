@@ -32,6 +32,8 @@ _SHIFTS = {"shl": z3.Z3_mk_bvshl, "lshr": z3.Z3_mk_bvlshr, "ashr": z3.Z3_mk_bvas
 _ORDERS = {"ult": z3.Z3_mk_bvult, "slt": z3.Z3_mk_bvslt}
 _CONNECTIVES = {"and": z3.Z3_mk_and, "or": z3.Z3_mk_or}
 _LONGEST_WAIT_MS = 2**31
+_QUICK_CONFLICTS = 300
+_ANY_CONFLICTS = 2**32 - 1
 
 
 class _Translation:
@@ -168,14 +170,11 @@ class Model:
 class Solver:
     def __init__(self, facts: Iterable[Expr], deadline: Deadline) -> None:
         self._translation = _Translation()
-        self._solver = z3.SimpleSolver(ctx=self._translation.context)
         self._deadline = deadline
+        self._facts = [self._translation.wrapped(fact) for fact in facts]
+        self._incremental = z3.SimpleSolver(ctx=self._translation.context)
+        self._incremental.add(self._facts)
         self._literals: dict[Expr, Any] = {}
-        for fact in facts:
-            self.add(fact)
-
-    def add(self, fact: Expr) -> None:
-        self._solver.add(self._translation.wrapped(fact))
 
     def solve(self, *conditions: Expr, wishes: Sequence[Expr] = ()) -> Model | None:
         """Values that meet the conditions, and most wishes. The first wishes are given up first.
@@ -186,31 +185,46 @@ class Solver:
         if build.FALSE in conditions:
             return None
         needed = [self._literal(condition) for condition in conditions]
-        wished = {each.get_id(): each for each in map(self._literal, wishes)}
-        for literal in needed:
-            wished.pop(literal.get_id(), None)
-        while not self._is_satisfiable([*needed, *wished.values()]):
-            core = {literal.get_id() for literal in self._solver.unsat_core()}
-            conflicting = next((key for key in wished if key in core), None)
-            if conflicting is None:
-                return None
-            del wished[conflicting]
-        return Model(self._solver.model(), self._translation)
+        answer = self._check(self._incremental, needed, _QUICK_CONFLICTS)
+        solver = self._incremental
+        if answer == z3.unknown:
+            # A solver that is asked only once simplifies first, and is far better at arithmetic.
+            solver = z3.Solver(ctx=self._translation.context)
+            solver.add(*self._facts, *map(self._translation.wrapped, conditions))
+            answer = self._check(solver, [], _ANY_CONFLICTS)
+        if answer == z3.unknown:
+            raise OutOfTime
+        if answer == z3.unsat:
+            return None
+        model = solver.model()
+        wished = [self._literal(wish) for wish in wishes if wish not in conditions]
+        return Model(self._grant(needed, wished, model) if wished else model, self._translation)
+
+    def _grant(self, needed: list[Any], wishes: list[Any], otherwise: Any) -> Any:
+        wished = {literal.get_id(): literal for literal in wishes}
+        while True:
+            answer = self._check(self._incremental, [*needed, *wished.values()], _ANY_CONFLICTS)
+            if answer != z3.unsat:
+                return self._incremental.model() if answer == z3.sat else otherwise
+            core = {literal.get_id() for literal in self._incremental.unsat_core()}
+            del wished[next(key for key in wished if key in core)]
 
     def _literal(self, condition: Expr) -> Any:
         if condition not in self._literals:
             name = Var("assumed", 1)
-            self.add(build.binary("or", build.not_(name), condition))
+            definition = build.binary("or", build.not_(name), condition)
+            self._incremental.assert_exprs(self._translation.wrapped(definition))
             self._literals[condition] = self._translation.wrapped(name)
         return self._literals[condition]
 
-    def _is_satisfiable(self, literals: list[Any]) -> bool:
+    def _check(self, solver: Any, literals: list[Any], conflicts: int) -> Any:
         self._deadline.check()
         wait = min(self._deadline.seconds_left * 1000, _LONGEST_WAIT_MS)
-        self._solver.set(timeout=max(1, int(wait)))
-        answer = self._solver.check(*literals)
-        if answer == z3.unknown:
-            if self._solver.reason_unknown() == "interrupted from keyboard":
-                raise KeyboardInterrupt
-            raise OutOfTime
-        return bool(answer == z3.sat)
+        solver.set(timeout=max(1, int(wait)), max_conflicts=conflicts)
+        array = (z3.Ast * len(literals))(*(literal.ast for literal in literals))
+        context = self._translation.context.ref()
+        result = z3.Z3_solver_check_assumptions(context, solver.solver, len(literals), array)
+        answer = z3.CheckSatResult(result)
+        if answer == z3.unknown and solver.reason_unknown() == "interrupted from keyboard":
+            raise KeyboardInterrupt
+        return answer

@@ -4,20 +4,24 @@ To refute it takes one unknown position at which they differ. To assume it takes
 every position, of which only those that something else reads can matter.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from p4interp.flat.build import TRUE, binary, choose, not_
+from p4interp.flat.build import FALSE, TRUE, all_of, binary, choose, equals, not_
 from p4interp.flat.expressions import Const, Expr, Var
 from p4interp.pi4.budget import Deadline
-from p4interp.pi4.logic.bits import Bits, Source, Unknown, Word
+from p4interp.pi4.logic.bits import Bits, Segment, Source, Unknown, Word
+from p4interp.pi4.logic.cases import Cases
 from p4interp.pi4.logic.terms import (
     OFFSET_WIDTH,
     ZERO,
-    Cases,
     Deferred,
     both,
+    either,
     for_all,
     implies,
+    minus,
+    offset,
     plus,
     same,
 )
@@ -41,9 +45,14 @@ class Strings:
         return bits.read(ZERO, width, self.cases)
 
     def equal(self, left: Bits, right: Bits, *, is_only_refuted: bool) -> Expr:
-        if (plain := self._equal_without_positions(left, right)) is not None:
-            return plain
-        unrefuted = self._equal_at(Var("position", OFFSET_WIDTH), left, right)
+        head = self._bits_that_may_differ(left, right)
+        is_fixed = left.width is not None or right.width is not None
+        if head is not None and (is_fixed or not head or not is_only_refuted):
+            return self._equal_in(head, left, right)
+        position = offset(Var("position", OFFSET_WIDTH if head is None else head.bit_length()))
+        unrefuted = both(self._same_length(left, right), self._agree_at(position, left, right))
+        if head is not None:
+            return either(self._same_end(left, right), unrefuted)
         if is_only_refuted:
             return unrefuted
         holds = Var("equal", 1)
@@ -52,24 +61,44 @@ class Strings:
         return holds
 
     def equal_everywhere(self, left: Bits, right: Bits) -> Expr:
-        """With a quantifier, for use under another."""
-        if (plain := self._equal_without_positions(left, right)) is not None:
-            return plain
+        """With a quantifier if need be, for use under another."""
+        if (head := self._bits_that_may_differ(left, right)) is not None:
+            return self._equal_in(head, left, right)
         position = Var("position", OFFSET_WIDTH)
         everywhere = for_all(position, self._agree_at(position, left, right))
-        return both(same(left.length, right.length), everywhere)
+        return both(self._same_length(left, right), everywhere)
 
-    def _equal_without_positions(self, left: Bits, right: Bits) -> Expr | None:
+    def _equal_in(self, head: int, left: Bits, right: Bits) -> Expr:
+        if right.width is not None:
+            left, right = right, left
+        return both(self._same_length(left, right), self._agree(ZERO, head, left, right))
+
+    def _bits_that_may_differ(self, left: Bits, right: Bits) -> int | None:
+        """Given that the lengths are equal. Two strings that end alike differ only before that."""
         if left.segments == right.segments:
-            return TRUE
-        width = left.width if left.width is not None else right.width
-        if width is None:
-            return None
-        contents = same(self.value(left, width), self.value(right, width))
-        return both(same(left.length, right.length), contents)
+            return 0
+        for side in left, right:
+            if (longest := self.cases.greatest(side.length)) is not None:
+                return longest
+        heads = [self.cases.greatest(head) for head in _heads(left, right)]
+        return None if not heads or None in heads else max(head or 0 for head in heads)
 
-    def _equal_at(self, position: Expr, left: Bits, right: Bits) -> Expr:
-        return both(same(left.length, right.length), self._agree_at(position, left, right))
+    def _same_end(self, left: Bits, right: Bits) -> Expr:
+        """A short cut: the strings are one and the same end of another."""
+        are_empty = [
+            self.cases.split(head, lambda bits: not_(binary("slt", ZERO, bits)))
+            for head in _heads(left, right)
+        ]
+        return all_of([self._same_length(left, right), *are_empty]) if are_empty else FALSE
+
+    def _same_length(self, left: Bits, right: Bits) -> Expr:
+        return self.cases.split(minus(left.length, right.length), lambda excess: equals(excess, 0))
+
+    def _agree(self, start: Expr, width: int, left: Bits, right: Bits) -> Expr:
+        if not width:
+            return TRUE
+        difference = binary("xor", *(side.read(start, width, self.cases) for side in (left, right)))
+        return equals(binary("and", difference, left.within(start, width, self.cases)), 0)
 
     def _agree_at(self, position: Expr, left: Bits, right: Bits) -> Expr:
         bits = (side.read(position, 1, self.cases) for side in (left, right))
@@ -79,8 +108,7 @@ class Strings:
         """What the assumed equations say, once all reading is done."""
         facts = list(self._facts)
         for equation, start, width in self._places():
-            sides = equation.left, equation.right
-            agree = same(*(side.read_padded(start, width, self.cases) for side in sides))
+            agree = self._agree(start, width, equation.left, equation.right)
             facts.append(implies(equation.holds, agree))
         if self.is_read_under_quantifier:
             for holds, left, right in self._equations:
@@ -110,11 +138,28 @@ class Strings:
                     continue
                 places[place] = None
                 pending += [
-                    (there, binary("sub", place[1], back), width, (*crossed, equation))
+                    (there, minus(place[1], back), width, (*crossed, equation))
                     for other, there, back in occurrences
                     if other is equation and there is not source and isinstance(there, Unknown)
                 ]
         return list(places)
+
+
+def _heads(left: Bits, right: Bits) -> list[Expr]:
+    """Bounds on how many bits precede the end that two strings share. Empty if they share none."""
+    first, second = list(_last_segments(left)), list(_last_segments(right))
+    if not first or not second or first[-1].source is not second[-1].source:
+        return []
+    sides = ((left, first), (right, second)) if first[-1].end == second[-1].end else ()
+    return [minus(side.length, segment.length) for side, chain in sides for segment in chain]
+
+
+def _last_segments(bits: Bits) -> Iterator[Segment]:
+    """The segment with which a string ends, then the one with which that ends, and so on."""
+    if bits.segments:
+        yield (last := bits.segments[-1])
+        if isinstance(last.source, Bits) and last.end is last.source.length:
+            yield from _last_segments(last.source)
 
 
 class Guess(Source):

@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 
-from p4interp.flat.build import FALSE, TRUE, binary, choose, const, equals, not_, resize
-from p4interp.flat.expressions import Binary, Choose, Const, Expr, Var
+from p4interp.flat.build import TRUE, binary, choose, const, equals, not_, resize
+from p4interp.flat.expressions import Binary, Const, Expr, Not, Var
 
 OFFSET_WIDTH = 32  # Of lengths, and of offsets, which are signed.
 _LENGTH_WIDTH = 24  # Of an unknown length, so that sums of them do not wrap.
-_MOST_CASES = 512
 
 ZERO = Const(0, OFFSET_WIDTH)
 
@@ -49,11 +48,32 @@ def offset(value: int | Expr) -> Expr:
 
 
 def plus(left: Expr, right: int | Expr) -> Expr:
-    return binary("add", left, offset(right))
+    return _cancel(binary("add", left, offset(right)))
 
 
 def minus(left: Expr, right: int | Expr) -> Expr:
-    return ZERO if left is right else binary("sub", left, offset(right))
+    return _cancel(binary("sub", left, offset(right)))
+
+
+def _cancel(total: Expr) -> Expr:
+    """Makes `(a + b) - a` into `b`, which a solver can find only the hard way."""
+    signs: dict[Expr, list[int]] = {}
+    constant, pending = 0, [(total, 1)]
+    while pending:
+        match pending.pop():
+            case Binary("add" | "sub" as operator, left, right), sign:
+                pending += (right, sign if operator == "add" else -sign), (left, sign)
+            case Const(value), sign:
+                constant += sign * value
+            case term, sign:
+                signs.setdefault(term, []).append(sign)
+    if all(abs(sum(each)) == len(each) for each in signs.values()):
+        return total
+    total = offset(constant)
+    for term, each in signs.items():
+        for _ in range(abs(sum(each))):
+            total = binary("add" if sum(each) > 0 else "sub", total, term)
+    return total
 
 
 def both(left: Expr, right: Expr) -> Expr:
@@ -84,43 +104,16 @@ def for_all(variable: Var, body: Expr) -> Expr:
     return not_(Exists((variable,), not_(body)))
 
 
-class Cases:
-    """Finds the few constants that an offset can be, where paths of known lengths have met."""
-
-    def __init__(self) -> None:
-        self._known: dict[Expr, dict[int, Expr] | None] = {}
-
-    def of(self, term: Expr) -> dict[int, Expr] | None:
-        """Each value with the condition under which the term has it, or None if there are many."""
-        if isinstance(term, Const):
-            return {term.value: TRUE}
-        if term not in self._known:
-            found = self._compute(term)
-            self._known[term] = found if found and len(found) <= _MOST_CASES else None
-        return self._known[term]
-
-    def _compute(self, term: Expr) -> dict[int, Expr] | None:
-        match term:
-            case Choose(condition, then, otherwise):
-                if (first := self.of(then)) and (second := self.of(otherwise)):
-                    return {
-                        value: choose(condition, first.get(value, FALSE), second.get(value, FALSE))
-                        for value in first | second
-                    }
-            case Binary("add" | "sub" as operator, left, right):
-                if (first := self.of(left)) and (second := self.of(right)):
-                    return _combine(first, second, 1 if operator == "add" else -1, term.width)
-        return None
-
-
-def _combine(
-    first: dict[int, Expr], second: dict[int, Expr], sign: int, width: int
-) -> dict[int, Expr] | None:
-    if len(first) * len(second) > 8 * _MOST_CASES:
-        return None
-    combined: dict[int, Expr] = {}
-    for left, if_left in first.items():
-        for right, if_right in second.items():
-            value = const(left + sign * right, width).value
-            combined[value] = either(combined.get(value, FALSE), both(if_left, if_right))
-    return combined
+def implied_by(condition: Expr, value: bool = True) -> dict[Var, bool]:
+    """The one-bit unknowns that a condition plainly decides."""
+    match condition:
+        case Var():
+            return {condition: value}
+        case Not(operand):
+            return implied_by(operand, not value)
+        case Binary("and" | "or" as operator, left, right):
+            first, second = implied_by(left, value), implied_by(right, value)
+            if (operator == "and") == value:
+                return first | second
+            return {each: known for each, known in first.items() if second.get(each) == known}
+    return {}

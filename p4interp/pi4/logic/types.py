@@ -11,6 +11,7 @@ from typing import NamedTuple
 from p4interp.diagnostics import Span
 from p4interp.flat.build import FALSE, TRUE, all_of, any_of, not_
 from p4interp.flat.expressions import Const, Expr, Tree, Var
+from p4interp.pi4.budget import MAX_MTU
 from p4interp.pi4.language import ast
 from p4interp.pi4.logic import formulas, paths
 from p4interp.pi4.logic.bits import Bits, Segment
@@ -63,6 +64,27 @@ def claims(
     return list(_claims(type_, heap, Environment(strings, heaps, polarity=-1)))
 
 
+def any_packet(type_: ast.HeapType, packet: str) -> Bits:
+    """An unknown string, of constant length if the type plainly says so: that keeps offsets so."""
+    while isinstance(type_, ast.Refinement):
+        formula = type_.formula
+        for conjunct in formula.operands if isinstance(formula, ast.And) else (formula,):
+            if (length := _stated_length(conjunct, [type_.binder, packet])) is not None:
+                return Bits.unknown(min(length, 8 * MAX_MTU + 1))
+        type_ = type_.base
+    return Bits.unknown()
+
+
+def _stated_length(formula: ast.Expression, packet: list[str]) -> int | None:
+    match formula:
+        case ast.Binary(_, "==", ast.Path(_, steps), ast.Literal(_, value, width)):
+            names = [step.text for step in steps]
+            return value if names == [*packet, "length"] else width if names == packet else None
+        case ast.Binary(_, "==", ast.Length(_, ast.Path(_, steps)), ast.Literal(_, value)):
+            return value if [step.text for step in steps] == packet else None
+    return None
+
+
 def _claims(type_: ast.HeapType, heap: Heap, env: Environment) -> Iterator[Claim]:
     if isinstance(type_, ast.Refinement):
         yield from _claims(type_.base, heap, env)
@@ -72,7 +94,6 @@ def _claims(type_: ast.HeapType, heap: Heap, env: Environment) -> Iterator[Claim
     witnesses = _Witnesses()
     holds = _contains(type_, heap, env, witnesses)
     if env.is_quantified:
-        env.strings.is_read_under_quantifier = True
         variables = (*witnesses.variables, *settle(witnesses.guesses, env.strings.cases))
         holds = Exists(variables, holds) if variables and not isinstance(holds, Const) else holds
     is_exact = all(guess.is_exhaustive for guess in witnesses.guesses)
