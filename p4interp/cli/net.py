@@ -1,0 +1,120 @@
+"""`p4interp net`."""
+
+import os
+import re
+import signal
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+import click
+
+from p4interp.cli.options import program_options, run_options
+from p4interp.diagnostics import InputError
+from p4interp.live.platform import require_linux
+from p4interp.live.settings import Settings
+from p4interp.loading import ProgramOptions, RunOptions
+
+_FOR_SWITCH = re.compile(r"([A-Za-z][A-Za-z0-9_]*)=(.*)", re.DOTALL)
+
+
+@click.command()
+@click.argument("topology_file", metavar="TOPOLOGY")
+@click.argument("command", metavar="[-- COMMAND]", nargs=-1)
+@click.option(
+    "--program",
+    "programs",
+    metavar="[SWITCH=]PROG",
+    multiple=True,
+    help="The default is the program that the topology names, or the one beside it.",
+)
+@click.option(
+    "--entries", metavar="SWITCH=FILE", multiple=True, help="Load this instead of the topology's."
+)
+@click.option(
+    "--trace",
+    "traces",
+    metavar="SWITCH[=FILTER]",
+    multiple=True,
+    help="Explain a switch's packets, or those such as `tcp port 80`.",
+)
+@click.option(
+    "--pcap", type=click.Path(path_type=Path), metavar="DIR", help="Record ports in DIR/SWITCH."
+)
+@click.option("--watch", is_flag=True, help="Reload programs and entries when they are saved.")
+@program_options
+@run_options("compiled")
+def net(
+    topology_file: str,
+    command: tuple[str, ...],
+    programs: tuple[str, ...],
+    entries: tuple[str, ...],
+    traces: tuple[str, ...],
+    pcap: Path | None,
+    watch: bool,
+    options: ProgramOptions,
+    run: RunOptions,
+) -> int:
+    """Build hosts and switches in network namespaces, and offer a prompt.
+
+    TOPOLOGY is a topology.json as in the P4 tutorials. With COMMAND, such as `pingall` or
+    `h1 ping -c1 h2`, run that instead and exit with its status.
+
+    \b
+    Example:
+      p4interp net examples/router/network/topology.json -- pingall
+    """
+    require_linux("net")
+    if not find_spec("pyroute2"):
+        hint = "install the extra: pip install 'p4interp[net]'"
+        raise InputError.of("missing-extra", "`net` needs the module `pyroute2`", hint=hint)
+    from p4interp.net.plan import Choices, plan
+    from p4interp.net.topology import read_topology
+
+    defaults = [text for text in programs if not _FOR_SWITCH.fullmatch(text)]
+    if len(defaults) > 1:
+        raise click.UsageError("only one --program can go without SWITCH=")
+    choices = Choices(
+        program=defaults[0] if defaults else None,
+        programs={given[1]: given[2] for given in map(_FOR_SWITCH.fullmatch, programs) if given},
+        entries=_entries_by_switch(entries),
+        traces={name: rest or "all" for name, _, rest in (t.partition("=") for t in traces)},
+        serves_grpc=bool(find_spec("grpc") and find_spec("p4")),
+    )
+    topology = read_topology(topology_file)
+    plans = plan(topology, choices, Settings("", options, run, (), {}, pcap, watch=watch))
+
+    from p4interp.net.network import build
+    from p4interp.net.prompt import Prompt
+
+    for number in signal.SIGTERM, signal.SIGHUP:
+        signal.signal(number, lambda number, _: sys.exit(128 + number))
+    with build(topology, plans) as network:
+        prompt = Prompt(network)
+        if command:
+            return prompt.run_words(command)
+        if not sys.stdin.isatty():
+            return prompt.run_script()
+        prompt.show_nodes()
+        if choices.serves_grpc:
+            print(
+                f"\nStart a controller with `sh COMMAND`, or elsewhere with `{_nsenter()} COMMAND`."
+            )
+        else:
+            print("\nThere is no P4Runtime without the extra: pip install 'p4interp[grpc]'")
+        print("`help` lists the commands, and Ctrl-D ends the network.")
+        prompt.converse()
+        return 0
+
+
+def _nsenter() -> str:
+    return f"sudo nsenter -n -t {os.getpid()}"
+
+
+def _entries_by_switch(texts: tuple[str, ...]) -> dict[str, list[str]]:
+    entries: dict[str, list[str]] = {}
+    for text in texts:
+        if not (given := _FOR_SWITCH.fullmatch(text)):
+            raise click.UsageError(f"say which switch gets the entries, as in --entries s1={text}")
+        entries.setdefault(given[1], []).append(given[2])
+    return entries

@@ -1,0 +1,1 @@
+"""A switch on Linux interfaces. See docs/live.md."""
