@@ -58,7 +58,7 @@ def _rows(steps: list[Step], copies: int) -> list[_Row]:
     shown = [step for step in steps if not _goes_without_saying(step)]
     for step, previous, following in zip(shown, [None, *shown], [*shown[1:], None], strict=False):
         place, indented = _place(step.file, step.line), rails + "  " * step.depth
-        if step.kind in ("control", "parser") and (not following or following.depth <= step.depth):
+        if is_empty_block(step, following):
             continue
         if step.kind == "emit" and previous and previous.kind == "emit":
             rows[-1].phrase.extend([("plain", ","), ("name", f" {step.details['name']}")])
@@ -70,6 +70,10 @@ def _rows(steps: list[Step], copies: int) -> list[_Row]:
             entry = step.details.get("entry") or step.details.get("nearest") or {}
             rows.append(_Row(_place(entry.get("file"), entry.get("line")), indented + "  ", phrase))
     return rows
+
+
+def is_empty_block(step: Step, following: Step | None) -> bool:
+    return step.kind in ("control", "parser") and (not following or following.depth <= step.depth)
 
 
 def _goes_without_saying(step: Step) -> bool:

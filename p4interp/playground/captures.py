@@ -1,0 +1,23 @@
+"""The first packets of an uploaded capture, to choose from."""
+
+from io import BytesIO
+from itertools import islice
+
+from p4interp.diagnostics import Diagnostic, P4Error
+from p4interp.packets.layers import dissect
+from p4interp.packets.reading import Capture
+from p4interp.playground.answers import Files
+from p4interp.playground.limits import MAX_LISTED_FRAMES
+from p4interp.playground.requests import Json, Upload
+
+
+def list_frames(upload: Upload) -> Json:
+    """A damaged capture gives the frames before the damage, and a finding."""
+    frames: list[Json] = []
+    problems: tuple[Diagnostic, ...] = ()
+    try:
+        for _, data in islice(Capture(upload.name, BytesIO(upload.data)), MAX_LISTED_FRAMES):
+            frames.append({"summary": dissect(data).summary(), "packet": data.hex(" ", -4)})
+    except P4Error as error:
+        problems = error.diagnostics
+    return Files().answer(problems, frames=frames)
