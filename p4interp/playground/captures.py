@@ -20,4 +20,5 @@ def list_frames(upload: Upload) -> Json:
             frames.append({"summary": dissect(data).summary(), "packet": data.hex(" ", -4)})
     except P4Error as error:
         problems = error.diagnostics
-    return Files().answer(problems, frames=frames)
+    is_whole = not problems and len(frames) < MAX_LISTED_FRAMES
+    return Files().answer(problems, frames=frames, is_whole=is_whole)

@@ -1,0 +1,100 @@
+// Running the three checks, and listing what they find.
+
+import { ask, cancel, hasError } from "./api.js";
+import { byId, count, html, prose } from "./dom.js";
+import { fileTitle } from "./editor.js";
+
+const CHECKERS = {
+  types: { title: "Types", passed: "ok", about: "The type checker" },
+  safep4: { title: "SafeP4", passed: "safe", about: "Finds accesses to headers that may be invalid" },
+  pi4: { title: "Π4", passed: "proved", about: "Proves @pi4 types, or else header validity" },
+};
+const RUNNING = "checking";
+const SKIPPED = "not run";
+
+export class Checks {
+  #editor;
+  #onCounterexample;
+  #results = {}; // For each checker: its findings, RUNNING or SKIPPED.
+  #ofEntries = [];
+
+  constructor(editor, onCounterexample) {
+    this.#editor = editor;
+    this.#onCounterexample = onCounterexample;
+  }
+
+  /** The program has changed. What is listed stays, dimmed, until the type checker answers. */
+  outdate() {
+    cancel(...Object.keys(CHECKERS));
+    byId("findings").classList.add("stale");
+    this.#drawStatus(() => RUNNING);
+  }
+
+  /** Resolves, as soon as the type checker has answered, to whether the program is well typed. */
+  async check(program) {
+    this.outdate();
+    const answer = await ask("types", program);
+    if (!answer) return null;
+    const isTyped = !hasError(answer.findings);
+    const others = isTyped ? RUNNING : SKIPPED;
+    this.#results = { types: RUNNING, safep4: others, pi4: others };
+    byId("findings").classList.remove("stale");
+    this.#accept("types", answer);
+    for (const checker of isTyped ? ["safep4", "pi4"] : []) {
+      ask(checker, program).then((later) => later && this.#accept(checker, later));
+    }
+    return isTyped;
+  }
+
+  showForEntries(findings) {
+    this.#ofEntries = findings.map((each) => ({ ...each, checker: "Entries" }));
+    this.#drawFindings();
+  }
+
+  #accept(checker, { findings, files }) {
+    this.#results[checker] = findings.map((each) => ({ ...each, checker: CHECKERS[checker].title }));
+    this.#editor.include(files);
+    this.#drawStatus((name) => this.#results[name]);
+    this.#drawFindings();
+  }
+
+  #drawStatus(resultOf) {
+    const chip = ([name, { title, passed, about }]) => {
+      const [state, text] = summary(resultOf(name), passed);
+      return html("span", { id: `check-${name}`, class: `check ${state}`, title: about }, html("b", {}, title), ` ${text}`);
+    };
+    byId("checks").replaceChildren(...Object.entries(CHECKERS).map(chip));
+  }
+
+  #drawFindings() {
+    const findings = [...Object.values(this.#results).filter(Array.isArray).flat(), ...this.#ofEntries];
+    const rank = (each) => (each.counterexample ? 0 : each.severity === "error" ? 1 : 2);
+    findings.sort((first, second) => rank(first) - rank(second));
+    this.#editor.mark(findings);
+    byId("findings").replaceChildren(...findings.map((each) => this.#item(each)));
+  }
+
+  #item(finding) {
+    const { severity, checker, message, hint, place, labels, counterexample } = finding;
+    const send = () => this.#onCounterexample(finding);
+    return html("li", { class: severity },
+      html("p", { class: "message" }, html("b", {}, checker), " ", prose(message), " ", this.#link(place)),
+      counterexample && html("button", { class: "counterexample", click: send }, "Send counterexample"),
+      labels.map((label) => html("p", { class: "hint" }, prose(label.message), " ", this.#link(label.place))),
+      hint && html("p", { class: "hint" }, prose(hint)),
+    );
+  }
+
+  #link(place) {
+    const click = () => this.#editor.goTo(place);
+    return place && html("button", { class: "link", click }, `${fileTitle(place.file)}:${place.line}`);
+  }
+}
+
+function summary(result, passed) {
+  if (result === RUNNING) return ["running", result];
+  if (result === SKIPPED) return ["skipped", result];
+  const errors = result.filter((each) => each.severity === "error").length;
+  if (errors) return ["error", count(errors, "error")];
+  return result.length ? ["warning", count(result.length, "warning")] : ["passed", passed];
+}

@@ -1,0 +1,122 @@
+// The list of steps, and moving through it. The other views follow the current step.
+
+import { drawBytes } from "./bytes.js";
+import { byId, html, reveal } from "./dom.js";
+import { ENTRIES } from "./editor.js";
+import { Graphs } from "./graph.js";
+import { drawHeaders, headerColours } from "./headers.js";
+
+const MOVES = { ArrowUp: -1, ArrowLeft: -1, ArrowDown: 1, ArrowRight: 1, PageUp: -10, PageDown: 10, Home: -Infinity, End: Infinity };
+const DEEPEST_INDENT = 10;
+const LONGEST_PHRASE = 40; // Pieces.
+
+export class TraceView {
+  #editor;
+  #graphs;
+  #run = null;
+  #isStale = false;
+  #colourOf;
+  current = 0;
+
+  constructor(editor) {
+    this.#editor = editor;
+    this.#graphs = new Graphs((node) => this.#goToNode(node));
+    byId("back").addEventListener("click", () => this.move(-1));
+    byId("forward").addEventListener("click", () => this.move(1));
+    byId("steps").addEventListener("keydown", (event) => {
+      if (!(event.key in MOVES) || event.altKey) return;
+      event.preventDefault();
+      this.move(MOVES[event.key]);
+    });
+  }
+
+  /** Shows a run at the step given. With `follow`, the editor goes to that step too. */
+  show(run, at, follow) {
+    this.#run = run;
+    this.#colourOf = headerColours(run.steps);
+    this.#setStale(false);
+    byId("steps").replaceChildren(...run.steps.map((step, index) => this.#row(step, index)));
+    byId("outcome").replaceChildren(...outcome(run));
+    this.#graphs.draw(run.graphs, run.steps);
+    this.select(at, follow);
+  }
+
+  /** The run is of an earlier program, so its lines no longer mean anything. */
+  outdate() {
+    this.#setStale(true);
+    this.#editor.light(null, false);
+  }
+
+  clear() {
+    this.#run = null;
+    for (const id of ["steps", "outcome", "position", "graphs", "headers", "bytes"]) byId(id).replaceChildren();
+    this.outdate();
+  }
+
+  move(by) {
+    this.select(this.current + by);
+  }
+
+  select(at, follow = true) {
+    if (!this.#run) return;
+    const { steps, snapshots } = this.#run;
+    this.current = Math.max(0, Math.min(steps.length - 1, at));
+    const step = steps[this.current];
+    const list = byId("steps");
+    const row = list.children[this.current];
+    list.querySelector("[aria-selected=true]")?.setAttribute("aria-selected", false);
+    row.setAttribute("aria-selected", true);
+    list.setAttribute("aria-activedescendant", row.id);
+    reveal(list, row, 44);
+    byId("position").textContent = `${this.current + 1} / ${steps.length}`;
+    byId("back").setAttribute("aria-disabled", this.current === 0);
+    byId("forward").setAttribute("aria-disabled", this.current === steps.length - 1);
+    if (!this.#isStale) this.#editor.light(step.place, follow);
+    this.#graphs.follow(this.current);
+    drawHeaders(snapshots[step.snapshot], snapshots[steps[step.previous]?.snapshot], this.#colourOf);
+    drawBytes(steps, this.current, this.#colourOf, (index) => this.select(index));
+  }
+
+  #setStale(isStale) {
+    this.#isStale = isStale;
+    byId("save").disabled = isStale;
+    document.querySelector(".run").classList.toggle("outdated", isStale);
+  }
+
+  #goToNode(node) {
+    const index = this.#run.steps.findIndex((step) => step.node === node.id && step.kind !== "select");
+    if (index >= 0) this.select(index);
+    else this.#editor.goTo(node);
+  }
+
+  #row(step, index) {
+    const entry = step.entry ?? step.nearest;
+    const goToEntry = (event) => {
+      event.stopPropagation();
+      this.select(index);
+      this.#editor.goTo(entry);
+    };
+    const text = html("span", { class: "text" },
+      phrase(step.phrase),
+      step.entry_phrase.length > 0 &&
+        html("span", { class: "entry" }, phrase(step.entry_phrase), " ",
+          entry?.file === ENTRIES && html("span", { class: "link", click: goToEntry }, `Entries:${entry.line}`)),
+    );
+    text.style.setProperty("--depth", Math.min(step.depth, DEEPEST_INDENT));
+    text.style.setProperty("--copy", Math.min(step.copy, DEEPEST_INDENT));
+    const attributes = { id: `step-${index}`, role: "option", class: step.kind, "aria-selected": false, click: () => this.select(index) };
+    return html("li", attributes, html("span", { class: "line" }, String(step.place?.line ?? "")), text);
+  }
+}
+
+const phrase = (pieces) =>
+  pieces.slice(0, LONGEST_PHRASE).map(([style, text]) => html("span", { class: style }, text));
+
+function outcome({ steps, earlier }) {
+  const ports = [...new Set(steps.filter((step) => step.kind === "out").map((step) => step.port))];
+  let [style, text] = ["bad", "dropped"];
+  if (steps.some((step) => step.kind === "error")) text = "stopped";
+  else if (ports.length) [style, text] = ["good", `out on port${ports.length > 1 ? "s" : ""} ${ports.join(", ")}`];
+  const badge = html("span", { class: `badge ${style}` }, text);
+  return earlier ? [badge, html("span", { class: "faint" }, ` packet ${earlier + 1}`)] : [badge];
+}
