@@ -135,9 +135,7 @@ def _diagnose(request: _Request, path: str, types: list[tuple[str, str]]) -> Ite
         yield from report.grouped if request.output_format == "text" else report.diagnostics
     if request.pi4:
         findings = pi4.check_program(tree, program, request.options.target, request.pi4)
-        if request.counterexamples is not None:
-            findings = pi4.save_counterexamples(findings, path, request.counterexamples)
-        yield from (finding.diagnostic for finding in findings)
+        yield from pi4.diagnose(findings, path, request.counterexamples)
 
 
 def _check_file(request: _Request, path: str) -> _Verdict:

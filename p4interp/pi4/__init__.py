@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from p4interp.diagnostics import Diagnostic, P4Error, Source
+from p4interp.diagnostics import Diagnostic, InputError, P4Error, Source
 from p4interp.pi4.budget import MAX_MTU, Limits
 from p4interp.pi4.counterexample import Counterexample, Finding, write_tests
 
@@ -28,8 +28,8 @@ __all__ = [
     "check",
     "check_calculus",
     "check_program",
+    "diagnose",
     "enforce",
-    "save_counterexamples",
 ]
 
 _USUAL = Limits()
@@ -69,13 +69,17 @@ def enforce(pipeline: Pipeline) -> list[Diagnostic]:
     return diagnostics
 
 
-def save_counterexamples(findings: list[Finding], program: str, folder: str) -> list[Finding]:
-    """Writes an STF test for each counterexample, and names it in the diagnostic's hint."""
-    tests = [found.stf(diagnostic) for diagnostic, found in findings if found]
-    paths = iter(write_tests(Path(folder), Path(program), tests))
-    return [
-        Finding(replace(diagnostic, hint=f"{diagnostic.hint}\nthe test is {next(paths)}"), found)
-        if found
-        else Finding(diagnostic)
-        for diagnostic, found in findings
-    ]
+def diagnose(findings: list[Finding], program: str, folder: str | None) -> list[Diagnostic]:
+    """Given a folder, writes each counterexample there as an STF test, which the hint names."""
+    diagnostics = [finding.diagnostic for finding in findings]
+    if folder is None:
+        return diagnostics
+    tests = {at: found.stf(diagnostics[at]) for at, (_, found) in enumerate(findings) if found}
+    try:
+        paths = write_tests(Path(folder), Path(program), list(tests.values()))
+    except InputError as error:
+        raise InputError(*diagnostics, *error.diagnostics) from None
+    for at, path in zip(tests, paths, strict=True):
+        hint = f"{diagnostics[at].hint}\nthe test is {path}"
+        diagnostics[at] = replace(diagnostics[at], hint=hint)
+    return diagnostics

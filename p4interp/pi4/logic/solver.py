@@ -1,6 +1,7 @@
 """Z3, asked about terms. Only what a question depends on is translated."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 from typing import Any
 
 import z3  # type: ignore[import-untyped]
@@ -32,7 +33,7 @@ _SHIFTS = {"shl": z3.Z3_mk_bvshl, "lshr": z3.Z3_mk_bvlshr, "ashr": z3.Z3_mk_bvas
 _ORDERS = {"ult": z3.Z3_mk_bvult, "slt": z3.Z3_mk_bvslt}
 _CONNECTIVES = {"and": z3.Z3_mk_and, "or": z3.Z3_mk_or}
 _LONGEST_WAIT_MS = 2**31
-_QUICK_CONFLICTS = 300
+_WISH_CONFLICTS = 5_000
 _ANY_CONFLICTS = 2**32 - 1
 
 
@@ -172,8 +173,6 @@ class Solver:
         self._translation = _Translation()
         self._deadline = deadline
         self._facts = [self._translation.wrapped(fact) for fact in facts]
-        self._incremental = z3.SimpleSolver(ctx=self._translation.context)
-        self._incremental.add(self._facts)
         self._literals: dict[Expr, Any] = {}
 
     def solve(self, *conditions: Expr, wishes: Sequence[Expr] = ()) -> Model | None:
@@ -184,30 +183,34 @@ class Solver:
         self._deadline.check()
         if build.FALSE in conditions:
             return None
-        needed = [self._literal(condition) for condition in conditions]
-        answer = self._check(self._incremental, needed, _QUICK_CONFLICTS)
-        solver = self._incremental
-        if answer == z3.unknown:
-            # A solver that is asked only once simplifies first, and is far better at arithmetic.
-            solver = z3.Solver(ctx=self._translation.context)
-            solver.add(*self._facts, *map(self._translation.wrapped, conditions))
-            answer = self._check(solver, [], _ANY_CONFLICTS)
+        # A solver that is asked only once simplifies first, and is far better at arithmetic.
+        solver = z3.Solver(ctx=self._translation.context)
+        solver.add(*self._facts, *map(self._translation.wrapped, conditions))
+        answer = self._check(solver, [], _ANY_CONFLICTS)
         if answer == z3.unknown:
             raise OutOfTime
         if answer == z3.unsat:
             return None
-        model = solver.model()
-        wished = [self._literal(wish) for wish in wishes if wish not in conditions]
-        return Model(self._grant(needed, wished, model) if wished else model, self._translation)
+        granted = self._grant(conditions, wishes) if wishes else None
+        return Model(solver.model() if granted is None else granted, self._translation)
 
-    def _grant(self, needed: list[Any], wishes: list[Any], otherwise: Any) -> Any:
-        wished = {literal.get_id(): literal for literal in wishes}
+    def _grant(self, conditions: Sequence[Expr], wishes: Sequence[Expr]) -> Any:
+        """A model, or None if wishing is more work than it is worth."""
+        needed = [self._literal(condition) for condition in conditions]
+        literals = [self._literal(wish) for wish in wishes if wish not in conditions]
+        wished = {literal.get_id(): literal for literal in literals}
         while True:
-            answer = self._check(self._incremental, [*needed, *wished.values()], _ANY_CONFLICTS)
+            answer = self._check(self._incremental, [*needed, *wished.values()], _WISH_CONFLICTS)
             if answer != z3.unsat:
-                return self._incremental.model() if answer == z3.sat else otherwise
+                return self._incremental.model() if answer == z3.sat else None
             core = {literal.get_id() for literal in self._incremental.unsat_core()}
             del wished[next(key for key in wished if key in core)]
+
+    @cached_property
+    def _incremental(self) -> Any:
+        solver = z3.SimpleSolver(ctx=self._translation.context)
+        solver.add(self._facts)
+        return solver
 
     def _literal(self, condition: Expr) -> Any:
         if condition not in self._literals:
