@@ -12,24 +12,28 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from google.protobuf import any_pb2, descriptor_pool, message_factory
-from google.rpc import status_pb2  # type: ignore[import-untyped]
 
 Message: TypeAlias = Any  # Classes that are made at run time have no static types.
 
-_FILES = ("config/v1/p4types", "config/v1/p4info", "v1/p4data", "v1/p4runtime")
-_DESCRIPTOR = re.compile(r"(?:serialized_pb=|AddSerializedFile\()(b'(?:[^'\\]|\\.)*')")
+_FILES = (  # Each comes after those that it imports.
+    "google.rpc.status",
+    "p4.config.v1.p4types",
+    "p4.config.v1.p4info",
+    "p4.v1.p4data",
+    "p4.v1.p4runtime",
+)
+_DESCRIPTOR = re.compile(r"(?:serialized_pb=|AddSerializedFile\()\s*(b(['\"]).*\2)")
 
 
 def _load() -> descriptor_pool.DescriptorPool:
-    spec = find_spec("p4")
-    if spec is None or not spec.submodule_search_locations:
-        raise ModuleNotFoundError("no module named 'p4'", name="p4")
     pool = descriptor_pool.DescriptorPool()
-    for module in (any_pb2, status_pb2):
-        pool.AddSerializedFile(module.DESCRIPTOR.serialized_pb)
+    pool.AddSerializedFile(any_pb2.DESCRIPTOR.serialized_pb)
     for name in _FILES:
-        code = Path(spec.submodule_search_locations[0], f"{name}_pb2.py").read_text("utf-8")
-        pool.AddSerializedFile(ast.literal_eval(_DESCRIPTOR.findall(code)[0]))
+        spec = find_spec(f"{name}_pb2")
+        if spec is None or spec.origin is None:
+            raise ModuleNotFoundError(f"no module named {name}_pb2", name=f"{name}_pb2")
+        literal, _ = _DESCRIPTOR.findall(Path(spec.origin).read_text("utf-8"))[0]
+        pool.AddSerializedFile(ast.literal_eval(literal))
     return pool
 
 
