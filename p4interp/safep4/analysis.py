@@ -59,19 +59,23 @@ def analyse_flat(
     problems = [*ignoring.missing_reasons(declarations), *unmodelled.callbacks(pipeline)]
     report = Report([[problem] for problem in problems], [], [])
     options = Options(strict, ignoring.ignored_initialisers(declarations), {}, MAX_NODES)
-    for subject in subjects:
-        try:
-            checker = _check(subject, {}, options)
-            report.groups.extend(_errors(checker, subject, program))
+    try:
+        for subject in subjects:
+            _add_findings(report, subject, program, options)
             if with_types:  # This keeps every header in sight, which costs far more.
                 report.types.extend(_types(_check(subject, _outermost_blocks(subject), options)))
-        except (TooLarge, DDMemoryError):
-            raise _too_large(pipeline) from None
-        for assumption, access in checker.results.assumptions.items():
-            report.assumptions.append(assumption)
-            if place_of(access) not in checker.results.findings:
-                report.groups.append([reports.warning(assumption, access)])
+    except (TooLarge, DDMemoryError):
+        raise _too_large(pipeline) from None
     return report
+
+
+def _add_findings(report: Report, subject: Subject, program: ir.Program, options: Options) -> None:
+    checker = _check(subject, {}, options)
+    report.groups.extend(_errors(checker, subject, program))
+    for assumption, access in checker.results.assumptions.items():
+        report.assumptions.append(assumption)
+        if place_of(access) not in checker.results.findings:
+            report.groups.append([reports.warning(assumption, access)])
 
 
 def _check(subject: Subject, observed: Mapping[flat.Scope, list[Var]], options: Options) -> Checker:

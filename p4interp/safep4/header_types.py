@@ -5,6 +5,7 @@ the flags, counters and metadata that the checker follows, so that a type also k
 with which of their values. A condition is a diagram over the same bits.
 """
 
+import os
 from collections.abc import Iterable
 from typing import TypeAlias
 
@@ -18,12 +19,15 @@ MAX_NODES = 12_000_000
 # With room to spare the package never collects garbage, so the count of nodes measures the work.
 _CAPACITY = MAX_NODES * 5 // 4
 _CACHED_OPERATIONS = 1 << 18
+_STACK_BYTES = 32 << 20
 
 
 class Bits:
     """Hands out the bits. The earlier one is made, the nearer it lies to a diagram's root."""
 
     def __init__(self) -> None:
+        # The package's worker would reserve a whole gigabyte, which a memory limit may refuse.
+        os.environ.setdefault("OXIDD_STACK_SIZE", str(_STACK_BYTES))
         self._manager = BCDDManager(_CAPACITY, _CACHED_OPERATIONS, 1)
         self.always = self._manager.true()
         self.never = self._manager.false()  # Also the paper's type 0.

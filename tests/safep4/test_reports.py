@@ -1,4 +1,7 @@
 import json
+import os
+import subprocess
+import sys
 
 import pytest
 from click.testing import CliRunner
@@ -155,3 +158,11 @@ def test_a_large_type_loses_its_metadata_and_no_finding(monkeypatch):
     assert lines(report(source).diagnostics, "error") == {26}
     monkeypatch.setattr(analysis, "MAX_NODES_WITH_METADATA", 1)
     assert lines(report(source).diagnostics, "error") == {25, 26}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces this limit")
+def test_it_runs_in_a_gigabyte_of_address_space():
+    environment = {name: value for name, value in os.environ.items() if "OXIDD" not in name}
+    command = [sys.executable, "-m", "p4interp", "check", "--safep4", EXAMPLES / "control_fixed.p4"]
+    limited = ["sh", "-c", 'ulimit -v 1000000 && exec "$@"', "sh", *command]
+    assert subprocess.run(limited, env=environment, check=False).returncode == 0
