@@ -7,7 +7,7 @@ from collections.abc import Callable
 from random import Random
 from typing import NamedTuple
 
-from p4interp.compiler.inputs import STRUCT_CODES, Inputs, runs, stretch
+from p4interp.compiler.inputs import Inputs, runs
 from p4interp.compiler.names import Names
 from p4interp.flat import expressions as flat
 from p4interp.flat.expressions import Binary, Const, Expr, Not, Var
@@ -15,7 +15,6 @@ from p4interp.flat.passes import nodes
 
 _DEEPEST = 30  # CPython's parser allows 200 levels of parentheses.
 _LONGEST_SHIFT = 4096  # To the left, without first limiting the amount.
-_ONES_COMPLEMENT = 0xFFFF
 
 
 class Number(NamedTuple):
@@ -172,8 +171,8 @@ class Numbers:
         match operator, right:
             case "udiv" | "mul", Const(1):
                 return self._loose(left)
-            case "urem", Const(value) if value == _ONES_COMPLEMENT:
-                return self._combine("{} % {}", value - 1, self._word_sum(left), literal(value))
+            case "urem", Const(value) if value.bit_count() == 1:
+                return self._ring("and", self._loose(left), literal(value - 1))
             case "udiv" | "urem", _:
                 return self._division(operator == "udiv", self.exact(left), right)
             case "sdiv" | "srem", _:
@@ -218,12 +217,6 @@ class Numbers:
             return self._combine("{} // {}", dividend.ceiling, dividend, number)
         return self._combine("{} % {}", (number.ceiling or 1) - 1, dividend, number)
 
-    def _word_sum(self, expression: Expr) -> Number:
-        """Equal modulo 0xFFFF, in which a shift by sixteen places changes nothing."""
-        parts = [piece for part in runs([expression]) for piece in _unpackable(part)]
-        terms = [self._shifted_left(part, low % 16) for part, low in _placed(parts)]
-        return self._chain("+", sum(term.ceiling or 0 for term in terms), terms)
-
 
 def _placed(parts: list[Expr]) -> list[tuple[Expr, int]]:
     """The parts of a concatenation that are not zero, each with the place of its lowest bit."""
@@ -233,16 +226,3 @@ def _placed(parts: list[Expr]) -> list[tuple[Expr, int]]:
         if part != Const(0, part.width):
             placed.append((part, low))
     return placed
-
-
-def _unpackable(part: Expr) -> list[Expr]:
-    """Cuts a short run of whole input bytes into sizes that `struct` reads."""
-    if not isinstance(part, nodes.Input) or part.offset % 8 or part.width > 128:
-        return [part]
-    pieces: list[Expr] = []
-    done = 0
-    while left := part.width - done:
-        width = max((8 * size for size in STRUCT_CODES if 8 * size <= left), default=left)
-        pieces.append(stretch(part, done, width))
-        done += width
-    return pieces

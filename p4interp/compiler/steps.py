@@ -185,6 +185,8 @@ class Steps:
         is_static = isinstance(leaves[0], Static) if len(leaves) == 1 else False
         if type_ is BYTES or is_number(type_) or (is_static and not ir.component_types(type_)):
             return self._text(leaves[0])
+        if type_ is ir.INTEGER:
+            return self._numbers.signed(leaves[0]).text
         return f"{self._converter(type_, len(leaves))}.value({self._list(leaves)})"
 
     def _receive(self, targets: _Targets, type_: ir.Type, value: str) -> str:

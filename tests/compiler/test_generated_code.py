@@ -162,3 +162,17 @@ def test_a_loop_with_several_entries():
         1,
     ]
     assert rules.run_on("compiled", states=states, packet="0300 0900 0000").shown == [3, 1, 2]
+
+
+@pytest.mark.parametrize("engine", rules.ENGINES)
+@pytest.mark.parametrize("havoc", ["target", "trap"])
+def test_an_int_that_is_not_constant_neither_wraps_nor_loses_its_sign(engine, havoc):
+    apply = """
+        show((bit<16>) ((int) hdr.h.a + 1));
+        show((int<64>) ((int) (int<8>) hdr.h.a * 3));
+        show((int<16>) -(int) hdr.h.a);
+        show((bit<64>) (((int) hdr.h.a << 40) >> 4));
+        show((int) hdr.h.a == 255 && (int) hdr.h.b - 3 < 0);
+    """
+    ran = rules.run_on(engine, apply, parse="packet.extract(hdr.h);", packet="ff02", havoc=havoc)
+    assert ran.shown == [256, -3, -255, 255 << 36, True]

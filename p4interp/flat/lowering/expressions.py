@@ -60,14 +60,22 @@ def lower(expression: ir.Expression, context: Context) -> Tree:
 
 def _scalar_operation(expression: ir.Expression, context: Context) -> Expr:
     match expression:
-        case ir.Binary("==" | "!=" as operator, left, right):
+        case ir.Binary("==" | "!=" as operator, left, right) if left.type is not ir.INTEGER:
             sides = in_order([partial(fully, side, context) for side in (left, right)], context)
             same = values.equal(sides[0], sides[1], context)
             return same if operator == "==" else build.not_(same)
         case ir.Binary(operator, left, right):
             first, second = [bits_of(tree) for tree in lower_all([left, right], context)]
+            if left.type is ir.INTEGER:
+                first, second = operators.widened(operator, first, second)
             signed = operators.is_signed(left.type)
             return operators.arithmetic(operator, first, second, signed, expression, context)
+        case ir.Cast(operand) | ir.Unary(_, operand) if expression.type is ir.INTEGER:
+            narrow = bits(operand, context)
+            wide = build.resize(narrow, narrow.width + 1, operators.is_signed(operand.type))
+            if isinstance(expression, ir.Cast):
+                return wide
+            return operators.unary(expression.operator, wide)
         case ir.Unary(operator, operand):
             return operators.unary(operator, bits(operand, context))
         case ir.Cast(operand):

@@ -24,7 +24,17 @@ _OPERATORS: dict[ir.BinaryOperator, tuple[Operator, Operator]] = {
 
 
 def is_signed(type_: ir.Type) -> bool:
-    return isinstance(type_, ir.ScalarType) and type_.signed
+    """An `int` that is not constant has a sign, and as many bits as its values need."""
+    return type_ is ir.INTEGER or (isinstance(type_, ir.ScalarType) and type_.signed)
+
+
+def widened(symbol: ir.BinaryOperator, left: Expr, right: Expr) -> tuple[Expr, Expr]:
+    """The operands of an operation on `int`, with room for its result."""
+    if symbol in ("<<", ">>"):
+        room = right.value if symbol == "<<" and isinstance(right, Const) else 0
+        return build.resize(left, left.width + room, signed=True), right
+    width = left.width + right.width if symbol == "*" else max(left.width, right.width) + 1
+    return build.resize(left, width, signed=True), build.resize(right, width, signed=True)
 
 
 def unary(symbol: ir.UnaryOperator, operand: Expr) -> Expr:
@@ -40,6 +50,10 @@ def unary(symbol: ir.UnaryOperator, operand: Expr) -> Expr:
 def binary(symbol: ir.BinaryOperator, left: Expr, right: Expr, signed: bool) -> Expr:
     """Of the operators that are defined everywhere and mention each operand once."""
     match symbol:
+        case "==":
+            return build.equals(left, right)
+        case "!=":
+            return build.not_(build.equals(left, right))
         case ">":
             return binary("<", right, left, signed)
         case "<=":

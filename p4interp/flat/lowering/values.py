@@ -11,7 +11,8 @@ NOTHING = Tree(ir.VOID, (Static(None),))
 
 
 def scalar(type_: ir.Type, bits: Expr, context: Context) -> Tree:
-    return Tree(type_, (bits, Const(0, 2)) if context.traps else (bits,))
+    has_shadow = context.traps and type_ is not ir.INTEGER
+    return Tree(type_, (bits, Const(0, 2)) if has_shadow else (bits,))
 
 
 def with_shadows(plain: Tree, context: Context) -> Tree:
