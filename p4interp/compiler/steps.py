@@ -168,13 +168,11 @@ class Steps:
                 leaves = leaves[count:]
         name = getattr(function, "__name__", "extern")
         owner = getattr(function, "__self__", None)
-        if name == "__setitem__" and owner is not None:
+        if name == "__setitem__" and isinstance(owner, dict):
             return f"{self.names.bind(owner, 'cells')}[{arguments[0]}] = {arguments[1]}"
-        if name == "__getitem__" and owner is not None:
-            text = f"{self.names.bind(owner, 'cells')}[{arguments[0]}]"
-        else:
-            hint = f"{getattr(owner, 'name', '')} {name}"
-            text = f"{self.names.bind(function, hint)}({', '.join(arguments)})"
+        prefix = "cells" if isinstance(owner, dict) else getattr(owner, "name", "")
+        callee = self.names.bind(function, f"{prefix} {name}".replace("<lambda>", "extern"))
+        text = f"{callee}({', '.join(arguments)})"
         if not any(targets):
             return text
         if call.result is None:

@@ -5,11 +5,10 @@ Entries that overlap in any other way, or have priorities, need the `Classifier`
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any, Generic, TypeAlias, TypeVar
+from typing import Any, Generic, TypeAlias
 
-from p4interp.runtime.lookup.classifier import Bound, Classifier, Region
-
-Payload = TypeVar("Payload")
+from p4interp.runtime.lookup.classifier import Classifier
+from p4interp.runtime.lookup.rules import Bound, Payload, Region
 
 # For each key, (value, mask), or (low, high) if its kind is `range`, as unsigned bit patterns.
 # A range whose low end is the greater wraps around, as a signed one does that includes -1 and 0.

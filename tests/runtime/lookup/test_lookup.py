@@ -1,4 +1,5 @@
 import random
+import sys
 
 import pytest
 
@@ -79,26 +80,40 @@ def test_a_wildcard_among_exact_entries_loses_to_them():
     assert [lookup.find(key) for key in [(1, 2), (3, 2), (1, 3)]] == ["both", "second", None]
 
 
-class CountingKey(int):
-    """Counts the comparisons and hash probes of a search."""
+def lines_run(function, *arguments):
+    lines = 0
 
-    steps = 0
+    def note(frame, event, argument):
+        nonlocal lines
+        lines += 1
+        return note
 
-    def __and__(self, mask):
-        self.steps += 1
-        return int(self) & mask
+    previous = sys.gettrace()
+    sys.settrace(note)
+    try:
+        return function(*arguments), lines
+    finally:
+        sys.settrace(previous)
 
 
-@pytest.mark.parametrize(("kind", "most_steps"), [("ternary", 500), ("range", 60)])
-def test_a_search_looks_at_few_of_many_entries(kind, most_steps):
+@pytest.mark.parametrize(
+    ("kind", "pattern"),
+    [
+        ("ternary", lambda rng: random_pattern(rng, "ternary", 32)),
+        ("ternary", lambda rng: random_pattern(rng, "lpm", 32)),
+        ("range", lambda rng: (low := rng.getrandbits(31), low + rng.getrandbits(18))),
+        ("range", lambda rng: (0, rng.getrandbits(31))),
+    ],
+    ids=["random masks", "prefixes", "narrow ranges", "thresholds"],
+)
+def test_a_search_looks_at_few_of_many_entries(kind, pattern):
     rng = random.Random(2)
-    lookup = make_lookup([kind], [32])
-    for number in range(4000):
-        low = rng.getrandbits(31)
-        pattern = (low, low + rng.getrandbits(18)) if kind == "range" else None
-        lookup.insert([pattern or random_pattern(rng, kind, 32)], number, number)
-    [(_, get)] = lookup.probes
-    keys = [CountingKey(rng.getrandbits(31)) for _ in range(50)]
+    lookup, entries = make_lookup([kind], [32]), [[pattern(rng)] for _ in range(4000)]
+    for number, match in enumerate(entries):
+        lookup.insert(match, len(entries) - number, number)
+    keys = [(rng.getrandbits(31),) for _ in range(20)] + [entries[n][0][:1] for n in range(20)]
     for key in keys:
-        get(key)
-    assert 0 < sum(key.steps for key in keys) / len(keys) < most_steps
+        lookup.find(key)  # The first search of a sieve builds it.
+        found, lines = lines_run(lookup.find, key)
+        assert found == next((n for n, m in enumerate(entries) if matches([kind], m, key)), None)
+        assert lines < 500
