@@ -16,8 +16,17 @@ from p4interp.pi4.goals import Goal, TypeGoal
 from p4interp.pi4.logic.solver import Model, Solver
 
 MAX_FINDINGS = 20  # For one goal.
-LAPS = (2, 8, 64)  # How often loops are followed exactly. More are tried only if need be.
+# How often loops and deparsed packets are followed exactly. More are tried only if need be.
+LAPS = (0, 1, 4, 16, 64)
 
+_SHORT_PACKET = (
+    "the packet is too short for the parser",
+    "the proof covers only packets that the parser can read to the end",
+)
+_OTHER_DEFAULT = (
+    "a table with constant entries is given another default",
+    "the proof holds for the declared default: make it `const default_action`",
+)
 
 # Given an obligation, finds a packet that violates it, and says what then happens.
 Witness = Callable[[Obligation], tuple[Counterexample, list[str]] | None]
@@ -33,11 +42,13 @@ def decide(
             attempt = _Attempt(goal, laps, mtu, deadline)
             if warning := attempt.empty_input():
                 return [Finding(warning)]
-            findings += attempt.violations(witness_for and witness_for(goal, laps))
-            if findings:
-                return findings
             if (doubt := attempt.doubt()) is None:
                 return [Finding(warning) for warning in attempt.assumptions()]
+            # The first attempt is for a quick proof. It sees too little to list the faults.
+            if laps or attempt.is_exact:
+                findings += attempt.violations(witness_for and witness_for(goal, max(laps, 1)))
+            if findings:
+                return findings
         assert doubt
         reason = f"it holds for {laps} rounds of each loop, and could not be shown for more"
         return [Finding(_unknown(doubt.finding, reason))]
@@ -63,6 +74,10 @@ class _Attempt:
         self._solver = Solver([self._start.is_allowed, *self._executor.strings.facts()], deadline)
         self._limits = {allowance: not_(allowance) for allowance in self._record.allowances}
 
+    @property
+    def is_exact(self) -> bool:
+        return self._record.may_forget not in self._limits
+
     def empty_input(self) -> Diagnostic | None:
         if not isinstance(self._goal, TypeGoal) or self._solver.solve(self._start.fits):
             return None
@@ -83,32 +98,27 @@ class _Attempt:
             pending = [each for each in pending if each.identity != obligation.identity]
 
     def doubt(self) -> Obligation | None:
-        """One that fails once loops are summarised."""
+        """One that may fail, counting the paths on which something was forgotten."""
         found = self._violation(self._record.obligations, self._record.may_forget)
         return found[0] if found else None
 
     def assumptions(self) -> Iterator[Diagnostic]:
         """A warning for each assumption that the proof rests on."""
-        record, obligations = self._record, self._record.obligations
-        if found := self._violation(obligations, record.may_run_short, record.may_forget):
-            yield _assumption(
-                found[0].finding,
-                "the packet is too short for the parser",
-                "the proof covers only packets that the parser can read to the end",
-            )
-        if found := self._violation(obligations, record.may_change_default, record.may_forget):
-            yield _assumption(
-                found[0].finding,
-                "a table with constant entries is given another default",
-                "the proof holds for the declared default: make it `const default_action`",
-            )
+        record = self._record
+        for allowance, condition, hint in (
+            (record.may_run_short, *_SHORT_PACKET),
+            (record.may_change_default, *_OTHER_DEFAULT),
+        ):
+            if allowance in self._limits and (
+                found := self._violation(record.obligations, allowance, record.may_forget)
+            ):
+                finding = found[0].finding
+                message = f"{finding.message}, if {condition}"
+                yield Diagnostic("pi4-assumption", message, finding.span, hint, severity="warning")
 
     def _violation(
         self, obligations: Sequence[Obligation], *allowed: Expr
     ) -> tuple[Obligation, Model] | None:
-        """The first of `allowed` is what the question is about."""
-        if allowed and allowed[0] not in self._limits:
-            return None
         limits = self._limits_but(*allowed)
         some = any_of(each.is_violated for each in obligations)
         model = self._solver.solve(some, self._start.fits, *limits)
@@ -144,8 +154,3 @@ class _Attempt:
         if witness:
             lines.append("no packet was found that gets the whole pipeline there")
         return Finding(replace(obligation.finding, hint="\n".join(lines)))
-
-
-def _assumption(finding: Diagnostic, condition: str, hint: str) -> Diagnostic:
-    message = f"{finding.message}, if {condition}"
-    return replace(finding, code="pi4-assumption", message=message, hint=hint, severity="warning")

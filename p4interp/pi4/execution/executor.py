@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from p4interp.diagnostics import Diagnostic
 from p4interp.flat import statements as flat
-from p4interp.flat.build import FALSE, concat, equals, not_, substitute
+from p4interp.flat.build import FALSE, TRUE, concat, equals, not_, substitute
 from p4interp.flat.expressions import Const, Expr, PacketSize, Tree, Undefined, Var
 from p4interp.pi4.budget import Deadline
 from p4interp.pi4.execution import contracts, packets, tables
@@ -130,7 +130,11 @@ class Executor:
                 packets.put(Bits.of(*self._all((value, bits), state)), state)
             case flat.Rewind():
                 packets.restart(state.packets.arrived, state)
+            case flat.Reload() if state.reloads >= self.laps:
+                state.assume(self.record.allow(self.record.may_forget, TRUE))
+                packets.restart(Bits.unknown(), state)
             case flat.Reload():
+                state.reloads += 1
                 packets.restart(packets.in_whole_bytes(packets.output(state)), state)
             case Reset():
                 packets.restart(packets.output(state), state)

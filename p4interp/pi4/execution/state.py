@@ -34,6 +34,7 @@ class State:
     known: dict[Expr, Const] = field(default_factory=dict)  # Conditions that the guard decides.
     summaries: dict[object, Summary] = field(default_factory=dict)  # Those it descends from.
     resets: int = 0
+    reloads: int = 0  # The most times that any of its packets was deparsed and parsed again.
 
     def __getitem__(self, variable: Var) -> Expr:
         value = self.values.get(variable)
@@ -84,6 +85,7 @@ def join(condition: Expr, then: State, otherwise: State) -> State:
         {term: value for term, value in then.known.items() if otherwise.known.get(term) is value},
         {at: each for at, each in then.summaries.items() if otherwise.summaries.get(at) is each},
         then.resets,
+        max(then.reloads, otherwise.reloads),
     )
 
 
