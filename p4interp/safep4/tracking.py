@@ -51,9 +51,8 @@ def plan(
     live = set(liveness.members(liveness.ever))
     live.update(variable for variables in observed.values() for variable in variables)
     starts = _range_starts([each for each in statements if each in liveness.before], live)
-    # A choice among headers by an index is exponential unless the index comes before them.
-    indices = [each for each in candidates if each.width > 1 and each in flows.selecting]
-    order = dict.fromkeys([*filter(live.__contains__, indices), *_order(stages, live, liveness)])
+    indices = _indices([each for each in candidates if each in live], flows.selecting)
+    order = dict.fromkeys([*indices, *_order(stages, live, liveness)])
     return Plan({variable: starts[variable] for variable in order}, liveness, validities, observed)
 
 
@@ -116,11 +115,11 @@ def _candidates(flows: _DataFlow, follows_metadata: bool) -> list[Var]:
     from_flags = _closure((each for each in flows.mentioned if each.role != "data"), flows.into)
 
     def is_wanted(variable: Var) -> bool:
-        if variable.role in ("validity", "counter") or variable in flows.selecting:
+        if variable.role in ("validity", "counter"):
             return True
         is_field = variable.name.rpartition(".")[0] in headers
-        is_allowed = follows_metadata or variable in from_flags
-        return is_allowed and variable in flows.assigned and not is_field
+        is_telling = variable in flows.selecting or (variable in flows.assigned and not is_field)
+        return is_telling and (follows_metadata or variable in from_flags)
 
     return [variable for variable in flows.mentioned if variable.width and is_wanted(variable)]
 
@@ -196,6 +195,13 @@ def _value_parts(expression: Expr) -> list[Expr]:
             operands = build.operands(part)
             pending += operands[1:] if isinstance(part, Choose) else operands
     return parts
+
+
+def _indices(variables: list[Var], selecting: set[Var]) -> list[Var]:
+    """A choice among a stack's elements is exponential unless the index comes before them."""
+    counters = [each for each in variables if each.role == "counter"]
+    origins = [each for each in variables if each in selecting and each.width > 1]
+    return counters + [each for each in origins if "[" not in each.name]
 
 
 def _order(stages: Mapping[str, flat.Body], live: set[Var], liveness: Liveness) -> list[Var]:

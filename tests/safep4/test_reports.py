@@ -148,6 +148,17 @@ def test_a_program_past_the_limit_is_refused(monkeypatch):
         report(program("hdr.ipv4.f = hdr.tcp.f;"))
 
 
+def test_an_index_that_is_read_from_the_stack_stays_cheap(monkeypatch):
+    monkeypatch.setattr(analysis, "MAX_NODES", 0)
+    parser = " ".join(f"packet.extract(hdr.stack[{number}]);" for number in range(8))
+    source = program(
+        "hdr.stack[hdr.stack[hdr.eth.f & 7].f & 7].f = 1;",
+        parser=f"state start {{ {parser} transition accept; }}",
+    )
+    source = text_source("test.p4", source.text.replace("h_t[3]", "h_t[8]"))
+    assert len(report(source).diagnostics) == 3
+
+
 def test_a_large_type_loses_its_metadata_and_no_finding(monkeypatch):
     source = program(
         """t.apply();
