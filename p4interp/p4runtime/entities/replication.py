@@ -9,7 +9,7 @@ from p4interp.p4runtime import messages
 from p4interp.p4runtime.data import canonical, read_number
 from p4interp.p4runtime.entities.common import DELETE, require_presence
 from p4interp.p4runtime.messages import Message
-from p4interp.p4runtime.status import invalid
+from p4interp.p4runtime.status import Code, Refusal, invalid
 from p4interp.runtime.replication import CloneSession, Replica
 
 _SDN_PORT_CPU = 0xFFFF_FFFD
@@ -20,7 +20,7 @@ class Replication:
     def __init__(self, control: ControlPlane, journal: Journal, cpu_port: int | None) -> None:
         self._control, self._journal, self._cpu_port = control, journal, cpu_port
         # To be read back as written, for a port has two forms and a group may have metadata.
-        self._written: dict[tuple[str, int], Message] = {}
+        self._written: dict[tuple[str, int], tuple[object, Message]] = {}
 
     def write(self, change: int, message: Message) -> None:
         kind, id_ = _identity(message)
@@ -41,7 +41,7 @@ class Replication:
         else:
             settings = given.class_of_service, given.packet_length_bytes
             control.clone_sessions[id_] = CloneSession(replicas, None, *settings)
-        self._journal.assign(self._written, (kind, id_), _canonical_copy(given))
+        self._journal.assign(self._written, (kind, id_), (objects[id_], _canonical_copy(given)))
 
     def read(self, query: Message) -> Iterator[Message]:
         kind, wanted = _identity(query)
@@ -63,13 +63,16 @@ class Replication:
         return replicas
 
     def _port(self, replica: Message) -> int:
+        if getattr(replica, "backup_replicas", None):
+            raise Refusal(Code.UNIMPLEMENTED, "a replica can have no backups")
         port = read_number(replica.port, 32, "port") if replica.port else replica.egress_port
         return self._cpu_port if port == _SDN_PORT_CPU and self._cpu_port is not None else port
 
     def _show(self, shown: Message, kind: str, id_: int) -> None:
         runtime = self._control.runtime
-        if (kind, id_) in self._written:
-            shown.CopyFrom(self._written[kind, id_])
+        made, written = self._written.get((kind, id_), (None, None))
+        if made is self._existing(kind)[id_]:
+            shown.CopyFrom(written)
             return
         if kind == _GROUP:
             shown.multicast_group_id, replicas = id_, runtime.multicast_groups[id_]
