@@ -6,7 +6,7 @@ from p4interp.extensions import lower
 from p4interp.lint import lint
 from p4interp.loading import load_program, parse_program
 from p4interp.playground.answers import Files
-from p4interp.playground.limits import PI4_SECONDS
+from p4interp.playground.limits import MAX_FINDINGS, PI4_SECONDS
 from p4interp.playground.requests import Json, Program
 
 
@@ -28,7 +28,7 @@ def check_pi4(request: Program) -> Json:
     files = Files(request.source)
     findings = [
         files.finding(diagnostic) | {"counterexample": packet and _counterexample(packet)}
-        for diagnostic, packet in found
+        for diagnostic, packet in found[:MAX_FINDINGS]
     ]
     return {"findings": findings, "files": files.texts}
 

@@ -14,7 +14,7 @@ _PACKAGE = Path(__file__).parents[1]
 # A wheel has the examples inside the package, and a checkout has them beside it.
 _EXAMPLES = (_PACKAGE if (_PACKAGE / "examples").is_dir() else _PACKAGE.parent) / "examples"
 
-_USUAL_PACKET = 'Ether()/IP(dst="10.0.3.7")/TCP()'
+_USUAL_PACKET = 'Ether(dst="02:00:00:00:00:fe")/IP(dst="10.0.3.7")/TCP()'
 _SWITCHES = (
     ("router", "IPv4 router", _USUAL_PACKET),
     ("learning_switch", "Learning switch", 'Ether(src="02:00:00:00:00:01")/IP()/ICMP()'),

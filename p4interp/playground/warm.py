@@ -1,16 +1,23 @@
 """Imported once by the process that workers are forked from, so that each starts warm."""
 
 import gc
-from contextlib import suppress
 from importlib import import_module
 
-from p4interp.diagnostics import P4Error, Source
-from p4interp.loading import ProgramOptions, load_program
-from p4interp.packets.notation import read_packet
+from p4interp.loading import ProgramOptions
+from p4interp.playground import requests, running
+from p4interp.playground.menu import Menu
 
-for module in ("playground.server", "pi4.programs", "control.readers.yaml_entries"):
+
+def _run_first_example() -> None:
+    """This imports most of what a job needs, and lexes V1Model's include files."""
+    menu = Menu(None, None, ProgramOptions())
+    example = menu.as_json()[0]
+    packets = [{"port": 1, "text": example["packet"]}]
+    running.run(requests.read_run(example | {"packets": packets, "havoc": "target"}, menu))
+
+
+# The checkers are only imported: running them starts threads, which a fork would not copy.
+for module in ("playground.server", "pi4.programs", "control.readers.stf"):
     import_module(f"p4interp.{module}")
-with suppress(P4Error):
-    load_program(Source("warm.p4", "#include <v1model.p4>\n"), ProgramOptions())
-    read_packet("Ether()/IP()/TCP()")
+_run_first_example()
 gc.freeze()  # A collection would make a worker copy every page that holds an object.

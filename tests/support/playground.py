@@ -104,7 +104,7 @@ class Page:
 
     def texts(self, selector):
         script = "return [...document.querySelectorAll(arguments[0])].map((e) => e.textContent)"
-        return [each.replace("\xa0", " ") for each in self.driver.execute_script(script, selector)]
+        return [" ".join(each.split()) for each in self.driver.execute_script(script, selector)]
 
     def until(self, condition, what=""):
         wait = WebDriverWait(self.driver, PATIENCE, 0.05, [StaleElementReferenceException])

@@ -10,18 +10,25 @@ const ENDINGS = ["out", "drop", "error"];
 /** Of several copies, shows the next to end. `select` goes to the step where another ends. */
 export function drawBytes(steps, current, colourOf, select) {
   const endings = [...steps.keys()].filter((index) => ENDINGS.includes(steps[index].kind));
-  const chosen = endings.find((index) => index >= current) ?? endings.at(-1);
+  const ahead = endings.filter((index) => index >= current);
+  const isBeforeCopies = steps[current].copy === 0 && ahead[0] !== current;
+  const leaving = isBeforeCopies ? ahead.find((index) => steps[index].kind === "out") : undefined;
+  const chosen = leaving ?? ahead[0] ?? endings.at(-1);
   const [arrival, ending, step] = [steps[0], steps[chosen], steps[current]];
   const input = dissect(arrival);
   const output = ending?.kind === "out" ? dissect(ending) : null;
   const litBy = (kind) => (step.kind === kind ? headerKey(step.name) : null);
   const left = side("In", arrival, input, output, colourOf, litBy("extract"));
-  const right = output ? side("Out", ending, output, input, colourOf, litBy("emit")) : nothing(ending);
+  const right = output
+    ? side("Out", ending, output, input, colourOf, litBy("emit"))
+    : nothing(ending);
   if (endings.length > 1) right.querySelector("h2").after(copies(endings, chosen, select));
   const scrolled = [...byId("bytes").querySelectorAll(".dump")].map((each) => each.scrollTop);
   const hadFocus = byId("bytes").contains(document.activeElement);
   byId("bytes").replaceChildren(left, right);
-  byId("bytes").querySelectorAll(".dump").forEach((each, at) => (each.scrollTop = scrolled[at] ?? 0));
+  byId("bytes")
+    .querySelectorAll(".dump")
+    .forEach((each, at) => (each.scrollTop = scrolled[at] ?? 0));
   if (hadFocus) right.querySelector("select")?.focus();
 }
 
@@ -34,8 +41,15 @@ function dissect({ data, layout }) {
     const header = layout.find(covers);
     if (!header) return { value, identity: `+${offset - payloadStart}`, title: "payload" };
     const key = headerKey(header.name);
-    const title = header.fields.filter(covers).map((field) => `${key}.${field.name} = ${field.value}`);
-    return { value, header, identity: `${key}+${offset - Math.floor(header.start_bit / 8)}`, title: title.join("\n") };
+    const title = header.fields
+      .filter(covers)
+      .map((field) => `${key}.${field.name} = ${field.value}`);
+    return {
+      value,
+      header,
+      identity: `${key}+${offset - Math.floor(header.start_bit / 8)}`,
+      title: title.join("\n"),
+    };
   });
 }
 
@@ -52,30 +66,55 @@ function side(name, step, bytes, others, colourOf, litHeader) {
   };
   const rows = [];
   for (let offset = 0; offset < bytes.length; offset += BYTES_IN_A_ROW) {
-    rows.push(html("i", {}, String(offset)), bytes.slice(offset, offset + BYTES_IN_A_ROW).map(cell));
+    rows.push(
+      html("i", {}, String(offset)),
+      bytes.slice(offset, offset + BYTES_IN_A_ROW).map(cell),
+    );
   }
   const size = step.data.length / 2;
-  const legend = step.layout.map((each) => html("span", { class: colourOf(each.name) }, headerKey(each.name)));
-  return html("div", { id: `bytes-${name.toLowerCase()}` },
-    html("div", { class: "bar" },
+  const legend = step.layout.map((each) =>
+    html("span", { class: colourOf(each.name) }, headerKey(each.name)),
+  );
+  return html(
+    "div",
+    { id: `bytes-${name.toLowerCase()}` },
+    html(
+      "div",
+      { class: "bar" },
       html("h2", {}, name),
       html("span", { class: "faint" }, `port ${step.port}, ${count(size, "byte")}`),
       html("span", { class: "legend" }, legend),
     ),
-    html("div", { class: "dump" }, rows.flat(),
-      size > bytes.length && html("p", { class: "empty" }, `and ${count(size - bytes.length, "more byte")}`)),
+    html(
+      "div",
+      { class: "dump" },
+      rows.flat(),
+      size > bytes.length &&
+        html("p", { class: "empty" }, `and ${count(size - bytes.length, "more byte")}`),
+    ),
   );
 }
 
 function nothing(ending) {
   const reason = ending?.reason ?? ending?.message;
-  return html("div", { id: "bytes-out" },
+  return html(
+    "div",
+    { id: "bytes-out" },
     html("div", { class: "bar" }, html("h2", {}, "Out")),
     html("p", { class: "empty" }, reason ? `Nothing leaves: ${reason}.` : "Nothing leaves."),
   );
 }
 
 function copies(endings, chosen, select) {
-  const option = (index, at) => html("option", { value: index, selected: index === chosen ? "" : undefined }, `copy ${at + 1}`);
-  return html("select", { "aria-label": "Copy", change: ({ target }) => select(Number(target.value)) }, endings.map(option));
+  const option = (index, at) =>
+    html(
+      "option",
+      { value: index, selected: index === chosen ? "" : undefined },
+      `copy ${at + 1} of ${endings.length}`,
+    );
+  return html(
+    "select",
+    { "aria-label": "Copy", change: ({ target }) => select(Number(target.value)) },
+    endings.map(option),
+  );
 }

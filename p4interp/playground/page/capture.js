@@ -13,11 +13,18 @@ export function offerCaptures(onChoice) {
   input.addEventListener("change", async () => {
     const [file] = input.files;
     if (!file) return;
-    const answer = await ask("capture", { name: file.name, base64: await toBase64(file.slice(0, MOST_BYTES_SENT)) });
+    const answer = await ask("capture", {
+      name: file.name,
+      base64: await toBase64(file.slice(0, MOST_BYTES_SENT)),
+    });
     input.value = "";
     if (!answer) return;
-    const { frames = [], findings: [problem] } = answer;
-    const option = ({ summary, packet }, at) => html("option", { value: packet }, `${at + 1}. ${summary}`);
+    const {
+      frames = [],
+      findings: [problem],
+    } = answer;
+    const option = ({ summary, packet }, at) =>
+      html("option", { value: packet }, `${at + 1}. ${summary}`);
     list.replaceChildren(...frames.map(option));
     list.hidden = frames.length === 0;
     if (frames.length > 0) {
@@ -26,7 +33,8 @@ export function offerCaptures(onChoice) {
     }
     const isCutByUs = file.size > MOST_BYTES_SENT && frames.length > 0;
     if (problem && !isCutByUs) notifyOf(problem);
-    else if (!answer.is_whole) notify("note", `The list has the first ${count(frames.length, "packet")} of ${file.name}.`);
+    else if (!answer.is_whole)
+      notify("note", `The list has the first ${count(frames.length, "packet")} of ${file.name}.`);
     else if (frames.length === 0) notify("warning", `${file.name} has no packets.`);
   });
 }

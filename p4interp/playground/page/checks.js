@@ -6,11 +6,17 @@ import { fileTitle } from "./editor.js";
 
 const CHECKERS = {
   types: { title: "Types", passed: "ok", about: "The type checker" },
-  safep4: { title: "SafeP4", passed: "safe", about: "Finds accesses to headers that may be invalid" },
+  safep4: {
+    title: "SafeP4",
+    passed: "safe",
+    about: "Finds accesses to headers that may be invalid",
+  },
   pi4: { title: "Π4", passed: "proved", about: "Proves @pi4 types, or else header validity" },
 };
 const RUNNING = "checking";
 const SKIPPED = "not run";
+// The codes that say nothing of the program.
+const NO_VERDICT = /^(no-server|server-busy|worker-died|(time|memory)-limit|pi4-unknown)$/;
 
 export class Checks {
   #editor;
@@ -52,7 +58,10 @@ export class Checks {
   }
 
   #accept(checker, { findings, files }) {
-    this.#results[checker] = findings.map((each) => ({ ...each, checker: CHECKERS[checker].title }));
+    this.#results[checker] = findings.map((each) => ({
+      ...each,
+      checker: CHECKERS[checker].title,
+    }));
     this.#editor.include(files);
     this.#drawStatus((name) => this.#results[name]);
     this.#drawFindings();
@@ -61,13 +70,21 @@ export class Checks {
   #drawStatus(resultOf) {
     const chip = ([name, { title, passed, about }]) => {
       const [state, text] = summary(resultOf(name), passed);
-      return html("span", { id: `check-${name}`, class: `check ${state}`, title: about }, html("b", {}, title), ` ${text}`);
+      return html(
+        "span",
+        { id: `check-${name}`, class: `check ${state}`, title: about },
+        html("b", {}, title),
+        ` ${text}`,
+      );
     };
     byId("checks").replaceChildren(...Object.entries(CHECKERS).map(chip));
   }
 
   #drawFindings() {
-    const findings = [...Object.values(this.#results).filter(Array.isArray).flat(), ...this.#ofEntries];
+    const findings = [
+      ...Object.values(this.#results).filter(Array.isArray).flat(),
+      ...this.#ofEntries,
+    ];
     const rank = (each) => (each.counterexample ? 0 : each.severity === "error" ? 1 : 2);
     findings.sort((first, second) => rank(first) - rank(second));
     this.#editor.mark(findings);
@@ -76,24 +93,47 @@ export class Checks {
 
   #item(finding) {
     const { severity, checker, message, hint, place, labels, counterexample } = finding;
+    const [headline, ...details] = message.split("\n");
+    const aside = (line) => html("p", { class: "hint" }, prose(abridged(line)));
     const send = () => this.#onCounterexample(finding);
-    return html("li", { class: severity },
-      html("p", { class: "message" }, html("b", {}, checker), " ", prose(message), " ", this.#link(place)),
-      counterexample && html("button", { class: "counterexample", click: send }, "Send counterexample"),
-      labels.map((label) => html("p", { class: "hint" }, prose(label.message), " ", this.#link(label.place))),
-      hint && html("p", { class: "hint" }, prose(hint)),
+    return html(
+      "li",
+      { class: severity },
+      html(
+        "p",
+        { class: "message" },
+        html("b", {}, checker),
+        " ",
+        prose(headline),
+        " ",
+        this.#link(place),
+      ),
+      counterexample &&
+        html("button", { class: "counterexample", click: send }, "Send counterexample"),
+      details.map(aside),
+      labels.map((label) =>
+        html("p", { class: "hint" }, prose(label.message), " ", this.#link(label.place)),
+      ),
+      hint?.split("\n").map(aside),
     );
   }
 
   #link(place) {
     const click = () => this.#editor.goTo(place);
-    return place && html("button", { class: "link", click }, `${fileTitle(place.file)}:${place.line}`);
+    return (
+      place && html("button", { class: "link", click }, `${fileTitle(place.file)}:${place.line}`)
+    );
   }
 }
+
+/** The button sends a counterexample's bytes, so nobody needs to read them all. */
+const abridged = (text) => text.replace(/([0-9a-f]{32})[0-9a-f]{8,}/, "$1…");
 
 function summary(result, passed) {
   if (result === RUNNING) return ["running", result];
   if (result === SKIPPED) return ["skipped", result];
+  if (result.length && result.every((each) => NO_VERDICT.test(each.code)))
+    return ["warning", "unknown"];
   const errors = result.filter((each) => each.severity === "error").length;
   if (errors) return ["error", count(errors, "error")];
   return result.length ? ["warning", count(result.length, "warning")] : ["passed", passed];

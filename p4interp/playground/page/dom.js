@@ -11,7 +11,7 @@ export const svg = (tag, attributes, ...children) =>
 function fill(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (typeof value === "function") element.addEventListener(name, value);
-    else if (value !== undefined) element.setAttribute(name, value);
+    else if (value !== undefined && value !== null) element.setAttribute(name, value);
   }
   for (const child of children.flat()) if (child) element.append(child);
   return element;
@@ -21,16 +21,20 @@ function fill(element, attributes, children) {
 export const prose = (text) =>
   text.split(/`([^`]*)`/).map((part, at) => (at % 2 ? html("code", {}, part) : part));
 
-export const count = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
+export const count = (number, noun) =>
+  `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 
 /** Scrolls `pane` just enough to show `element` with a margin, and never scrolls the page. */
 export function reveal(pane, element, margin = 24) {
   const outer = pane.getBoundingClientRect();
   const inner = element.getBoundingClientRect();
-  const shift = (before, after) => (before < margin ? before - margin : Math.max(0, Math.min(before - margin, margin - after)));
+  const shift = (before, after, wanted) => {
+    const room = Math.max(0, Math.min(wanted, (before + after) / 2));
+    return before < room || before + after < 0 ? before - room : Math.max(0, room - after);
+  };
   pane.scrollBy(
-    shift(inner.left - outer.left, outer.right - inner.right),
-    shift(inner.top - outer.top, outer.bottom - inner.bottom),
+    shift(inner.left - outer.left, outer.right - inner.right, margin),
+    shift(inner.top - outer.top, outer.bottom - inner.bottom, margin),
   );
 }
 

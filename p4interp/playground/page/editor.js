@@ -12,11 +12,15 @@ const OPTIONS = {
   automaticLayout: true,
   fontSize: 12,
   lineHeight: 19,
-  lineNumbersMinChars: 4,
-  lineDecorationsWidth: 14,
+  lineNumbersMinChars: 5,
+  lineDecorationsWidth: 10,
   padding: { top: 8, bottom: 8 },
   wordWrap: "on",
-  wrappingIndent: "deepIndent",
+  wrappingIndent: "indent",
+  wordWrapBreakAfterCharacters: " ,",
+  wordWrapBreakBeforeCharacters: "",
+  "bracketPairColorization.enabled": false,
+  hideCursorInOverviewRuler: true,
   folding: false,
   links: false,
   colorDecorators: false,
@@ -57,8 +61,13 @@ class Editor {
     const fontFamily = getComputedStyle(document.documentElement).getPropertyValue("--mono");
     this.#monaco = monaco.editor.create(byId("editor"), { ...OPTIONS, fontFamily });
     this.#lit = this.#monaco.createDecorationsCollection();
-    const hasNothingToClose = "!suggestWidgetVisible && !findWidgetVisible && !markersNavigationVisible && !editorHasMultipleSelections";
-    this.#monaco.addCommand(monaco.KeyCode.Escape, () => byId("findings").focus(), hasNothingToClose);
+    const hasNothingToClose =
+      "!suggestWidgetVisible && !findWidgetVisible && !markersNavigationVisible && !editorHasMultipleSelections";
+    this.#monaco.addCommand(
+      monaco.KeyCode.Escape,
+      () => byId("findings").focus(),
+      hasNothingToClose,
+    );
   }
 
   get program() {
@@ -124,7 +133,11 @@ class Editor {
     this.#lit.clear();
     if (follow) this.#reveal(place);
     if (place?.file !== this.#shown) return;
-    const options = { isWholeLine: true, className: "lit-line", linesDecorationsClassName: "lit-margin" };
+    const options = {
+      isWholeLine: true,
+      className: "lit-line",
+      linesDecorationsClassName: "lit-margin",
+    };
     this.#lit.set([{ range: new monaco.Range(place.line, 1, place.line, 1), options }]);
   }
 
@@ -143,7 +156,6 @@ class Editor {
 
   #add(file, text, language) {
     const model = monaco.editor.createModel(text, language);
-    model.updateOptions({ bracketColorizationOptions: { enabled: false } });
     this.#files.set(file, { model, view: null, notes: [], hasError: false });
     return model;
   }
@@ -155,7 +167,10 @@ class Editor {
   #reveal(place) {
     if (!this.#files.has(place?.file)) return false;
     this.show(place.file);
-    this.#monaco.revealLineInCenterIfOutsideViewport(place.line, monaco.editor.ScrollType.Immediate);
+    this.#monaco.revealLineInCenterIfOutsideViewport(
+      place.line,
+      monaco.editor.ScrollType.Immediate,
+    );
     return true;
   }
 
@@ -164,17 +179,22 @@ class Editor {
     const hadFocus = tabs.contains(document.activeElement);
     const names = [...this.#files.keys()];
     const tab = (file, at) =>
-      html("button", {
-        role: "tab",
-        class: this.#files.get(file).hasError ? "has-error" : undefined,
-        "aria-selected": file === this.#shown,
-        tabindex: file === this.#shown ? 0 : -1,
-        click: () => this.show(file),
-        keydown: ({ key }) => {
-          const move = { ArrowLeft: -1, ArrowRight: 1 }[key];
-          if (move) this.show(names.at((at + move) % names.length));
+      html(
+        "button",
+        {
+          role: "tab",
+          class: this.#files.get(file).hasError ? "has-error" : undefined,
+          "aria-selected": file === this.#shown,
+          tabindex: file === this.#shown ? 0 : -1,
+          click: () => this.show(file),
+          keydown: ({ key }) => {
+            const move = { ArrowLeft: -1, ArrowRight: 1 }[key];
+            if (move) this.show(names.at((at + move) % names.length));
+          },
         },
-      }, fileTitle(file), !this.#isEditable(file) && html("small", {}, "included"));
+        fileTitle(file),
+        !this.#isEditable(file) && html("small", {}, "included"),
+      );
     tabs.replaceChildren(...names.map(tab));
     if (hadFocus) tabs.querySelector("[aria-selected=true]").focus();
   }
@@ -195,6 +215,10 @@ function marker({ severity, code, message, hint, place, checker }) {
 
 function note({ severity, place }, model) {
   const line = Math.min(place.line, model.getLineCount());
-  const options = { isWholeLine: true, className: `finding-line ${severity}`, marginClassName: `finding-line ${severity}` };
+  const options = {
+    isWholeLine: true,
+    className: `finding-line ${severity}`,
+    marginClassName: `finding-line ${severity}`,
+  };
   return { range: new monaco.Range(line, 1, line, 1), options };
 }

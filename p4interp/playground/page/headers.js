@@ -14,7 +14,8 @@ export function headerColours(steps) {
     if (!keys.has(headerKey(name))) keys.set(headerKey(name), keys.size);
     return `colour-${keys.get(headerKey(name)) % COLOURS}`;
   };
-  for (const step of steps) if (step.kind === "extract" || step.kind === "emit") colourOf(step.name);
+  for (const step of steps)
+    if (step.kind === "extract" || step.kind === "emit") colourOf(step.name);
   return colourOf;
 }
 
@@ -28,8 +29,9 @@ export function drawHeaders(snapshot, before, colourOf) {
   const metadata = Object.entries(snapshot.metadata);
   const isChanged = (name) => differs(before?.metadata[name], snapshot.metadata[name]);
   const shown = metadata.filter(([name, value]) => isChanged(name) || !isBlank(value));
-  if (rows.length === 0) rows.push(html("p", { class: "empty" }, "No header is valid at this step."));
-  if (shown.length > 0) rows.push(row("metadata", "metadata", shown, isChanged, shown.length < metadata.length));
+  if (rows.length === 0)
+    rows.push(html("p", { class: "empty" }, "No header is valid at this step."));
+  if (shown.length > 0) rows.push(row("meta", "metadata", shown, isChanged, headerKey));
   pane.replaceChildren(...rows);
   const changed = pane.querySelector(".changed");
   if (changed) reveal(pane, changed, 8);
@@ -39,11 +41,18 @@ const differs = (old, value) => old !== undefined && old !== value;
 
 const isBlank = (value) => /^(0x)?[0:.]+$|^(false|NoError)$/.test(value);
 
-function row(title, colour, fields, isChanged, hasMore = false) {
+function row(title, colour, fields, isChanged, shorten = (name) => name) {
   const cell = ([name, value]) =>
-    html("div", { class: isChanged(name) ? "field changed" : "field" }, html("dt", {}, name), html("dd", {}, value));
-  return html("div", { class: `header ${colour}` },
+    html(
+      "div",
+      { class: isChanged(name) ? "field changed" : "field" },
+      html("dt", { title: name }, shorten(name)),
+      html("dd", {}, value),
+    );
+  return html(
+    "div",
+    { class: `header ${colour}` },
     html("h3", { title }, title),
-    html("dl", {}, fields.map(cell), hasMore && html("div", { class: "rest" }, "the rest is zero")),
+    html("dl", {}, fields.map(cell)),
   );
 }

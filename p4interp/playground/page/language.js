@@ -19,10 +19,26 @@ const P4 = {
       [/\d\w*/, "number"],
       [/\.[a-zA-Z_]\w*/, ""],
       [/\w+_t\b/, "type"],
-      [/\w+/, { cases: { "@keywords": "keyword", "@types": "type", "@constants": "number", "@default": "" } }],
+      [
+        /\w+/,
+        {
+          cases: {
+            "@keywords": "keyword",
+            "@types": "type",
+            "@constants": "number",
+            "@default": "",
+          },
+        },
+      ],
     ],
-    comment: [[/\*\//, "comment", "@pop"], [/[^*]+|./, "comment"]],
-    string: [[/"/, "string", "@pop"], [/[^"\\]+|\\.?/, "string"]],
+    comment: [
+      [/\*\//, "comment", "@pop"],
+      [/[^*]+|./, "comment"],
+    ],
+    string: [
+      [/"/, "string", "@pop"],
+      [/[^"\\]+|\\.?/, "string"],
+    ],
   },
 };
 
@@ -31,7 +47,10 @@ const ENTRIES = {
   tokenizer: {
     root: [
       [/(#|\/\/).*/, "comment"],
-      [/^\s*(add|setdefault|remove|(table|mc|mirroring|register|meter|pvs|act_prof)_\w+)(?=\s)/, "keyword"],
+      [
+        /^\s*(add|setdefault|remove|(table|mc|mirroring|register|meter|pvs|act_prof)_\w+)(?=\s)/,
+        "keyword",
+      ],
       [/"[^"]*"/, "string"],
       [/\d[\w.:/&*]*/, "number"],
       [/[\w.$]+(?=:)/, "type"],
@@ -41,12 +60,23 @@ const ENTRIES = {
 };
 
 export function registerLanguages(monaco) {
-  const brackets = [["{", "}"], ["[", "]"], ["(", ")"]];
+  const brackets = [
+    ["{", "}"],
+    ["[", "]"],
+    ["(", ")"],
+  ];
   const autoClosingPairs = brackets.map(([open, close]) => ({ open, close }));
-  for (const [id, grammar, lineComment] of [["p4", P4, "//"], ["entries", ENTRIES, "#"]]) {
+  for (const [id, grammar, lineComment] of [
+    ["p4", P4, "//"],
+    ["entries", ENTRIES, "#"],
+  ]) {
     monaco.languages.register({ id });
     monaco.languages.setMonarchTokensProvider(id, grammar);
-    monaco.languages.setLanguageConfiguration(id, { comments: { lineComment }, brackets, autoClosingPairs });
+    monaco.languages.setLanguageConfiguration(id, {
+      comments: { lineComment },
+      brackets,
+      autoClosingPairs,
+    });
   }
 }
 
@@ -54,7 +84,15 @@ export function registerLanguages(monaco) {
 export function matchTheme(monaco, isDark) {
   const style = getComputedStyle(document.documentElement);
   const colour = (name) => style.getPropertyValue(`--${name}`).trim();
-  const tokens = { "": "text", comment: "faint", keyword: "keyword", type: "accent", number: "value", string: "good", annotation: "warning" };
+  const tokens = {
+    "": "text",
+    comment: "faint",
+    keyword: "keyword",
+    type: "accent",
+    number: "value",
+    string: "good",
+    annotation: "warning",
+  };
   monaco.editor.defineTheme("page", {
     base: isDark ? "vs-dark" : "vs",
     inherit: true,

@@ -3,30 +3,42 @@
 // Nodes take the even layers. An edge has a box in every layer between its ends, and the first of
 // those holds its label, so that nothing overlaps.
 
-const GAP = 14;
-const LAYER_GAP = 8;
+const GAP = 12;
+const LAYER_GAP = 10;
 const SWEEPS = 12;
 
 /** Nodes have `id`, `width` and `height`; edges have `tail`, `head`, and the same for their label. */
 export function layOut(nodes, edges) {
-  const boxes = new Map(nodes.map((node) => [node.id, box(node.width, node.height)]));
+  const boxes = new Map(nodes.map((node) => [node.id, box(node, 0)]));
   const { order, backwards } = search(nodes, edges);
-  const downwards = (edge) => (backwards.has(edge) ? [edge.head, edge.tail] : [edge.tail, edge.head]);
+  const downwards = (edge) =>
+    backwards.has(edge) ? [edge.head, edge.tail] : [edge.tail, edge.head];
   const pairs = edges.map(downwards);
   for (const id of order) {
-    const above = pairs.filter(([, lower]) => lower === id).map(([upper]) => boxes.get(upper).layer + 2);
+    const above = pairs
+      .filter(([, lower]) => lower === id)
+      .map(([upper]) => boxes.get(upper).layer + 2);
     boxes.get(id).layer = Math.max(0, ...above);
   }
-  const chains = pairs.map(([upper, lower], at) => chain(boxes.get(upper), boxes.get(lower), edges[at]));
+  const chains = pairs.map(([upper, lower], at) =>
+    chain(boxes.get(upper), boxes.get(lower), edges[at]),
+  );
   const layers = [];
-  for (const each of new Set([...chains.flat(), ...boxes.values()])) (layers[each.layer] ??= []).push(each);
+  for (const each of new Set([...chains.flat(), ...boxes.values()]))
+    (layers[each.layer] ??= []).push(each);
   untangle(layers);
-  const size = { width: placeAcross(layers), height: placeDown(layers) };
-  const routes = chains.map((each, at) => ({ label: each[1], boxes: each, isBackwards: backwards.has(edges[at]) }));
+  placeAcross(layers);
+  for (const each of [...chains, ...chains]) straighten(each.slice(1, -1), layers);
+  const size = { width: moveToOrigin(layers), height: placeDown(layers) };
+  const routes = chains.map((each, at) => ({
+    label: each[1],
+    boxes: each,
+    isBackwards: backwards.has(edges[at]),
+  }));
   return { ...size, boxes, routes };
 }
 
-const box = (width, height, layer = 0) => ({ width, height, layer, x: 0, y: 0, above: [], below: [] });
+const box = (size, layer) => ({ ...size, layer, x: 0, y: 0, above: [], below: [] });
 
 /** A depth-first search finds the edges that close loops, and an order that the others follow. */
 function search(nodes, edges) {
@@ -49,8 +61,9 @@ function search(nodes, edges) {
 }
 
 function chain(upper, lower, label) {
-  const boxes = [upper, box(label.width, label.height, upper.layer + 1)];
-  for (let layer = upper.layer + 2; layer < lower.layer; layer++) boxes.push(box(0, 0, layer));
+  const boxes = [upper, box(label, upper.layer + 1)];
+  for (let layer = upper.layer + 2; layer < lower.layer; layer++)
+    boxes.push(box({ width: 0, height: 0 }, layer));
   boxes.push(lower);
   boxes.slice(1).forEach((each, at) => {
     each.above.push(boxes[at]);
@@ -68,7 +81,8 @@ function untangle(layers) {
   for (let sweep = 0; sweep <= SWEEPS; sweep++) {
     const [side, inOrder] = sweep % 2 ? ["below", layers.toReversed()] : ["above", layers];
     for (const layer of inOrder) {
-      const pull = (each) => (each[side].length ? mean(each[side].map((other) => other.position)) : each.position);
+      const pull = (each) =>
+        each[side].length ? mean(each[side].map((other) => other.position)) : each.position;
       layer.sort((left, right) => pull(left) - pull(right));
       number(layer);
     }
@@ -82,6 +96,31 @@ function placeAcross(layers) {
       spread(layer, layer.map(wish));
     }
   }
+}
+
+/** Lines up the boxes of an edge, in runs as long as their neighbours leave room for. */
+function straighten(boxes, layers) {
+  let [run, least, most] = [[], -Infinity, Infinity];
+  const align = () => {
+    const x = Math.max(least, Math.min(most, mean(run.map((each) => each.x))));
+    for (const each of run) each.x = x;
+  };
+  for (const each of boxes) {
+    const [left, right] = [-1, 1].map((side) => layers[each.layer][each.position + side]);
+    const low = left ? left.x + distance(left, each) : -Infinity;
+    const high = right ? right.x - distance(each, right) : Infinity;
+    if (low > most || high < least) {
+      align();
+      [run, least, most] = [[], low, high];
+    }
+    [run, least, most] = [[...run, each], Math.max(least, low), Math.min(most, high)];
+  }
+  align();
+}
+
+const distance = (left, right) => (left.width + right.width) / 2 + GAP;
+
+function moveToOrigin(layers) {
   const all = layers.flat();
   const left = all.reduce((least, each) => Math.min(least, each.x - each.width / 2), Infinity);
   for (const each of all) each.x -= left;
@@ -93,7 +132,7 @@ function spread(layer, wishes) {
   const offsets = [];
   const groups = [];
   layer.forEach((each, at) => {
-    offsets.push(at && offsets[at - 1] + (layer[at - 1].width + each.width) / 2 + GAP);
+    offsets.push(at && offsets[at - 1] + distance(layer[at - 1], each));
     let group = [wishes[at] - offsets[at]];
     while (groups.length && mean(groups.at(-1)) > mean(group)) group = [...groups.pop(), ...group];
     groups.push(group);

@@ -32,7 +32,13 @@ function offerMenu(items, workbench) {
   const menu = byId("menu");
   for (const label of new Set(items.map((item) => item.group))) {
     const members = items.filter((item) => item.group === label);
-    menu.append(html("optgroup", { label }, members.map(({ id, title }) => html("option", { value: id }, title))));
+    menu.append(
+      html(
+        "optgroup",
+        { label },
+        members.map(({ id, title }) => html("option", { value: id }, title)),
+      ),
+    );
   }
   // The first item is PROG, so a server that is started with another program opens that one.
   const key = `open:${items[0].id}`;
@@ -62,8 +68,12 @@ function offerButtons(workbench) {
 }
 
 function offerKeys(workbench) {
+  const send = () => {
+    workbench.send();
+    byId("steps").focus();
+  };
   const actionOf = ({ key, code, altKey, ctrlKey, metaKey }) => {
-    if (key === "Enter" && (ctrlKey || metaKey)) return async () => (await workbench.send()) && byId("steps").focus();
+    if (key === "Enter" && (ctrlKey || metaKey)) return send;
     const move = altKey && !ctrlKey && { Comma: -1, Period: 1 }[code];
     return move && (() => workbench.trace.move(move));
   };
@@ -78,7 +88,10 @@ function offerKeys(workbench) {
 }
 
 showTheme();
-const [menu, editor] = await Promise.all([load("menu"), loadEditor((file) => workbench.edited(file))]);
+const [menu, editor] = await Promise.all([
+  load("menu"),
+  loadEditor((file) => workbench.edited(file)),
+]);
 const workbench = new Workbench(editor);
 offerThemes(editor);
 if (menu.items) {

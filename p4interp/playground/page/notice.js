@@ -5,15 +5,17 @@ import { byId, html, prose } from "./dom.js";
 /** `action`, if given, has a `title` and a `click`. */
 export function notify(style, text, action) {
   const notice = byId("notice");
-  const button = action && html("button", { type: "button", class: "link", click: action.click }, action.title);
+  const button =
+    action && html("button", { type: "button", class: "link", click: action.click }, action.title);
   notice.replaceChildren(html("p", { class: style }, prose(text), " ", button));
-  notice.hidden = false;
 }
 
 export function notifyOf({ severity, message, hint }) {
   notify(severity, hint ? `${message}; ${hint}` : message);
 }
 
+export const isShowingError = () => byId("notice").querySelector(".error") !== null;
+
 export function dismiss() {
-  byId("notice").hidden = true;
+  byId("notice").replaceChildren();
 }

@@ -16,7 +16,7 @@ export function findPath(graphs, steps) {
     const taken = (edge) => edge.label.split(", ").some((label) => outcomes.includes(label));
     const all = leaving.get(node.id);
     const choices = [all.filter(taken), all.filter((edge) => edge.label === "default"), all];
-    const first = node.kind === "state" ? all : choices.find((edges) => edges.length) ?? [];
+    const first = node.kind === "state" ? all : (choices.find((edges) => edges.length) ?? []);
     const routes = first.map((edge) => [edge]);
     const seen = new Set();
     for (const edges of routes) {
@@ -42,7 +42,11 @@ export function findPath(graphs, steps) {
     const node = nodes.get(step.node);
     if (node && node !== block.node) {
       pass(node, index);
-      return { ...advance(block, (each) => each === node, [], index), node, outcomes: outcomesOf(step) };
+      return {
+        ...advance(block, (each) => each === node, [], index),
+        node,
+        outcomes: outcomesOf(step),
+      };
     }
     if (step.kind === "select") return advance(block, (each) => each === node, [], index);
     const isCall = step.kind === "action" || step.kind === "control";
@@ -64,7 +68,10 @@ export function findPath(graphs, steps) {
     }
     running.push(blocks);
   });
-  return { passed, standing: running.map((blocks) => blocks.findLast((block) => block.node)?.node) };
+  return {
+    passed,
+    standing: running.map((blocks) => blocks.findLast((block) => block.node)?.node),
+  };
 }
 
 const lastPart = (name) => name.split(".").pop();

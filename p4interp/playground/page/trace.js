@@ -2,13 +2,21 @@
 
 import { drawBytes } from "./bytes.js";
 import { byId, html, reveal } from "./dom.js";
-import { ENTRIES } from "./editor.js";
+import { ENTRIES, fileTitle } from "./editor.js";
 import { Graphs } from "./graph.js";
 import { drawHeaders, headerColours } from "./headers.js";
 
-const MOVES = { ArrowUp: -1, ArrowLeft: -1, ArrowDown: 1, ArrowRight: 1, PageUp: -10, PageDown: 10, Home: -Infinity, End: Infinity };
+const MOVES = {
+  ArrowUp: -1,
+  ArrowLeft: -1,
+  ArrowDown: 1,
+  ArrowRight: 1,
+  PageUp: -10,
+  PageDown: 10,
+  Home: -Infinity,
+  End: Infinity,
+};
 const DEEPEST_INDENT = 10;
-const LONGEST_PHRASE = 40; // Pieces.
 
 export class TraceView {
   #editor;
@@ -23,6 +31,11 @@ export class TraceView {
     this.#graphs = new Graphs((node) => this.#goToNode(node));
     byId("back").addEventListener("click", () => this.move(-1));
     byId("forward").addEventListener("click", () => this.move(1));
+    byId("enlarge").addEventListener("click", ({ target }) => {
+      const isLarge = document.querySelector(".run").classList.toggle("large-graph");
+      target.textContent = isLarge ? "Shrink" : "Enlarge";
+      this.select(this.current, false);
+    });
     byId("steps").addEventListener("keydown", (event) => {
       if (!(event.key in MOVES) || event.altKey) return;
       event.preventDefault();
@@ -49,7 +62,8 @@ export class TraceView {
 
   clear() {
     this.#run = null;
-    for (const id of ["steps", "outcome", "position", "graphs", "headers", "bytes"]) byId(id).replaceChildren();
+    for (const id of ["steps", "outcome", "position", "graphs", "headers", "bytes"])
+      byId(id).replaceChildren();
     this.outdate();
   }
 
@@ -67,13 +81,17 @@ export class TraceView {
     list.querySelector("[aria-selected=true]")?.setAttribute("aria-selected", false);
     row.setAttribute("aria-selected", true);
     list.setAttribute("aria-activedescendant", row.id);
-    reveal(list, row, 44);
+    reveal(list, row, list.clientHeight / 3);
     byId("position").textContent = `${this.current + 1} / ${steps.length}`;
     byId("back").setAttribute("aria-disabled", this.current === 0);
     byId("forward").setAttribute("aria-disabled", this.current === steps.length - 1);
     if (!this.#isStale) this.#editor.light(step.place, follow);
     this.#graphs.follow(this.current);
-    drawHeaders(snapshots[step.snapshot], snapshots[steps[step.previous]?.snapshot], this.#colourOf);
+    drawHeaders(
+      snapshots[step.snapshot],
+      snapshots[steps[step.previous]?.snapshot],
+      this.#colourOf,
+    );
     drawBytes(steps, this.current, this.#colourOf, (index) => this.select(index));
   }
 
@@ -84,7 +102,9 @@ export class TraceView {
   }
 
   #goToNode(node) {
-    const index = this.#run.steps.findIndex((step) => step.node === node.id && step.kind !== "select");
+    const index = this.#run.steps.findIndex(
+      (step) => step.node === node.id && step.kind !== "select",
+    );
     if (index >= 0) this.select(index);
     else this.#editor.goTo(node);
   }
@@ -96,27 +116,75 @@ export class TraceView {
       this.select(index);
       this.#editor.goTo(entry);
     };
-    const text = html("span", { class: "text" },
+    const text = html(
+      "span",
+      { class: "text" },
       phrase(step.phrase),
       step.entry_phrase.length > 0 &&
-        html("span", { class: "entry" }, phrase(step.entry_phrase), " ",
-          entry?.file === ENTRIES && html("span", { class: "link", click: goToEntry }, `Entries:${entry.line}`)),
+        html(
+          "span",
+          { class: "entry" },
+          phrase(step.entry_phrase),
+          " ",
+          entry?.file === ENTRIES &&
+            html("span", { class: "link", click: goToEntry }, `Entries:${entry.line}`),
+        ),
     );
     text.style.setProperty("--depth", Math.min(step.depth, DEEPEST_INDENT));
     text.style.setProperty("--copy", Math.min(step.copy, DEEPEST_INDENT));
-    const attributes = { id: `step-${index}`, role: "option", class: step.kind, "aria-selected": false, click: () => this.select(index) };
-    return html("li", attributes, html("span", { class: "line" }, String(step.place?.line ?? "")), text);
+    const attributes = {
+      id: `step-${index}`,
+      role: "option",
+      class: step.kind,
+      "aria-selected": false,
+      click: () => this.select(index),
+    };
+    return html(
+      "li",
+      attributes,
+      html(
+        "span",
+        { class: "line", title: step.place && fileTitle(step.place.file) },
+        String(step.place?.line ?? ""),
+      ),
+      text,
+    );
   }
 }
 
+const isFault = (step) => step.kind === "undefined" || step.kind === "error";
+
+/** The first step that passes the first test that any step passes. */
+const firstOf = (steps, ...tests) =>
+  tests.map((test) => steps.findIndex(test)).find((index) => index >= 0);
+
+/** A trace opens at what went wrong, or else at the first decision about the packet. */
+export function firstOfInterest(steps) {
+  const decisions = ["table", "drop", "change"].map((kind) => (step) => step.kind === kind);
+  return firstOf(steps, isFault, ...decisions) ?? 0;
+}
+
+export function stepAt(place, steps) {
+  const isThere = (step) =>
+    place && step.place?.file === place.file && step.place.line === place.line;
+  return (
+    firstOf(steps, (step) => isThere(step) && isFault(step), isThere) ?? firstOfInterest(steps)
+  );
+}
+
+/** A piece's leading space stays outside it, where a line may break. */
 const phrase = (pieces) =>
-  pieces.slice(0, LONGEST_PHRASE).map(([style, text]) => html("span", { class: style }, text));
+  pieces.flatMap(([style, text]) => [
+    text.startsWith(" ") && " ",
+    html("span", { class: style }, text.trimStart()),
+  ]);
 
 function outcome({ steps, earlier }) {
   const ports = [...new Set(steps.filter((step) => step.kind === "out").map((step) => step.port))];
   let [style, text] = ["bad", "dropped"];
   if (steps.some((step) => step.kind === "error")) text = "stopped";
-  else if (ports.length) [style, text] = ["good", `out on port${ports.length > 1 ? "s" : ""} ${ports.join(", ")}`];
+  else if (ports.length)
+    [style, text] = ["good", `out on port${ports.length > 1 ? "s" : ""} ${ports.join(", ")}`];
   const badge = html("span", { class: `badge ${style}` }, text);
   return earlier ? [badge, html("span", { class: "faint" }, ` packet ${earlier + 1}`)] : [badge];
 }

@@ -4,9 +4,9 @@ import { ask, cancel } from "./api.js";
 import { Checks } from "./checks.js";
 import { byId, download } from "./dom.js";
 import { ENTRIES, fileTitle } from "./editor.js";
-import { dismiss, notify, notifyOf } from "./notice.js";
+import { dismiss, isShowingError, notify, notifyOf } from "./notice.js";
 import { recall, remember } from "./storage.js";
-import { TraceView } from "./trace.js";
+import { firstOfInterest, stepAt, TraceView } from "./trace.js";
 
 const TYPING_PAUSE = 150; // Milliseconds.
 const FIELDS = ["packet", "port", "havoc"];
@@ -17,6 +17,7 @@ export class Workbench {
   #checks;
   #item; // Of the menu.
   #sent = []; // The packets that the switch has had. The trace is of the last.
+  #wanted = null; // Packets whose trace has not come yet, and what chooses its first step.
   #displaced = null; // The entries and the packet that a counterexample has replaced.
   #timer;
   #needsCheck = false;
@@ -26,7 +27,7 @@ export class Workbench {
     this.#checks = new Checks(editor, (finding) => this.#sendCounterexample(finding));
     this.trace = new TraceView(editor);
     for (const id of FIELDS) byId(id).addEventListener("input", () => this.#keep());
-    byId("havoc").addEventListener("change", () => this.#run(this.#sent));
+    byId("havoc").addEventListener("change", () => this.#run());
   }
 
   open(item) {
@@ -43,11 +44,15 @@ export class Workbench {
   reset() {
     const before = this.#draft();
     this.#restore(this.#original());
-    notify("note", "This is the original again.", { title: "Undo", click: () => this.#restore(before) });
+    notify("note", "This is the original again.", {
+      title: "Undo",
+      click: () => this.#restore(before),
+    });
   }
 
   edited(file) {
     cancel("run");
+    this.#wanted &&= { packets: this.#wanted.packets }; // The editor must not jump while typing.
     this.trace.outdate();
     if (file !== ENTRIES) {
       this.#needsCheck = true;
@@ -58,11 +63,10 @@ export class Workbench {
     this.#timer = setTimeout(() => this.#refresh(), TYPING_PAUSE);
   }
 
-  /** Resolves to whether there is a new trace. */
   send() {
     const earlier = byId("keep").checked ? this.#sent : [];
-    this.#keep();
-    return this.#run([...earlier, this.#packet()], firstOfInterest);
+    this.#want([...earlier, this.#packet()], firstOfInterest);
+    return this.#run();
   }
 
   async saveTest() {
@@ -85,13 +89,20 @@ export class Workbench {
 
   #draft() {
     const fields = Object.fromEntries(FIELDS.map((id) => [id, byId(id).value]));
-    return { program: this.#editor.program, entries: this.#editor.entries, ...fields, displaced: this.#displaced };
+    return {
+      program: this.#editor.program,
+      entries: this.#editor.entries,
+      ...fields,
+      displaced: this.#displaced,
+    };
   }
 
   /** Only what was changed is kept, so a file that changes on disk shows if it was not edited. */
   #keep() {
     const original = this.#original();
-    const changes = Object.entries(this.#draft()).filter(([name, value]) => value !== original[name]);
+    const changes = Object.entries(this.#draft()).filter(
+      ([name, value]) => value !== original[name],
+    );
     if (!remember(`draft:${this.#item.id}`, Object.fromEntries(changes))) {
       notify("warning", "The browser cannot store this, so a reload will lose it.");
     }
@@ -112,21 +123,26 @@ export class Workbench {
 
   #startAfresh() {
     cancel("run");
-    this.#sent = [this.#packet()];
+    this.#sent = [];
     this.#needsCheck = true;
-    this.#keep();
-    this.#showUsualNotice();
-    this.#refresh(firstOfInterest);
+    this.#want([this.#packet()], firstOfInterest);
+    this.#refresh();
   }
 
-  async #refresh(choose) {
+  #want(packets, choose) {
+    this.#wanted = { packets, choose };
+    this.#keep();
+    this.#showUsualNotice();
+  }
+
+  async #refresh() {
     clearTimeout(this.#timer);
     if (this.#needsCheck) {
-      const isTyped = await this.#checks.check({ id: this.#item.id, program: this.#editor.program });
-      if (!isTyped) return;
+      const program = { id: this.#item.id, program: this.#editor.program };
+      if (!(await this.#checks.check(program))) return;
       this.#needsCheck = false;
     }
-    await this.#run(this.#sent, choose, { keepsNotice: true });
+    await this.#run();
   }
 
   #packet() {
@@ -138,58 +154,46 @@ export class Workbench {
     return { id: this.#item.id, program, entries, havoc, packets };
   }
 
-  /** `choose` picks the step to show. Without it, the trace and the editor stay where they are. */
-  async #run(packets, choose, { keepsNotice = false } = {}) {
+  /** Sends what is wanted, or else the same packets again, with the trace left at its step. */
+  async #run() {
+    const { packets, choose } = this.#wanted ?? { packets: this.#sent };
     const answer = await ask("run", this.#request(packets));
-    if (!answer) return false;
+    if (!answer) return;
     const { findings, files, steps } = answer;
-    const isOfEntries = (finding) => finding.place?.file === ENTRIES;
-    this.#checks.showForEntries(findings.filter(isOfEntries));
+    this.#checks.showForEntries(findings.filter((each) => each.place?.file === ENTRIES));
     if (!steps) {
-      const [problem] = findings;
-      const where = problem.place && problem.place.file !== PACKET ? `${fileTitle(problem.place.file)}:${problem.place.line}: ` : "";
-      notifyOf({ ...problem, message: `Not sent: ${where}${problem.message}` });
       this.trace.outdate();
-      return false;
+      return notifyOf(asRefusal(findings[0]));
     }
-    if (!keepsNotice || byId("notice").querySelector(".error")) this.#showUsualNotice();
-    this.#sent = packets;
+    if (isShowingError()) this.#showUsualNotice();
+    [this.#sent, this.#wanted] = [packets, null];
     this.#editor.include(files);
     const at = choose ? choose(steps) : this.trace.current;
     this.trace.show({ ...answer, earlier: packets.length - 1 }, at, Boolean(choose));
-    return true;
   }
 
-  async #sendCounterexample({ counterexample: { packet, port, entries }, place }) {
+  #sendCounterexample({ counterexample, place }) {
     const draft = this.#draft();
-    const displaced = this.#displaced ?? { entries: draft.entries, packet: draft.packet, port: draft.port };
-    this.#fill({ ...draft, packet, port, entries, displaced });
-    clearTimeout(this.#timer);
-    this.#keep();
-    const atFinding = (steps) => {
-      const isThere = (step) => step.place?.file === place?.file && step.place?.line === place?.line;
-      const fault = steps.findIndex((step) => isThere(step) && isFault(step));
-      return [fault, steps.findIndex(isThere), firstOfInterest(steps)].find((index) => index >= 0);
-    };
-    if (await this.#run([this.#packet()], atFinding)) byId("steps").focus();
+    const { entries, packet, port } = draft;
+    const displaced = this.#displaced ?? { entries, packet, port };
+    this.#fill({ ...draft, ...counterexample, displaced });
+    this.#want([this.#packet()], (steps) => stepAt(place, steps));
+    this.#refresh();
+    byId("steps").focus();
   }
 
   #showUsualNotice() {
     if (!this.#displaced) return dismiss();
     const click = () => this.#restore({ ...this.#draft(), ...this.#displaced, displaced: null });
-    notify("note", "The packet and the entries come from Π4's counterexample.", { title: "Bring mine back", click });
+    notify("note", "Π4's counterexample has replaced your packet and entries.", {
+      title: "Bring mine back",
+      click,
+    });
   }
 }
 
-const isFault = (step) => step.kind === "undefined" || step.kind === "error";
-
-/** A trace opens at what went wrong, or else at the first decision about the packet. */
-function firstOfInterest(steps) {
-  const found = [
-    steps.findIndex(isFault),
-    steps.findIndex((step) => step.kind === "table"),
-    steps.findIndex((step) => step.kind === "drop"),
-    steps.findIndex((step) => step.kind === "change"),
-  ];
-  return found.find((index) => index >= 0) ?? 0;
+function asRefusal(finding) {
+  const { place, message } = finding;
+  const where = place && place.file !== PACKET ? `${fileTitle(place.file)}:${place.line}: ` : "";
+  return { ...finding, message: `Not sent: ${where}${message}` };
 }
