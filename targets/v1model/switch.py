@@ -35,7 +35,7 @@ from ..common.headers import headers_in
 from ..common.state import attachments, property_value, time
 from . import arrays, checksums, requests
 from .field_lists import NUMBER, FieldLists
-from .requests import DROP_PORT, WHOLE, Request
+from .requests import DROP_PORT, WHOLE, Digests, Request
 from .survey import Survey
 
 # The values of `instance_type`.
@@ -73,7 +73,8 @@ class V1Model(Target):
         self.field_lists = FieldLists(
             self.meta, self.standard, survey.calls("clone3", "resubmit", "recirculate")
         )
-        self.digests = requests.declare_digests(survey.calls("digest"), runtime)
+        self.digests = Digests(survey.calls("digest"), self)
+        self.crcs = checksums.declare_crcs(survey, runtime)
         self._truncates = self.clone.is_used or bool(survey.calls("truncate"))
 
     def _request(self, name: str, *other_externs: str) -> Request:
@@ -114,7 +115,7 @@ class V1Model(Target):
         yield run(self.parser, self.headers, self.meta, standard, error=standard.parser_error)
         yield run(self.verify, self.headers, self.meta)
         yield standard.checksum_error.set(self.checksum_error)
-        yield self._match_action(self.ingress)
+        yield self.digests.after(self._match_action(self.ingress))
         # The original waits a turn, as its clones do, so that they leave first.
         yield self.clone.then(self._make_clones("ingress clone"), goto("after cloning"))
         yield self._after_ingress()
@@ -147,7 +148,8 @@ class V1Model(Target):
         standard = self.standard
         yield standard.egress_port.set(self.egress_port), standard.packet_length.set(self.length)
         yield self._stamp(standard.enq_timestamp), self._stamp(standard.egress_global_timestamp)
-        yield clear(standard.enq_qdepth, standard.deq_qdepth, standard.deq_timedelta)
+        yield self._backlog(standard.enq_qdepth), self._backlog(standard.deq_qdepth)
+        yield self._backlog(standard.deq_timedelta, as_time=True)
         yield clear(standard.egress_spec)
         yield self._match_action(self.egress)
         yield self.clone.then(self._make_clones("egress clone"))
@@ -220,3 +222,13 @@ class V1Model(Target):
 
     def _stamp(self, field: Term) -> Steps:
         return field.set(time(self.runtime, field.type, unit=_MICROSECOND))
+
+    def _backlog(self, field: Term, *, as_time: bool = False) -> Steps:
+        """Egress runs before the packet waits, so it is told what lies ahead of it."""
+        runtime, most = self.runtime, (1 << ir.fixed_width(field.type)) - 1
+
+        def measure(port: int) -> int:
+            packets, nanoseconds = runtime.backlog(port)
+            return min(nanoseconds // _MICROSECOND if as_time else packets, most)
+
+        return field.set(native(measure, self.egress_port, result=field.type, pure=True))
