@@ -1,16 +1,17 @@
 """Takes frames from ports through the program and out again. It is P4Runtime's `RunningSwitch`."""
 
 from collections import Counter, deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
 from p4interp.diagnostics import Diagnostic, P4Error
+from p4interp.live.batches import Batch
 from p4interp.live.console import Console
 from p4interp.live.counts import Counts, PortCounts
 from p4interp.live.loop import Loop
-from p4interp.live.ports import FRAMES_PER_TURN, Port
+from p4interp.live.ports import FRAMES_PER_TURN, Burst, Port
 from p4interp.live.recording import Recordings
 from p4interp.live.settings import Settings
 from p4interp.live.tracing import Tracer
@@ -49,6 +50,10 @@ class Forwarder:
             self._connect(port, settings)
         if settings.cpu_port is not None:
             self._connect_controller(settings.cpu_port)
+        self._batch = Batch()
+        # A capture and a queue need each frame by itself.
+        is_plain = not settings.pcap and not settings.leaving
+        self._take_whole = {port.number: port for port in ports if is_plain}
         self._adopt(opened)
 
     def _connect(self, port: Port, settings: Settings) -> None:
@@ -63,11 +68,14 @@ class Forwarder:
             self.loop.wires.append(arriving)
 
         def read() -> None:
-            if shape:
-                for frame in port.receive():
-                    self._queue(arriving, number, frame)
-            else:
-                self._forward(port.receive(), number)
+            for burst in port.receive(self._batch):
+                if shape:
+                    for frame in burst.frames:
+                        self._queue(arriving, number, frame)
+                elif burst.whole and self._take_whole:
+                    self._forward_whole(burst, number)
+                else:
+                    self._forward(burst.frames, number)
 
         self.loop.when_readable(port.socket.fileno(), read)
 
@@ -101,8 +109,20 @@ class Forwarder:
         queue = self._queues.get(number)
         return queue.backlog(self.loop.now()) if queue else (0, 0)
 
-    def _forward(self, frames: Iterable[bytes], number: int) -> None:
-        switch, senders, now = self.current, self._senders, self.loop.now
+    def _forward(self, frames: list[bytes], number: int) -> None:
+        self._send(self._process(frames, number))
+
+    def _forward_whole(self, burst: Burst, number: int) -> None:
+        """The program still sees each segment. The kernel is spared most of its work."""
+        outputs = list(self._process(burst.frames, number))
+        if len(outputs) == len(burst.frames) and len({port for port, _ in outputs}) == 1:
+            port = self._take_whole.get(outputs[0][0])
+            if port and port.send_whole(burst, [frame for _, frame in outputs]):
+                return
+        self._send(outputs)
+
+    def _process(self, frames: list[bytes], number: int) -> Iterator[tuple[int, bytes]]:
+        switch, now = self.current, self.loop.now
         clock, recording = switch.pipeline.runtime.clock, self._recordings.arriving.get(number)
         process = partial(self.tracer.process, switch) if self.tracer else switch.engine.process
         for frame in frames:
@@ -110,15 +130,17 @@ class Forwarder:
                 recording.add(frame)
             clock.now = now()
             try:
-                outputs = process(frame, number)
+                yield from process(frame, number)
             except P4Error as error:
                 self._count_failure(error.diagnostics[0])
-                continue
-            for port, output in outputs:
-                if send := senders.get(port):
-                    send(output)
-                else:
-                    self._count_stray(port)
+
+    def _send(self, outputs: Iterable[tuple[int, bytes]]) -> None:
+        senders = self._senders
+        for port, frame in outputs:
+            if send := senders.get(port):
+                send(frame)
+            else:
+                self._count_stray(port)
 
     def _count_failure(self, diagnostic: Diagnostic) -> None:
         """Shown in full only once. The message is left out of the reason, as it may hold values."""

@@ -21,6 +21,14 @@ _PROTOCOLS = {1: headers.TCP, 4: headers.TCP, 5: headers.UDP}  # By kind of segm
 _TCP_CHECKSUM, _UDP_CHECKSUM, _SCTP_CHECKSUM = 16, 6, 8
 _FIN, _PUSH, _CWR = 0x01, 0x08, 0x80
 _GRE_HAS_CHECKSUM = 0x80
+_HALF, _QUARTER = 5760, 2880  # Of the bits in a usual payload.
+_HALF_MASK, _QUARTER_MASK = (1 << _HALF) - 1, (1 << _QUARTER) - 1
+
+# The bits that a router may change in the start of an IP header, and the length of that start.
+_ROUTED = {
+    headers.IPV4: (0x00FF_0000_0000_0000_FF00_FFFF, 12),
+    headers.IPV6: (0x0FFF_FFFF_0000_00FF, 8),
+}
 
 _put_word = Struct(">H").pack_into
 _put_two_words = Struct(">HH").pack_into
@@ -41,6 +49,36 @@ def finish(note: bytes, packet: bytes) -> list[bytes]:
         return [_finish_checksum(packet, start, place) if is_begun else packet]
     except (LookupError, ValueError, StructError):
         raise UnknownOffload from None
+
+
+def rejoin(note: bytes, packet: bytes, segments: list[bytes], outputs: list[bytes]) -> bytes | None:
+    """One packet that the kernel would cut into exactly these outputs, if it is easy to tell.
+
+    It is when the program did no more to the segments than a router does, and the same to each.
+    So a checksum that the program has spoilt is never mended on the way out.
+    """
+    flags, _, _, transport, place = NOTE.unpack(note)
+    ether_type, network = headers.find_network(packet)
+    if ether_type not in _ROUTED or (flags & _NEEDS_CHECKSUM, place) != (1, _TCP_CHECKSUM):
+        return None
+    first, output, (free, end) = segments[0], outputs[0], _ROUTED[ether_type]
+    if len(output) != len(first) or headers.find_transport(packet, network)[1] != transport:
+        return None
+    end += network
+    changed = int.from_bytes(first[12:end]) ^ int.from_bytes(output[12:end])
+    is_sound = ether_type == headers.IPV6 or not _word_sum(output[network:transport])
+    if changed & ~free or not is_sound:
+        return None
+    change = int.from_bytes(output[:end]) - int.from_bytes(first[:end])
+    for old, new in zip(segments, outputs, strict=True):
+        if (
+            new[end:] != old[end:]
+            or int.from_bytes(new[:end]) - int.from_bytes(old[:end]) != change
+        ):
+            return None
+    header = bytearray(output[:transport])
+    _fit_ip(header, output, network, len(packet), 0)
+    return bytes(header) + packet[transport:]
 
 
 def _word_sum(data: bytes | bytearray) -> int:
@@ -105,28 +143,62 @@ def _inner_network(packet: bytes, transport: int) -> int:
 
 
 def _cut(packet: bytes, layout: _Layout, size: int) -> list[bytes]:
+    is_tcp, transport = layout.protocol == headers.TCP, layout.transport
+    start = transport + ((packet[transport + 12] >> 4) * 4 if is_tcp else 8)
+    payloads = [packet[offset : offset + size] for offset in range(start, len(packet), size)]
+    if not is_tcp or layout.outer_network is not None or len(payloads) < 4:
+        return [_segment(packet, layout, start, size, *each) for each in enumerate(payloads)]
+    first, second, last = (
+        _segment(packet, layout, start, size, index, payloads[index])
+        for index in (0, 1, len(payloads) - 1)
+    )
+    return [first, second, *_successors(second[:start], layout, payloads[1:-1]), last]
+
+
+def _segment(
+    packet: bytes, layout: _Layout, start: int, size: int, index: int, payload: bytes
+) -> bytes:
     protocol, network, transport, pseudo_sum, outer_network = layout
-    is_tcp = protocol == headers.TCP
-    end = transport + ((packet[transport + 12] >> 4) * 4 if is_tcp else 8)
-    header, segments = bytearray(packet[:end]), []
-    sequence = int.from_bytes(packet[transport + 4 : transport + 8]) - end
-    place = transport + (_TCP_CHECKSUM if is_tcp else _UDP_CHECKSUM)
-    for index, offset in enumerate(range(end, len(packet), size)):
-        payload = packet[offset : offset + size]
-        length = end + len(payload)
-        _fit_ip(header, packet, network, length, index)
-        if is_tcp:
-            withheld = (_CWR if index else 0) | (_FIN | _PUSH if offset + size < len(packet) else 0)
-            header[transport + 13] = packet[transport + 13] & ~withheld
-            _put_long(header, transport + 4, (sequence + offset) & 0xFFFF_FFFF)
-        else:
-            _put_word(header, transport + 4, length - transport)
-        _put_word(header, place, 0)
-        total = pseudo_sum + length - transport + _word_sum(header[transport:]) + _word_sum(payload)
-        _put_word(header, place, -total % 0xFFFF or (0 if is_tcp else 0xFFFF))
-        if outer_network is not None:
-            _fit_tunnel(header, payload, packet, outer_network, index)
-        segments.append(b"".join((header, payload)))
+    header, length = bytearray(packet[:start]), start + len(payload)
+    _fit_ip(header, packet, network, length, index)
+    if protocol == headers.TCP:
+        is_last = length + index * size == len(packet)
+        header[transport + 13] &= ~((_CWR if index else 0) | (0 if is_last else _FIN | _PUSH))
+        sequence = int.from_bytes(packet[transport + 4 : transport + 8]) + index * size
+        _put_long(header, transport + 4, sequence & 0xFFFF_FFFF)
+        place, zero = transport + _TCP_CHECKSUM, 0
+    else:
+        _put_word(header, transport + 4, length - transport)
+        place, zero = transport + _UDP_CHECKSUM, 0xFFFF
+    _put_word(header, place, 0)
+    total = pseudo_sum + length - transport + _word_sum(header[transport:] + payload)
+    _put_word(header, place, -total % 0xFFFF or zero)
+    if outer_network is not None:
+        _fit_tunnel(header, payload, packet, outer_network, index)
+    return bytes(header) + payload
+
+
+def _successors(header: bytes, layout: _Layout, payloads: list[bytes]) -> list[bytes]:
+    """The quick way to the middle segments of TCP, given the header for the first payload."""
+    network, transport, size = layout.network, layout.transport, len(payloads[0])
+    gaps = network + 4, transport - network - 8, len(header) - transport - 18
+    form = Struct(">{}sH4sH{}sI8sH{}s".format(*gaps))
+    link, number, middle, ip_checksum, ports, sequence, flags, checksum, rest = form.unpack(header)
+    # A checksum and what it covers add up to a constant.
+    ip_constant, tcp_constant = ip_checksum + number, checksum + sequence + _word_sum(payloads[0])
+    is_ipv4, segments, pack, as_number = header[network] >> 4 == 4, [], form.pack, int.from_bytes
+    for payload in payloads[1:]:
+        if is_ipv4:
+            number = number + 1 & 0xFFFF
+            ip_checksum = (ip_constant - number) % 0xFFFF
+        sequence = sequence + size & 0xFFFF_FFFF
+        # Division is slow, and folding at a multiple of 16 bits leaves the remainder as it is.
+        total = as_number(payload, "little")
+        total = (total >> _HALF) + (total & _HALF_MASK)
+        total = (total >> _QUARTER) + (total & _QUARTER_MASK)
+        checksum = (tcp_constant - sequence - (total % 0xFFFF << 8)) % 0xFFFF
+        header = pack(link, number, middle, ip_checksum, ports, sequence, flags, checksum, rest)
+        segments.append(header + payload)
     return segments
 
 

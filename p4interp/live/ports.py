@@ -8,17 +8,20 @@ import sys
 from collections import Counter
 from contextlib import suppress
 from struct import Struct, pack
+from typing import NamedTuple
 
 from p4interp.diagnostics import InputError
 from p4interp.diagnostics.suggest import suggest
 from p4interp.live import offloads
+from p4interp.live.batches import MAX_PACKET_BYTES, MAX_PACKETS, Batch
 from p4interp.live.counts import PortCounts
 from p4interp.live.headers import ETHERNET_BYTES
 
-MAX_PACKET_BYTES = 65_536 + 64
 RECEIVE_BUFFER_BYTES = 4 * 2**20
-FRAMES_PER_TURN = 64
+FRAMES_PER_TURN = 128
 _SMALLEST_USUAL, _LARGEST_USUAL = 60, 1518
+_LINK_DOWN = "the link is down"
+_UNKNOWN_OFFLOAD = "an offload that cannot be finished"
 
 # From linux/if_packet.h and its neighbours. Python names few of them.
 _ALL_PROTOCOLS = 3
@@ -26,14 +29,18 @@ _SOL_PACKET = 263
 _ADD_MEMBERSHIP, _STATISTICS, _AUXDATA, _VNET_HDR, _IGNORE_OUTGOING = 1, 6, 8, 15, 23
 _PROMISCUOUS = 1
 _SO_RCVBUFFORCE = 33
-_GET_FLAGS = 0x8913
+_GET_FLAGS, _GET_MTU = 0x8913, 0x8921
 _LOOPBACK, _RUNNING = 0x8, 0x40
-_HAS_VLAN = 0x10
-_TRUNCATED = 0x20
-_DETAILS = Struct("=I12xHH")  # Status, and a VLAN tag's control word and type.
-_DETAILS_SPACE = 64
-_REQUEST = Struct("16sH22x")
-_NOTE_BYTES = offloads.NOTE.size
+_REQUEST = Struct("16s24x")
+_FLAGS, _MTU = Struct("16xH22x"), Struct("16xi20x")
+
+
+class Burst(NamedTuple):
+    """Frames in the order in which they came."""
+
+    frames: list[bytes]
+    # If the switch is behind, and they are the segments of one packet: its note, and itself.
+    whole: tuple[bytes, bytes] | None = None
 
 
 class Port:
@@ -42,71 +49,106 @@ class Port:
         self.interface = interface
         self.counts = PortCounts(interface)
         self._drops = drops
-        self._index = _find(interface)
+        index = _find(interface)
         self.socket = _open_socket()
-        if self._flags() & _LOOPBACK:
+        if self._ask(_GET_FLAGS, _FLAGS) & _LOOPBACK:
             message = f"`{interface}` is a loopback, where the switch would read its own output"
             raise InputError.of("bad-interface", message, hint="use one end of a veth pair")
-        self._attach()
-        self.is_up = bool(self._flags() & _RUNNING)
+        self._attach(index)
+        self.is_up = self._is_running()
+        self._mtu = self._ask(_GET_MTU, _MTU)
+        self._packets_per_turn = MAX_PACKETS
 
-    def _attach(self) -> None:
+    def _attach(self, index: int) -> None:
         self.socket.bind((self.interface, _ALL_PROTOCOLS))
-        membership = pack("iHH8x", self._index, _PROMISCUOUS, 0)
+        membership = pack("iHH8x", index, _PROMISCUOUS, 0)
         self.socket.setsockopt(_SOL_PACKET, _ADD_MEMBERSHIP, membership)
+        self._index = index
 
-    def _flags(self) -> int:
-        request = _REQUEST.pack(os.fsencode(self.interface), 0)
-        return int(_REQUEST.unpack(fcntl.ioctl(self.socket, _GET_FLAGS, request))[1])
+    def _is_running(self) -> bool:
+        with suppress(OSError):
+            return bool(self._ask(_GET_FLAGS, _FLAGS) & _RUNNING)
+        return False
+
+    def _ask(self, question: int, answer: Struct) -> int:
+        request = _REQUEST.pack(os.fsencode(self.interface))
+        return int(answer.unpack(fcntl.ioctl(self.socket, question, request))[0])
 
     def check_link(self) -> bool:
         """Whether the link has changed. An interface that was deleted and made anew is taken up."""
-        was_up = self.is_up
-        try:
+        with suppress(OSError):
             if (index := socket.if_nametoindex(self.interface)) != self._index:
-                self._index = index
-                self._attach()
-            self.is_up = bool(self._flags() & _RUNNING)
-        except OSError:
-            self.is_up = False
+                self._attach(index)
+            self._mtu = self._ask(_GET_MTU, _MTU)
+        was_up, self.is_up = self.is_up, self._is_running()
         self.counts.link_downs += was_up and not self.is_up
         return self.is_up != was_up
 
-    def receive(self) -> list[bytes]:
+    def receive(self, batch: Batch) -> list[Burst]:
         """Some of the waiting frames, as a wire would have carried them."""
-        frames: list[bytes] = []
-        receive = self.socket.recvmsg
-        for _ in range(FRAMES_PER_TURN):
-            try:
-                data, ancillary, flags, _ = receive(MAX_PACKET_BYTES, _DETAILS_SPACE)
-                if flags & _TRUNCATED:
-                    self._drop(f"over {MAX_PACKET_BYTES // 1024} KiB on arrival")
-                else:
-                    frames += _restore(data, ancillary[0][2])
-            except BlockingIOError:
-                break
-            except (OSError, offloads.UnknownOffload) as error:
-                if not isinstance(error, OSError) or error.errno != errno.ENETDOWN:
-                    self._drop("an offload that cannot be finished")
-            if len(frames) >= FRAMES_PER_TURN:
-                break
-        self._count(frames)
-        return frames
+        try:
+            count = batch.read(self.socket.fileno(), self._packets_per_turn)
+        except OSError as error:
+            if error.errno == errno.EINVAL:
+                self._drop(_UNKNOWN_OFFLOAD)
+            return []
+        is_behind = count == self._packets_per_turn
+        bursts, frames = [], list[bytes]()
+        for note, packet, tag in batch.packets(count, offloads.NOTE.size):
+            if packet is None:
+                self._drop(f"over {MAX_PACKET_BYTES // 1024} KiB on arrival")
+            elif note == offloads.NOTHING_TO_DO and not tag:
+                frames.append(packet)
+            elif len(segments := self._restore(note, packet, tag)) > 2 and is_behind and not tag:
+                bursts += Burst(frames), Burst(segments, (note, packet))
+                frames = []
+            else:
+                frames += segments
+        bursts = [burst for burst in (*bursts, Burst(frames)) if burst.frames]
+        total = sum(map(self._count, bursts))
+        self._packets_per_turn = min(max(FRAMES_PER_TURN * count // (total or 1), 2), MAX_PACKETS)
+        return bursts
 
-    def _count(self, frames: list[bytes]) -> None:
+    def _restore(self, note: bytes, packet: bytes, tag: bytes) -> list[bytes]:
+        try:
+            frames = offloads.finish(note, packet)
+        except offloads.UnknownOffload:
+            self._drop(_UNKNOWN_OFFLOAD)
+            return []
+        return [frame[:12] + tag + frame[12:] for frame in frames] if tag else frames
+
+    def _count(self, burst: Burst) -> int:
         counts = self.counts
-        counts.packets_in += len(frames)
-        for length in map(len, frames):
+        counts.packets_in += len(burst.frames)
+        for length in map(len, burst.frames):
             if length < _SMALLEST_USUAL:
                 counts.runts += 1
             elif length > _LARGEST_USUAL:
                 counts.jumbos += 1
+        return len(burst.frames)
+
+    def send_whole(self, burst: Burst, outputs: list[bytes]) -> bool:
+        """Sends what became of a burst as one packet again, if the kernel could not tell."""
+        if not (burst.whole and self.is_up) or len(outputs[0]) > self._mtu + ETHERNET_BYTES:
+            return False
+        note, packet = burst.whole
+        if not (joined := offloads.rejoin(note, packet, burst.frames, outputs)):
+            return False
+        try:
+            self.socket.send(note + joined)
+        except OSError:
+            return False
+        self.counts.packets_out += len(outputs)
+        return True
 
     def send(self, frame: bytes) -> bool:
         try:
             self.socket.send(offloads.NOTHING_TO_DO + frame)
         except OSError as error:
             self._drop(self._why_unsent(frame, error))
+            return False
+        if not (self.is_up or self._is_running()):  # Without a carrier, Linux drops in silence.
+            self._drop(_LINK_DOWN)
             return False
         self.counts.packets_out += 1
         return True
@@ -117,7 +159,7 @@ class Port:
         if error.errno == errno.EMSGSIZE:
             return "too large for the MTU"
         if error.errno in (errno.ENETDOWN, errno.ENXIO) or not self.is_up:
-            return "the link is down"
+            return _LINK_DOWN
         if error.errno in (errno.ENOBUFS, errno.EAGAIN):
             return "the interface is busy, or its peer refused the frame"
         return str(error.strerror)
@@ -129,16 +171,6 @@ class Port:
         """Takes over the kernel's count of what found our buffer full."""
         statistics = self.socket.getsockopt(_SOL_PACKET, _STATISTICS, 8)
         self._drop("overload", int.from_bytes(statistics[4:], sys.byteorder))
-
-
-def _restore(data: bytes, details: bytes) -> list[bytes]:
-    note, packet = data[:_NOTE_BYTES], data[_NOTE_BYTES:]
-    frames = [packet] if note == offloads.NOTHING_TO_DO else offloads.finish(note, packet)
-    status, control, ether_type = _DETAILS.unpack(details)
-    if status & _HAS_VLAN:  # The kernel has taken the outer tag off.
-        tag = pack(">HH", ether_type, control)
-        return [frame[:12] + tag + frame[12:] for frame in frames]
-    return frames
 
 
 def _find(interface: str) -> int:
