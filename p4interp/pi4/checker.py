@@ -12,7 +12,7 @@ from p4interp.pi4.budget import Deadline, OutOfTime
 from p4interp.pi4.counterexample import Counterexample, Finding
 from p4interp.pi4.execution.executor import Executor
 from p4interp.pi4.execution.record import Obligation
-from p4interp.pi4.goals import Goal, TypeGoal
+from p4interp.pi4.goals import Goal, PipelineGoal, TypeGoal
 from p4interp.pi4.logic.solver import Model, Solver
 
 MAX_FINDINGS = 20  # For one goal.
@@ -39,10 +39,14 @@ def decide(
     findings: list[Finding] = []
     try:
         for laps in LAPS:
-            attempt = _Attempt(goal, laps, mtu, deadline)
+            attempt = _Attempt(goal, Executor(deadline, laps), mtu)
             if warning := attempt.empty_input():
                 return [Finding(warning)]
             if (doubt := attempt.doubt()) is None:
+                if isinstance(goal, PipelineGoal):
+                    attempt = _Attempt(
+                        goal, Executor(deadline, laps, short_packets="followed"), mtu
+                    )
                 return [Finding(warning) for warning in attempt.assumptions()]
             # The first attempt is for a quick proof. It sees too little to list the faults.
             if laps or attempt.is_exact:
@@ -66,12 +70,14 @@ def _unknown(finding: Diagnostic, reason: str) -> Diagnostic:
 
 
 class _Attempt:
-    def __init__(self, goal: Goal, laps: int, mtu: int, deadline: Deadline) -> None:
+    def __init__(self, goal: Goal, executor: Executor, mtu: int) -> None:
         self._goal, self._mtu = goal, mtu
-        self._executor = Executor(deadline, laps)
+        self._executor = executor
         self._record = self._executor.record
         self._start = goal.execute(self._executor, mtu)
-        self._solver = Solver([self._start.is_allowed, *self._executor.strings.facts()], deadline)
+        self._solver = Solver(
+            [self._start.is_allowed, *self._executor.strings.facts()], executor.deadline
+        )
         self._limits = {allowance: not_(allowance) for allowance in self._record.allowances}
 
     @property

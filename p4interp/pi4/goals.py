@@ -15,6 +15,7 @@ from p4interp.flat.expressions import Const, Expr, Tree, Var
 from p4interp.pi4.budget import MAX_MTU, Deadline
 from p4interp.pi4.execution import contracts
 from p4interp.pi4.execution.executor import Executor
+from p4interp.pi4.execution.loops import in_flow_order, run_graph
 from p4interp.pi4.execution.state import Packets, State
 from p4interp.pi4.execution.statements import Contract, View
 from p4interp.pi4.language import ast
@@ -49,7 +50,7 @@ class Arrival(NamedTuple):
         length = resize(concat([self.size, Const(0, 3)]), OFFSET_WIDTH)
         bits = Bits([Segment(self.contents, ZERO, length)])
         state = State(Packets(bits, bits, Bits()), values={program.port: self.port})
-        executor.run_graph(program.stages, state)
+        run_graph(executor, in_flow_order(program.stages), state)
         return Start(None, TRUE, at_most(self.size, const(mtu, self.size.width)))
 
 
@@ -62,7 +63,7 @@ class PipelineGoal(NamedTuple):
     contract_of: Callable[[flat.Scope], Contract | None]
 
     def execute(self, executor: Executor, mtu: int) -> Start:
-        executor.contract_of, executor.needs_whole_packet = self.contract_of, False
+        executor.contract_of = self.contract_of
         return Arrival.any(self.program.port.width).enter(self.program, executor, mtu)
 
 
@@ -111,7 +112,7 @@ class TypeGoal(NamedTuple):
 
     def run(self, executor: Executor, state: State) -> None:
         executor.contract_of, executor.drops_rejected = self.contract_of, self.drops_rejected
-        executor.needs_whole_packet = True
+        executor.short_packets = "refused"
         before = executor.heap(self.view, state)
         if end := executor.run(self.body, state):
             self.oblige(executor, before, executor.heap(self.view, end), end)

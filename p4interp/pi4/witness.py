@@ -62,7 +62,7 @@ class Witnesses:
 
     def _executor(self) -> Executor:
         executor = Executor(self._deadline, self._laps, self._goal.contract_of)
-        executor.trusts_contracts = executor.needs_whole_packet = False
+        executor.trusts_contracts, executor.short_packets = False, "followed"
         return executor
 
     @cached_property

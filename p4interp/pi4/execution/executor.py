@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TypeVar
+from typing import Literal
 
 from p4interp.diagnostics import Diagnostic
 from p4interp.flat import statements as flat
@@ -22,8 +22,6 @@ from p4interp.pi4.logic.heaps import Heap, is_well_formed
 from p4interp.pi4.logic.strings import Strings
 from p4interp.pi4.logic.terms import both, unknown
 
-_Node = TypeVar("_Node")
-
 
 @dataclass
 class Executor:
@@ -31,7 +29,7 @@ class Executor:
     laps: int
     contract_of: Callable[[flat.Scope], Contract | None] = lambda scope: None
     trusts_contracts: bool = True  # Or else the code behind them runs.
-    needs_whole_packet: bool = True  # Running out of input is a finding, not an assumption.
+    short_packets: Literal["refused", "ignored", "followed"] = "ignored"
     drops_rejected: bool = False  # The target ends a packet that its parser rejects.
     on_entry: Callable[[flat.Scope, State], None] = lambda scope, state: None
     on_exit: Callable[[flat.Scope, State], None] = lambda scope, state: None
@@ -50,9 +48,6 @@ class Executor:
                 break
             state = self._execute(statement, state)
         return state
-
-    def run_graph(self, nodes: Mapping[_Node, flat.Body], state: State) -> State | None:
-        return run_graph(nodes, state, self.waiting, self.run, self.laps, self.record)
 
     def evaluate(self, expression: Expr, state: State) -> Expr:
         if isinstance(expression, Var):
@@ -89,7 +84,7 @@ class Executor:
             case flat.Scope():
                 return self._scope(statement, state)
             case flat.Machine(states):
-                return self.run_graph({each.label: each.body for each in states}, state)
+                return run_graph(self, {each.label: each.body for each in states}, state)
             case flat.Leave(goal) | flat.Jump(goal) | flat.Goto(goal):
                 self.waiting.setdefault(goal, []).append(state)
                 return None
@@ -159,11 +154,11 @@ class Executor:
 
     def _length_test(self, test: flat.If, state: State) -> State | None:
         is_short = self.evaluate(test.condition, state)
-        if self.needs_whole_packet:
+        short = None
+        if self.short_packets == "refused":
             message = "the input type allows a packet that is too short for this"
             self._require(not_(is_short), Diagnostic("pi4-short-packet", message, test.span), state)
-            short = None
-        else:
+        elif self.short_packets == "followed":
             allowed = self.record.allow(self.record.may_run_short, is_short)
             short = self.run(test.then, state.where(allowed))
         return merge([short, self.run(test.otherwise, state.where(not_(is_short)))])

@@ -18,21 +18,12 @@ class Packets(NamedTuple):
     emitted: Bits
 
 
-class Summary(NamedTuple):
-    """A loop's head, with everything that the loop is known to change left unknown."""
-
-    values: dict[Var, Expr]
-    packets: Packets
-    forgotten: frozenset[Var | int]  # Variables, and positions in `packets`.
-
-
 @dataclass
 class State:
     packets: Packets
     guard: Expr = TRUE  # Whether a packet gets here.
     values: dict[Var, Expr] = field(default_factory=dict)  # A variable that is not here is zero.
     known: dict[Expr, Const] = field(default_factory=dict)  # Conditions that the guard decides.
-    summaries: dict[object, Summary] = field(default_factory=dict)  # Those it descends from.
     resets: int = 0
     reloads: int = 0  # The most times that any of its packets was deparsed and parsed again.
 
@@ -83,7 +74,6 @@ def join(condition: Expr, then: State, otherwise: State) -> State:
         either(then.guard, otherwise.guard),
         values,
         {term: value for term, value in then.known.items() if otherwise.known.get(term) is value},
-        {at: each for at, each in then.summaries.items() if otherwise.summaries.get(at) is each},
         then.resets,
         max(then.reloads, otherwise.reloads),
     )
