@@ -1,6 +1,7 @@
 """Runs the `sh`, `console` and `python` blocks of each page, in order, in a scratch folder."""
 
 import os
+import pkgutil
 import re
 import shutil
 import subprocess
@@ -80,3 +81,16 @@ def test_links_lead_somewhere(page):
 def test_the_readme_lists_every_page():
     readme = (ROOT / "README.md").read_text()
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+
+
+@pytest.mark.parametrize(
+    ("page", "package"),
+    [("architecture", "p4interp"), ("safep4", "p4interp.safep4"), ("pi4", "p4interp.pi4")],
+)
+def test_the_maps_of_the_code_name_what_exists(page, package):
+    text = (ROOT / "docs" / f"{page}.md").read_text()
+    maps = text[text.index("## One packet" if page == "architecture" else "## From the paper") :]
+    names = [n for n in re.findall(r"`(\w+(?:\.\w+)+)`", maps) if not n.endswith(".py")]
+    assert len(names) > 10
+    for name in names:
+        assert pkgutil.resolve_name(f"{package}.{name}"), name
