@@ -1,4 +1,6 @@
-"""Annotations: the values in their bodies, and the rules for those that the language defines."""
+"""Annotations: the values in their bodies, and the rules for the well-known ones."""
+
+import re
 
 from p4interp import ir
 from p4interp.diagnostics import Label, P4Error
@@ -7,18 +9,21 @@ from p4interp.elaboration import constants, expressions
 from p4interp.elaboration.problems import problem
 from p4interp.elaboration.scope import Scope, require_distinct
 from p4interp.elaboration.terms import describe_value
-from p4interp.syntax import annotation_expressions, annotation_text, ast
+from p4interp.syntax import annotation_expressions, annotation_pairs, annotation_text, ast
 
 _TAKE_ONE_STRING = ("name", "deprecated", "noWarn")
 _TAKE_NOTHING = (
     "atomic",
     "defaultonly",
     "hidden",
+    "likely",
     "noSideEffects",
     "optional",
     "pure",
     "tableonly",
+    "unlikely",
 )
+_TRANSLATION = r'".*"\s*,\s*(string|bit\s*<\s*\d\w*\s*>|\d\w*)'
 
 
 def convert(nodes: ast.Annotations, scope: Scope) -> ir.Annotations:
@@ -42,19 +47,41 @@ def convert(nodes: ast.Annotations, scope: Scope) -> ir.Annotations:
 
 def _unstructured(node: ast.Annotation, scope: Scope) -> ir.Annotation:
     name, values = node.name.text, _values(node, scope)
-    if name in _TAKE_ONE_STRING and not (
-        values and len(values) == 1 and isinstance(values[0], str)
-    ):
-        raise problem("invalid-annotation", f"`@{name}` takes one string", node.span)
-    if name in _TAKE_NOTHING and node.body:
-        raise problem("invalid-annotation", f"`@{name}` takes no arguments", node.span)
-    if name == "match" and (
-        values is None or len(values) != 1 or values[0] not in scope.run.match_kinds
-    ):
-        hint = suggest(annotation_text(node), scope.run.match_kinds, "match kinds")
-        raise problem("invalid-annotation", "`@match` takes a match kind", node.span, hint)
+    if wanted := _wanted_instead(node, values, scope):
+        hint = None
+        if name == "match":
+            hint = suggest(annotation_text(node), scope.run.match_kinds, "match kinds")
+        raise problem("invalid-annotation", f"`@{name}` takes {wanted}", node.span, hint)
     tokens = tuple(ir.AnnotationToken(token.text, token.span) for token in node.body)
     return ir.Annotation(name, node.span, tokens, values)
+
+
+def _wanted_instead(
+    node: ast.Annotation, values: tuple[int | str, ...] | None, scope: Scope
+) -> str | None:
+    """What the body should be, if the language, p4c or P4Runtime gives it a form that it lacks."""
+    single = values[0] if values and len(values) == 1 else None
+    match node.name.text:
+        case name if name in _TAKE_ONE_STRING and not isinstance(single, str):
+            return "one string"
+        case name if name in _TAKE_NOTHING and node.body:
+            return "no arguments"
+        case "match" if single not in scope.run.match_kinds:
+            return "a match kind"
+        case "field_list" if values is None:
+            return "declared constants"
+        case "pkginfo" if not _has_pairs(node):
+            return 'pairs such as `name = "router"`'
+        case "p4runtime_translation" if not re.fullmatch(_TRANSLATION, annotation_text(node)):
+            return "a string, and then `bit<W>` or `string`"
+    return None
+
+
+def _has_pairs(node: ast.Annotation) -> bool:
+    try:
+        return bool(annotation_pairs(node))
+    except P4Error:
+        return False
 
 
 def _values(node: ast.Annotation, scope: Scope) -> tuple[int | str, ...] | None:

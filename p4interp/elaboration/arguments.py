@@ -136,6 +136,10 @@ def cannot_infer(variable: TypeVariable, owner: str, span: Span) -> P4Error:
 
 
 def _argument(node: ast.Argument, parameter: Parameter, scope: Scope) -> ir.Expression:
+    if isinstance(node.value, ast.Cast) and parameter.direction in ("out", "inout"):
+        # Said here, because a cast that changes nothing leaves no trace in the IR.
+        error = problem("not-writable", "the result of a cast cannot be written", node.value.span)
+        raise _blaming(error, parameter)
     if not isinstance(node.value, ast.DontCare):
         return expressions.infer(node.value, scope)
     if parameter.direction != "out":

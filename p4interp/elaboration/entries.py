@@ -53,7 +53,7 @@ def _entry(node: ast.Entry, table: ir.Table, actions: ActionList, scope: Scope) 
 
 
 def _obstacle(pattern: ir.Equals | ir.Masked | ir.InRange, key: ir.Key) -> P4Error | None:
-    """The rules for the match kinds of core.p4. Any other is the architecture's business."""
+    """The rules for the match kinds of core.p4 and P4Runtime. Others are the architecture's."""
     kind = key.match_kind
     match pattern:
         case ir.Masked(_, value, mask) if kind == "lpm":
@@ -63,10 +63,10 @@ def _obstacle(pattern: ir.Equals | ir.Masked | ir.InRange, key: ir.Key) -> P4Err
             if ignored & (ignored + 1):
                 message = "the mask for an `lpm` key must be ones followed by zeros"
                 return problem("invalid-entry", message, value.span.to(mask.span))
-        case ir.Masked(_, first, last) if kind == "exact":
-            message = f"`{key.name}` is an `exact` key, so it cannot match a mask"
+        case ir.Masked(_, first, last) if kind in ("exact", "optional"):
+            message = f"`{key.name}` is an `{kind}` key, so it cannot match a mask"
             return problem("invalid-entry", message, first.span.to(last.span))
-        case ir.InRange(_, first, last) if kind in ("exact", "lpm", "ternary"):
+        case ir.InRange(_, first, last) if kind in ("exact", "lpm", "ternary", "optional"):
             message = f"`{key.name}` has the match kind `{kind}`, so it cannot match a range"
             return problem("invalid-entry", message, first.span.to(last.span))
     return None

@@ -55,14 +55,12 @@ def require_unique(used: Iterable[ir.Declaration], run: Run) -> None:
 
 
 def _may_share_name(first: ir.Declaration, second: ir.Declaration) -> bool:
-    is_absolute = all(
-        annotations.local_name("", each.annotations).startswith(".") for each in (first, second)
-    )
-    if isinstance(first, ir.Action) and isinstance(second, ir.Action) and is_absolute:
-        # p4c's converter from P4_14 copies an action into every control that uses it.
+    given, other = (annotations.local_name("", each.annotations) for each in (first, second))
+    if isinstance(first, ir.Action) and isinstance(second, ir.Action) and given and given == other:
+        # In the P4 that p4c writes, an action is copied for each control or table that uses it.
         return [each.type for each in first.data] == [each.type for each in second.data]
     # Anonymous instances of one control have one name, and so have their members.
-    return first.span == second.span and not is_absolute
+    return first.span == second.span and not given.startswith(".")
 
 
 def _conflict(first: ir.Declaration, second: ir.Declaration) -> P4Error:

@@ -149,6 +149,10 @@ def extern(node: ast.Extern, scope: Scope) -> Template:
             overloads = declared.methods.setdefault(method.name, [])
         with scope.report:
             signatures.require_new_overload(method, overloads)
+            if method.is_abstract and (
+                other := next((m for m in overloads if m.is_abstract), None)
+            ):
+                raise duplicate(method.name, method.span, other.span)
             overloads.append(method)
     return declared
 

@@ -22,6 +22,7 @@ extern void pick(bit<8> left);
 extern void pick(bit<8> right);
 control Shape(inout bit<8> x);
 """
+OPTIONAL = "match_kind { optional }"
 PARAMETERS = "inout H h, inout H[2] hs, inout S s, inout bit<8> x, in bit<8> y, inout int<8> n"
 
 
@@ -48,6 +49,11 @@ def entries(kind, text):
     return table(
         f"key = {{ x: {kind}; }} actions = {{ a; @defaultonly b; }} entries = {{ {text} }}"
     )
+
+
+def copies(text):
+    actions = '@name("copy") action c() {} @name("copy") action d() {}'
+    return table(f"actions = {{ {text} }}").replace("table t", f"{actions} table t")
 
 
 def parser(text):
@@ -171,6 +177,15 @@ RULES = [
     ("unnamed-key", table, 'key = { x + y: exact «¦@name("sum")»; } actions = { a; }'),
     ("invalid-annotation", top, '@name(«1¦"a" ++ "b"») action f() {}'),
     ("invalid-annotation", top, "@note[«8w1¦1»] action f() {}"),
+    ("invalid-annotation", apply, "if (s.b) @likely«(true)¦» {}"),
+    ("invalid-annotation", top, "struct R { @field_list(Coded.«C¦B», 3) bit a; }"),
+    ("invalid-annotation", top, '@pkginfo(«¦name = »"router") const bit z = 0;'),
+    ("invalid-annotation", top, '@p4runtime_translation("a", «int¦bit»<32>) type bit Z;'),
+    ("invalid-entry", lambda text: OPTIONAL + entries("optional", text), "1 «&&& 3¦»: a(1);"),
+    ("invalid-entry", lambda text: OPTIONAL + entries("optional", text), "«1 .. 3¦_»: a(1);"),
+    ("not-writable", apply, "fill(«(bit<8>)¦» x);"),
+    ("duplicate-name", top, "extern E { abstract void f(); «abstract¦» void f(in bit a); }"),
+    ("duplicate-name", copies, "c; «d;¦»"),
     ("static-assertion", top, "const bool ok = static_assert(1 «>¦<» 2);"),
     ("invalid-main", top, "const bit «main¦other» = 0;"),
 ]

@@ -8,6 +8,9 @@
 #ifndef V1MODEL_VERSION
 #define V1MODEL_VERSION 20180101
 #endif
+#if V1MODEL_VERSION < 20180101 || V1MODEL_VERSION > 20200408
+#error V1MODEL_VERSION must lie between 20180101 and 20200408
+#endif
 const bit<32> __v1model_version = V1MODEL_VERSION;
 
 match_kind { range, optional, selector }
