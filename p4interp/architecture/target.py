@@ -32,6 +32,10 @@ class Target(ABC):
     port_width: ClassVar[int] = 32
     # Whether `advance` and a varbit's size give ParserInvalidArgument unless they are whole bytes.
     parses_whole_bytes: ClassVar[bool] = True
+    # The next two are as the specification has them, unless the real thing departs from it.
+    no_match_error: ClassVar[str] = "NoMatch"  # Of a `select` in which no case matches.
+    # Whether to invalidate one member of a union is to invalidate all.
+    invalidates_whole_unions: ClassVar[bool] = True
 
     def __init__(self, program: ir.Program, runtime: Runtime) -> None:
         self.program = program

@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, NamedTuple
 
 from p4interp.control.arrays import CounterHandle, Counts, Index, MeterHandle, RegisterHandle
-from p4interp.control.errors import located
+from p4interp.control.errors import located, refusal
 from p4interp.control.journal import Journal
 from p4interp.control.names import Names
 from p4interp.control.profiles import ProfileHandle
@@ -16,6 +16,7 @@ from p4interp.control.tables import TableHandle
 from p4interp.control.value_sets import ValueSetHandle
 from p4interp.control.values import Plain, plain
 from p4interp.diagnostics import P4Error
+from p4interp.runtime.crc import CrcParameters
 
 if TYPE_CHECKING:
     from p4interp.architecture.pipeline import Pipeline
@@ -65,6 +66,7 @@ class ControlPlane:
         self.value_sets = Names(
             "value set", [(s.name, ValueSetHandle(s, journal)) for s in runtime.value_sets.values()]
         )
+        self._crcs = Names("custom CRC", runtime.crcs.items())
         self.port_width = width = pipeline.target.port_width
         self.multicast_groups = MulticastGroups(runtime.multicast_groups, journal, width)
         self.clone_sessions = CloneSessions(runtime.clone_sessions, journal, width)
@@ -82,6 +84,12 @@ class ControlPlane:
                     editor.vet(entry)
                 except P4Error as error:
                     raise located(error, entry.span) from None
+
+    def set_crc(self, name: str, width: int, parameters: CrcParameters) -> None:
+        crc = self._crcs[name]
+        if crc.width != width:
+            raise refusal("bad-value", f"`{name}` is a CRC of {crc.width} bits, not {width}")
+        self._journal.set_attribute(crc, "parameters", parameters)
 
     def take_digests(self) -> list[ReceivedDigest]:
         """Empties the queue."""

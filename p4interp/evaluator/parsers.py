@@ -29,7 +29,7 @@ def _select(state: ir.State, frame: Frame) -> ir.SelectCase:
     matching = (c for c in transition.cases if all(_matches(p, keys, frame) for p in c.patterns))
     case = next(matching, None)
     frame.observer.selected(frame, state, keys, case)
-    return case or frame.reject("NoMatch", transition.span)
+    return case or frame.reject(frame.pipeline.target.no_match_error, transition.span)
 
 
 def _matches(pattern: ir.Pattern, keys: tuple[int, ...], frame: Frame) -> bool:

@@ -103,7 +103,9 @@ class FieldPlace(Part):
 
     def write(self, value: ir.Value) -> None:
         # Whatever is assigned to one member of a union, the others become invalid.
-        if isinstance(union := self._record(), ir.HeaderUnion):
+        if isinstance(union := self._record(), ir.HeaderUnion) and (
+            headers.is_valid(value) or self.frame.pipeline.target.invalidates_whole_unions
+        ):
             self.whole.store(headers.invalidated(union, self.frame.in_program(self.source.span)))
         super().write(value)
 

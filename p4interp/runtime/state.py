@@ -10,6 +10,7 @@ from p4interp.diagnostics import Span
 from p4interp.ir import walk
 from p4interp.runtime.clock import Clock
 from p4interp.runtime.counter import Counter, DirectCounter
+from p4interp.runtime.crc import CustomCrc
 from p4interp.runtime.digest import Digest, DigestMessage, DigestQueue
 from p4interp.runtime.meter import DirectMeter, Meter
 from p4interp.runtime.profile import ActionProfile
@@ -37,6 +38,7 @@ class Runtime:
         self.drops: collections.Counter[tuple[str, Span | None]] = collections.Counter()
         self.multicast_groups: dict[int, tuple[Replica, ...]] = {}
         self.clone_sessions: dict[int, CloneSession] = {}
+        self.crcs: dict[str, CustomCrc] = {}
         self.digest_queue = DigestQueue()
         self.log_messages: collections.deque[str] = collections.deque(maxlen=MAX_KEPT_LOG_MESSAGES)
         self.log: Callable[[str], None] = self.log_messages.append  # A front end may replace it.

@@ -32,10 +32,11 @@ class Table:
         self.hits = self.misses = 0
         self.last: Entry | None = None  # What the latest `apply` hit.
 
-        # The target sets these three from the table's properties, before any packet.
+        # The target sets these four from the table's properties, before any packet.
         self.profile: ActionProfile | None = None
         self.direct_resources: list[DirectCounter | DirectMeter] = []
         self.has_timeouts = False
+        self.on_empty_group = declaration.default
 
         self._has_selectors = len(self.keys) < len(declaration.keys)
         self._positions = {listed.action.name: at for at, listed in enumerate(declaration.actions)}
@@ -78,7 +79,9 @@ class Table:
                 if declared.match_kind == "selector"
             ]
             member = member.choose(self.profile.hash(selectors) if self.profile.hash else 0)
-        if member is None or member.action.name not in self._positions:
+        if member is None:
+            return self.on_empty_group
+        if member.action.name not in self._positions:
             return self.declaration.default
         return ir.ActionChoice(self._positions[member.action.name], member.data)
 

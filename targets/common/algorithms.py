@@ -18,7 +18,7 @@ class Algorithm(NamedTuple):
 
 
 def algorithm(name: str, random: Random) -> Algorithm:
-    """A custom CRC has the parameters of the plain one, as it does in BMv2 until it is set."""
+    """A custom CRC starts with the parameters of the plain one."""
     match name.lower().removesuffix("_custom"):
         case "crc32" | "target_default":
             return Algorithm(zlib.crc32, 32)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from types import ModuleType
 
 from p4interp import ir
+from p4interp.diagnostics import P4Error
 from p4interp.plugin import (
     INPUT_LENGTH,
     OUTPUT_LENGTH,
@@ -67,6 +68,7 @@ class Psa(Target):
 
     def attach(self, table: Table) -> Steps:
         table.has_timeouts = property_value(table, "psa_idle_timeout") == "NOTIFY_CONTROL"
+        table.on_empty_group = _empty_group_action(table.declaration)
         for extern in attachments(table, self.runtime):
             if isinstance(extern, arrays.OfTable):
                 extern.resource.attach(table)
@@ -163,3 +165,19 @@ class Psa(Target):
 
     def _stamp(self, field: Term) -> Steps:
         return field.set(time(self.runtime, field.type, unit=_MICROSECOND))
+
+
+def _empty_group_action(table: ir.Table) -> ir.ActionChoice:
+    """Without the property it is `NoAction`, if the table can run that at all."""
+    actions = [listed.action for listed in table.actions]
+    match table.properties.get("psa_empty_group_action"):
+        case None:
+            idle = (at for at, action in enumerate(actions) if action.name == "NoAction")
+            return next(map(ir.ActionChoice, idle), table.default)
+        case ir.Call(ir.Action() as action, arguments) if action in actions:
+            data = arguments[len(arguments) - len(action.data) :]
+            values = tuple(each.value for each in data if isinstance(each, ir.Constant))
+            if len(values) == len(data):
+                return ir.ActionChoice(actions.index(action), values)
+    message = "`psa_empty_group_action` must be one of the table's actions, with constant data"
+    raise P4Error.of("invalid-table", message, table.properties["psa_empty_group_action"].span)

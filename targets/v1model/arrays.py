@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from p4interp import ir
 from p4interp.architecture.binding import has_effects
+from p4interp.ir import walk
 from p4interp.plugin import (
     BOOL,
     INPUT_LENGTH,
@@ -95,6 +97,13 @@ def _as_it_was(site: Site[Target], at: int) -> Term:
     return place
 
 
+def _is_fixed(place: ir.Expression, hidden: set[ir.Variable]) -> bool:
+    """Whether it is a variable outside `hidden`, or a field of one."""
+    while isinstance(place, ir.Field):
+        place = place.base
+    return isinstance(place, ir.Read) and place.variable not in hidden
+
+
 class OfTable(Extern[Target], ABC):
     """An extern that a table's properties name."""
 
@@ -125,7 +134,20 @@ class direct_meter(OfTable):
 
     def attach(self, table: Table) -> Steps:
         self.cells.attach(table)
-        return self.colour.set(native(self.cells.execute, INPUT_LENGTH, result=_COLOUR))
+        colour = native(self.cells.execute, INPUT_LENGTH, result=_COLOUR)
+        place = next(self._destinations(table.declaration), None)
+        return self.colour.set(colour), () if place is None else place.set(self.colour)
+
+    def _destinations(self, table: ir.Table) -> Iterator[Term]:
+        """BMv2 colours the argument of `read` on each hit, whichever action then runs."""
+        for action in (listed.action for listed in table.actions):
+            nodes = list(walk.nodes(action))
+            own = {*action.parameters, *(n.variable for n in nodes if isinstance(n, ir.Declare))}
+            for node in nodes:
+                match node:
+                    case ir.ExternCall(ir.Constant(self.declaration), _, (place,)):
+                        if _is_fixed(place, own):
+                            yield Term(place)
 
     @inline()
     def read(self, site: Site[Target], result: Term) -> Steps:

@@ -18,14 +18,33 @@ from p4interp.plugin import (
     packet_bytes,
     when,
 )
+from p4interp.runtime.crc import CustomCrc
+from p4interp.runtime.state import Runtime
 
 from ..common.algorithms import Algorithm, algorithm, pack
 from ..common.hashing import Piece, hand_over, hash_of, pieces_of, scaled
+from .survey import Survey
 
 if TYPE_CHECKING:
     from .switch import V1Model
 
 _RESULT = BitsType(64)
+
+
+def declare_crcs(survey: Survey, runtime: Runtime) -> dict[ir.Expression, Algorithm]:
+    """By the argument that asks for one. p4c numbers all hashes and checksums, in this order."""
+    names = [call.arguments[1] for call in survey.calls("hash")]
+    for checksum in "update_checksum", "verify_checksum":
+        names += [call.arguments[3] for call in survey.calls(checksum, f"{checksum}_with_payload")]
+    custom = {}
+    for number, name in enumerate(names, -1):
+        member = Term(name).constant
+        if isinstance(member, str) and member.endswith("_custom"):
+            standard = algorithm(member, runtime.random)
+            crc = CustomCrc(standard.width, standard.function)
+            runtime.crcs["calc" if number < 0 else f"calc_{number}"] = crc
+            custom[name] = Algorithm(crc.compute, crc.width)
+    return custom
 
 
 @inline()
@@ -121,6 +140,6 @@ def _with_algorithm(site: Site[V1Model], name: Term, use: Callable[[Algorithm], 
     """The name is not a constant if it came through a parameter."""
     random = site.target.runtime.random
     if isinstance(name.constant, str):
-        return use(algorithm(name.constant, random))
+        return use(site.target.crcs.get(name.expression) or algorithm(name.constant, random))
     assert isinstance(name.type, ir.EnumType)
     return [when(name == member, use(algorithm(member, random))) for member in name.type.members]

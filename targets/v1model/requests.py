@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from functools import partial
+from itertools import count
 from typing import TYPE_CHECKING, NamedTuple
 
 from p4interp import ir
-from p4interp.plugin import Site, Steps, Term, call, inline, when
+from p4interp.plugin import BitsType, Site, Steps, Target, Term, call, clear, inline, when
 from p4interp.runtime.digest import Digest
-from p4interp.runtime.state import Runtime
 
 from .field_lists import EMPTY
 
@@ -89,26 +89,43 @@ def _written_list(site: Site[V1Model]) -> int:
     return site.target.field_lists.numbers[site.written[-1].expression]
 
 
-def declare_digests(
-    calls: Sequence[ir.ExternCall], runtime: Runtime
-) -> dict[ir.Expression, Digest]:
-    """By each call's data. As in p4c, a digest is named after its struct, or else numbered."""
-    digests, unnamed = {}, 0
-    for data in (each.arguments[-1] for each in calls):
-        if isinstance(data.type, ir.RecordType):
-            annotation = ir.find_annotation(data.type.annotations, "name")
-            name = str(annotation.values[0]) if annotation and annotation.values else data.type.name
+class Digests:
+    """The last call in ingress sends, with the values that it was given."""
+
+    def __init__(self, calls: Sequence[ir.ExternCall], target: Target) -> None:
+        self._runtime = target.runtime
+        self._unnamed = count()
+        self._last_call = target.variable("digest_call", BitsType(32))
+        self._calls = {
+            data: (number, self._declare(data.type), target.variable("digest", data.type))
+            for number, data in enumerate((each.arguments[-1] for each in calls), 1)
+        }
+
+    def _declare(self, type_: ir.Type) -> Digest:
+        """As in p4c, a digest is named after its struct, or else numbered."""
+        if isinstance(type_, ir.RecordType):
+            annotation = ir.find_annotation(type_.annotations, "name")
+            name = str(annotation.values[0]) if annotation and annotation.values else type_.name
         else:
-            name, unnamed = f"digest_{unnamed}", unnamed + 1
+            name = f"digest_{next(self._unnamed)}"
         name = name.removeprefix(".")
-        digests[data] = runtime.digests.get(name) or runtime.add(Digest(name, data.type))
-    return digests
+        return self._runtime.digests.get(name) or self._runtime.add(Digest(name, type_))
+
+    def request(self, written: Term, data: Term) -> Steps:
+        number, _, kept = self._calls[written.expression]
+        return self._last_call.set(number), kept.set(data)
+
+    def after(self, ingress: Steps) -> Steps:
+        sends = [
+            when(self._last_call == number, call(partial(self._runtime.send_digest, kind), kept))
+            for number, kind, kept in self._calls.values()
+        ]
+        return (clear(self._last_call), ingress, sends) if sends else ingress
 
 
 @inline()
 def digest(site: Site[V1Model], _receiver: Term, data: Term) -> Steps:
-    kind = site.target.digests[site.written[-1].expression]
-    return call(partial(site.target.runtime.send_digest, kind), data)
+    return site.target.digests.request(site.written[-1], data)
 
 
 @inline()

@@ -49,6 +49,8 @@ class V1Model(Target):
     port_width = 9
     # BMv2 leaves a header's fields, and the result of a call that it refuses, as they were.
     havoc = {Cause.INVALID_HEADER: "stale", Cause.OUT_OF_RANGE: "stale"}  # noqa: RUF012
+    no_match_error = "NoError"
+    invalidates_whole_unions = False
 
     def __init__(self, program: ir.Program, runtime: Runtime) -> None:
         super().__init__(program, runtime)

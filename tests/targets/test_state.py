@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from support.stf_cases import ENGINES
 
-from p4interp import ir
+from p4interp import Switch, ir
 from p4interp.diagnostics import P4Error
 from p4interp.diagnostics.reading import text_source
 from p4interp.loading import ProgramOptions, RunOptions, link, load_program, start_engine
@@ -47,6 +47,12 @@ def test_v1model_digests_are_known_before_any_packet(start):
     send("02 000000000000")
     learnt = ir.Struct({"address": 5, "port": 3})
     assert digests(runtime) == [("learnt_t", learnt), ("digest_0", (2,))]
+
+
+def test_v1model_sends_the_last_digest_as_it_was_given(start):
+    runtime, send = start("v1model/reports.p4")
+    send("0e 000000000005")
+    assert digests(runtime) == [("learnt_t", ir.Struct({"address": 5, "port": 2}))]
 
 
 def test_log_msg(start):
@@ -149,6 +155,27 @@ def test_a_register_read_out_of_range_is_havoc(start, program, packet):
     _, send = start(program, havoc="trap")
     with pytest.raises(P4Error, match="out of range"):
         send(packet)
+
+
+@pytest.mark.parametrize("version", ["20170101", "20990101"])
+def test_an_unknown_v1model_version_is_refused(version):
+    options = ProgramOptions(defines={"V1MODEL_VERSION": version})
+    with pytest.raises(P4Error, match="V1MODEL_VERSION must lie between"):
+        load_program(HERE / "v1model/paths.p4", options)
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("set_crc16_parameters calc_1 1 0 0 0 0", "a CRC of 32 bits"),
+        ("set_crc16_parameters calc_3 0x11021 0 0 0 0", "from 0 to 65535"),
+        ("set_crc32_parameters calc_0 1 0 0 0 0", "no custom CRC"),
+    ],
+)
+def test_bad_crc_parameters_are_refused(tmp_path, command, message):
+    (tmp_path / "bad.cli").write_text(command)
+    with pytest.raises(P4Error, match=message):
+        Switch.load(HERE / "v1model/hashes.p4", entries=tmp_path / "bad.cli")
 
 
 @pytest.mark.parametrize("include", ["pna.p4", "dpdk/pna.p4"])

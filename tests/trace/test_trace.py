@@ -149,7 +149,7 @@ def test_a_parser_says_why_it_rejects(load):
     assert texts(trace_of(switch, b"x"), "reject") == ["reject: PacketTooShort, with 1 byte left"]
     assert texts(trace_of(switch), "select", "reject") == [
         "select hdr.h.a=1 → no case matches",
-        "reject: NoMatch",
+        "reject",  # BMv2 sets no error.
     ]
 
 

@@ -49,7 +49,7 @@ def _transition(transition: ir.Transition, labels: dict[str, flat.Label], contex
                     reject_if(build.TRUE, "NoError", case.span, context)
                 case name:
                     context.emit(flat.Jump(labels[name], span=span))
-    reject_if(build.TRUE, "NoMatch", transition.span, context)
+    reject_if(build.TRUE, context.pipeline.target.no_match_error, transition.span, context)
 
 
 def _has_effects(case: ir.SelectCase) -> bool:

@@ -103,11 +103,12 @@ class Place:
             return
         assert isinstance(self.source, ir.Field) and isinstance(union.source.type, ir.UnionType)
         context, span = self.context, self.context.in_program(self.source.span)
+        always = context.pipeline.target.invalidates_whole_unions
         for tree in union.each():
-            for name, member in zip(
-                union.source.type.fields, context.layout.parts(tree), strict=True
-            ):
-                if name != self.source.name:
+            members = dict(zip(union.source.type.fields, context.layout.parts(tree), strict=True))
+            is_valid = members.pop(self.source.name).leaves[0]
+            with context.when(build.TRUE if always else is_valid):
+                for member in members.values():
                     context.assign(member.leaves, headers.invalidated(member, span, context).leaves)
 
     def touch_header(self, is_write: bool) -> Expr | None:

@@ -40,6 +40,7 @@ INGRESS {
         key = { data.kind: exact; data.index: selector; }
         actions = { give; }
         psa_implementation = spread;
+        psa_empty_group_action = give(0xee);
     }
 
     apply {

@@ -1,4 +1,4 @@
-// The externs whose effect is not in the packet alone. test_v1model.py drives this.
+// The externs whose effect is not in the packet alone. test_state.py drives this.
 header data_t { bit<8> kind; bit<48> value; }
 struct meta_t {}
 #include "frame.p4"
@@ -20,6 +20,11 @@ PIPELINE(In) {
             10: { clone(CloneType.I2E, 1); }
             11: { resubmit_preserving_field_list(0); }
             12: { hdr.data.value = 0; }
+            14: {
+                digest<learnt_t>(1, {1, 1});
+                digest<learnt_t>(1, {hdr.data.value, 2});
+                hdr.data.value = 0;
+            }
         }
     }
 }

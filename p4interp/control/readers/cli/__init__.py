@@ -4,9 +4,8 @@ from p4interp.control.readers.cli import externs, multicast, profiles, tables
 from p4interp.control.readers.cli.session import COMMANDS, Session
 
 UNSUPPORTED = (
-    *("set_crc16_parameters", "set_crc32_parameters", "set_toeplitz_hash_key"),
     *("port_add", "port_remove", "load_new_config_file", "swap_configs", "reset_state"),
-    *("write_config_to_file", "serialize_state", "shell"),
+    *("write_config_to_file", "serialize_state", "set_toeplitz_hash_key", "shell"),
 )
 
 __all__ = ["COMMANDS", "UNSUPPORTED", "Session", "externs", "multicast", "profiles", "tables"]

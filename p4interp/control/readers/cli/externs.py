@@ -1,14 +1,16 @@
-"""The commands for counters, meters, registers and value sets, and those that change nothing."""
+"""The commands for externs and value sets, and those that change nothing."""
 
 from p4interp import ir
 from p4interp.control.arrays import Index, read_amount
 from p4interp.control.errors import quoted, refusal
-from p4interp.control.readers.cli.session import Session, command
+from p4interp.control.readers.cli.session import Session, Words, command
 from p4interp.control.tables import show_entry
-from p4interp.control.values import read_bits, read_integer
+from p4interp.control.values import read_bits, read_bounded, read_integer
 from p4interp.diagnostics import Diagnostic
+from p4interp.runtime.crc import CrcParameters
 
 _MICROSECONDS = 10**6  # In a second. The commands give a rate for each microsecond.
+_CRC_USAGE = "CRC POLYNOMIAL INITIAL FINAL_XOR REFLECT_DATA REFLECT_REMAINDER"
 
 
 def index_of(session: Session, resource: object, word: str) -> Index:
@@ -60,6 +62,22 @@ def register_write(session: Session, name: str, index: str, value: str) -> None:
 @command("REGISTER")
 def register_reset(session: Session, name: str) -> None:
     session.control.registers[name].reset()
+
+
+@command(_CRC_USAGE)
+def set_crc16_parameters(session: Session, name: str, *words: str) -> None:
+    session.control.set_crc(name, 16, _crc_parameters(words, 16))
+
+
+@command(_CRC_USAGE)
+def set_crc32_parameters(session: Session, name: str, *words: str) -> None:
+    session.control.set_crc(name, 32, _crc_parameters(words, 32))
+
+
+def _crc_parameters(words: Words, width: int) -> CrcParameters:
+    polynomial, initial, final_xor = (read_bounded(w, "parameter", 1 << width) for w in words[:3])
+    data, remainder = (bool(read_bits(word, ir.BOOL, "reflect")) for word in words[3:])
+    return CrcParameters(polynomial, initial, final_xor, data, remainder)
 
 
 @command("VALUE_SET VALUE")
