@@ -93,7 +93,8 @@ class Port:
                 self._drop(_UNKNOWN_OFFLOAD)
             return []
         is_behind = count == self._packets_per_turn
-        bursts, frames = [], list[bytes]()
+        bursts: list[Burst] = []
+        frames: list[bytes] = []
         for note, packet, tag in batch.packets(count, offloads.NOTE.size):
             if packet is None:
                 self._drop(f"over {MAX_PACKET_BYTES // 1024} KiB on arrival")

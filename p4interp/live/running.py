@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 
 from p4interp import ir
-from p4interp.diagnostics import P4Error
+from p4interp.diagnostics import Diagnostic, P4Error
 from p4interp.live.console import Console
 from p4interp.live.forwarder import Forwarder
 from p4interp.live.ports import Port
@@ -60,8 +60,9 @@ def _open(settings: Settings, console: Console, program: ir.Program | None = Non
 def _reload(forwarder: Forwarder, settings: Settings, console: Console) -> None:
     try:
         opened = _open(settings, console)
-    except P4Error as error:
-        console.report(error.diagnostics)
+    except Exception as error:  # Not even a bug of ours may end the watch.
+        internal = Diagnostic("internal", f"{type(error).__name__}: {error}")
+        console.report(error.diagnostics if isinstance(error, P4Error) else [internal])
         console.log("not reloaded: the old program and entries stay")
         return
     forwarder.exclusively(partial(forwarder.replace, opened))

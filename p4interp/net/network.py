@@ -8,6 +8,7 @@ import sys
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import IO
@@ -32,6 +33,14 @@ class Network:
         self.home = box.home
         self.hosts = {name: box.new_namespace() for name in topology.hosts}
         self.switches: dict[str, SwitchProcess] = {}
+        self._host_names = "".join(f"{h.address.ip} {h.name}\n" for h in topology.hosts.values())
+        # Our own Python comes first, since the tutorials' scripts need its scapy.
+        path = [str(Path(sys.executable).parent), *os.get_exec_path(), "/usr/sbin", "/sbin"]
+        self._environment = os.environ | {"PATH": os.pathsep.join(path)}
+
+    def offer_stand_ins(self) -> None:
+        path = [os.environ.get("PYTHONPATH"), str(Path(__file__).with_name("stand_ins"))]
+        self._environment["PYTHONPATH"] = os.pathsep.join(filter(None, path))
 
     def namespace(self, node: str) -> Namespace:
         return self.hosts.get(node, self.home)
@@ -43,15 +52,13 @@ class Network:
         stdin: int | None = None,
         output: IO[bytes] | None = None,
     ) -> subprocess.Popen[bytes]:
-        # Our own Python comes first, since the tutorials' scripts need its scapy.
-        path = [str(Path(sys.executable).parent), *os.get_exec_path(), "/usr/sbin", "/sbin"]
         return subprocess.Popen(
             [shutil.which("bash") or "/bin/sh", "-c", "--", line],
             stdin=stdin,
             stdout=output,
             stderr=output,
-            env=os.environ | {"PATH": os.pathsep.join(path)},
-            preexec_fn=namespace.settle,
+            env=self._environment,
+            preexec_fn=partial(namespace.settle, self._host_names),
         )
 
     def configure(self, host: Host) -> None:

@@ -1,6 +1,7 @@
 """Decides what each switch of a topology runs: its program, entries, ports and gRPC address."""
 
 import json
+import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -71,8 +72,13 @@ def _with_links(common: Settings, topology: Topology, name: str) -> Settings:
 def _find(topology: Topology, *paths: str) -> str | None:
     places = [folder / path for path in paths for folder in topology.folders]
     with suppress(OSError):
-        return next((str(place) for place in places if place.is_file()), None)
+        return next((_tidy(place) for place in places if place.is_file()), None)
     return None
+
+
+def _tidy(path: Path) -> str:
+    shorter = Path(os.path.normpath(path))  # It leads elsewhere if `..` follows a symbolic link.
+    return str(shorter if shorter.resolve() == path.resolve() else path)
 
 
 def _file(topology: Topology, node: SwitchNode, path: str) -> str:

@@ -29,8 +29,9 @@ counts [s1 ...]          packets in, out and dropped
 link s1 s2 down|up       cut or mend the links between two nodes
 nodes, links             what the network is made of
 xterm h1 ...             open terminals on nodes
-build                    write the files in build/ and logs/ that the tutorials' controllers want
+build                    provide the files and modules that the tutorials' controllers want
 exit"""
+_WORD = re.compile(r"""(?:[^\s'"\\]|\\.|'[^']*'|"(?:[^"\\]|\\.)*")++""")  # As a shell sees it.
 _EXITS = ("exit", "quit")
 
 
@@ -120,9 +121,7 @@ class Prompt:
             raise _misuse(f"`{node}` needs a command to run, as in `{node} ip address`")
         if node != "sh":
             hosts = self._network.topology.hosts
-            line = re.sub(
-                r"\S+", lambda w: str(hosts[w[0]].address.ip) if w[0] in hosts else w[0], line
-            )
+            line = _WORD.sub(lambda w: str(hosts[w[0]].address.ip) if w[0] in hosts else w[0], line)
         process = self._network.start(self._network.namespace(node), line, self._stdin)
         status = _wait_at_terminal(process) if self._is_interactive else process.wait()
         return status if status >= 0 else 128 - status
@@ -181,6 +180,7 @@ class Prompt:
         """Their controllers push the JSON file unread. A switch then keeps its own program."""
         from p4interp.p4runtime.p4info import p4info_text
 
+        self._network.offer_stand_ins()
         switches = self._network.switches.values()
         for path, options in {s.settings.program: s.settings.options for s in switches}.items():
             stem, p4info = Path(path).stem, p4info_text(load_program(path, options), options)

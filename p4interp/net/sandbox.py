@@ -17,7 +17,7 @@ from pathlib import Path
 from p4interp.diagnostics import InputError, P4Error
 
 _MOUNTS, _USERS, _PROCESSES, _NETWORK = 0x2_0000, 0x1000_0000, 0x2000_0000, 0x4000_0000
-_RECURSIVE_SLAVE = 0x8_4000
+_BIND, _RECURSIVE_SLAVE = 0x1000, 0x8_4000
 _READ_ONLY, _RESTRICTED = 0x1, 0xE  # No set-user-ID, devices or programs.
 _GRACE_SECONDS = 3
 STOP_SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
@@ -58,15 +58,28 @@ class Namespace:
             home._join()
             os.close(home.descriptor)
 
-    def settle(self) -> None:
-        """For a child: moves in for good, with a /sys and a /proc that show what it can reach."""
+    def settle(self, host_names: str) -> None:
+        """For a child: moves in for good, with a /sys, /proc and /etc/hosts to match."""
         self._join()
         _call("unshare", _MOUNTS)
         _call("mount", None, b"/", None, ctypes.c_ulong(_RECURSIVE_SLAVE), None)
+        with suppress(OSError):
+            _add_host_names(host_names)
         for kind, place in (b"sysfs", b"/sys"), (b"proc", b"/proc"):
             flags = _RESTRICTED | (_READ_ONLY if os.statvfs(place).f_flag & os.ST_RDONLY else 0)
             with suppress(PermissionError):  # A container may forbid it. Most programs do not mind.
                 _call("mount", kind, place, kind, ctypes.c_ulong(flags), None)
+
+
+def _add_host_names(lines: str) -> None:
+    """Only this process's mounts change. The new file is made where /sys is about to be mounted."""
+    text = lines.encode() + Path("/etc/hosts").read_bytes()
+    _call("mount", b"tmpfs", b"/sys", b"tmpfs", ctypes.c_ulong(0), None)
+    try:
+        Path("/sys/hosts").write_bytes(text)
+        _call("mount", b"/sys/hosts", b"/etc/hosts", None, ctypes.c_ulong(_BIND), None)
+    finally:
+        _call("umount", b"/sys")
 
 
 class Sandbox:

@@ -145,7 +145,7 @@ def _switch(name: str, node: Node) -> SwitchNode:
 def _plain_text(node: Node, what: str) -> str:
     if re.search(r"[\0\ud800-\udfff]", text := node.text(what)):
         raise node.error(f"{what} holds a character that Linux does not allow")
-    return text
+    return text.replace("\xa0", " ")  # Pasted from a page.
 
 
 def _link(node: Node, topology: Topology, taken: set[tuple[str, str]]) -> Link:

@@ -19,6 +19,17 @@ TUTORIALS = corpus_path("corpus/tutorials")
 CONTROLLER = Path(__file__).with_name("controller.py")
 ETHER = {"src": "08:00:00:00:01:11", "dst": "ff:ff:ff:ff:ff:ff"}
 ALL_ANSWER = ": 0% dropped ({0}/{0} received)"
+IMPORTS = """
+from google.protobuf import text_format
+from p4.config.v1 import p4info_pb2
+from p4.tmp import p4config_pb2
+from p4.v1 import p4runtime_pb2, p4runtime_pb2_grpc
+
+p4info = text_format.Parse(open("build/flowcache.p4.p4info.txtpb").read(), p4info_pb2.P4Info())
+config = p4config_pb2.P4DeviceConfig()
+config.device_data = b"{}"
+print(sorted(p4info.type_info.serializable_enums), config.SerializeToString())
+"""
 
 
 @pytest.fixture
@@ -154,6 +165,13 @@ def test_p4runtime(solved):
     core = net.place("sh").tap("s2-eth2")
     assert ALL_ANSWER.format(6) in net.run("pingall")
     assert Ether(core.receive()).type == 0x1212 and "BMv2 JSON" in net.said
+
+
+def test_after_build_the_imports_of_their_controllers_work(solved, tmp_path):
+    (tmp_path / "imports.py").write_text(IMPORTS)
+    net = solved("flowcache")
+    net.run("build")
+    assert net.run("sh python3 imports.py") == "['ControllerOpcode_t', 'PuntReason_t'] b'{}'\n"
 
 
 def test_link_monitor(solved):

@@ -81,9 +81,10 @@ def test_the_prompt(tmp_path):
 
 
 def test_a_command_keeps_its_words_and_gives_its_status(tmp_path):
-    script = 'echo "$@"; cat; exit 7'
-    done = run(pair(tmp_path), "--", "h1", "sh", "-c", script, "-", "h2", "$x  'h2'", input="in")
-    assert (done.returncode, done.stdout) == (7, "10.0.0.2 $x  'h2'\nin")
+    script = 'echo "$@"; getent hosts h1; cat; exit 7'
+    done = run(pair(tmp_path), "--", "h1", "sh", "-c", script, "-", "h2", "$x h2 'a'", input="in")
+    assert done.returncode == 7 and "10.0.0.1 h1" not in Path("/etc/hosts").read_text()
+    assert done.stdout.split() == ["10.0.0.2", "$x", "h2", "'a'", "10.0.0.1", "h1", "in"]
 
 
 def test_ipv6_hosts(tmp_path):
@@ -97,7 +98,7 @@ def test_host_commands(tmp_path):
         "route add -net 10.1.0.0 netmask 255.255.0.0 gw 10.0.0.8",
         "ip route add 10.2.0.0/16 dev eth0",
         "arp -i eth0 -s 10.0.0.9 02:00:00:00:00:09",
-        "ip link set eth0 mtu 1400",
+        "ip link set eth0\xa0mtu 1400",
         "echo sorry; false",
     ]
     for name in "route", "arp":  # As on a machine that lacks them.

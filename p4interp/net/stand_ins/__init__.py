@@ -1,0 +1,1 @@
+"""Goes on `PYTHONPATH`, for what the tutorials' controllers import and pip cannot install."""

@@ -1,0 +1,1 @@
+"""Otherwise this comes only with the sources of p4lang/PI."""
