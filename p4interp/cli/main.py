@@ -3,6 +3,7 @@
 import os
 import sys
 from importlib import import_module
+from pathlib import Path
 from typing import NoReturn
 
 import click
@@ -43,6 +44,9 @@ def p4interp() -> None:
 
 
 def main() -> NoReturn:
+    for name in "stdout", "stderr":
+        if getattr(sys, name) is None:  # The shell has closed it.
+            setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
     try:
         status = p4interp.main(prog_name="p4interp", standalone_mode=False)
         sys.stdout.flush()
