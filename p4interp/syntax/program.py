@@ -13,7 +13,7 @@ from p4interp.syntax.preprocessor import Preprocessor
 
 
 def parse(source: Source, options: ParseOptions | None = None) -> ast.Program:
-    """The tree of a program and all that it includes. Raises `P4Error` at the first mistake."""
+    """The tree of a program and all that it includes. Raises `P4Error` if it has mistakes."""
     options = options or ParseOptions()
     for name in options.extensions:
         if name not in EXTENSIONS:

@@ -48,9 +48,10 @@ class BlockParser(StatementParser):
             else:
                 locals_.append(self._local(annotations, "a declaration or a `state`"))
             annotations = self.annotations()
-        states = [self._state(annotations)]
+        states = self.attempt(lambda: self._state(annotations))
         while not self.accept("}"):
-            states.append(self._state(self.annotations()))
+            states += self.attempt(lambda: self._state(self.annotations()))
+        self.in_state = False
         return ast.Parser(head, constructor, locals_, states, self.since(head.span))
 
     def _value_set(self, annotations: ast.Annotations) -> ast.ValueSet:
@@ -70,13 +71,12 @@ class BlockParser(StatementParser):
         start = self.advance()
         name = self.name()
         self.expect("{")
-        statements = []
+        statements: list[ast.Statement] = []
         self.in_state = True
         with self.scope():
             while self.text not in ("transition", "}", END):
-                statements.append(self.statement())
+                statements += self.attempt(self.statement)
             transition = self._transition() if self.accept("transition") else None
-        self.in_state = False
         return ast.State(annotations, name, statements, transition, start.to(self.expect("}")))
 
     def _transition(self) -> ast.Name | ast.Select:

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from typing import TypeVar
 
 from p4interp.diagnostics import Diagnostic, Label, P4Error, Span
 from p4interp.syntax import ast, lexer, limits
+from p4interp.syntax.parser import recovery
 
 _Item = TypeVar("_Item")
 
@@ -38,7 +40,8 @@ class Cursor:
         self.is_type: dict[str, bool] = {}
         self.is_global_type: dict[str, bool] = {}
         self._shadowed: list[dict[str, bool | None]] = []
-        self._nesting = 0
+        self.nesting = 0
+        self.errors: list[Diagnostic] = []  # Those that parsing went on after.
 
     # Tokens
 
@@ -107,9 +110,19 @@ class Cursor:
         while self.text != "}":
             if self.text == END:
                 raise self.unexpected("`}`", label=Label(opening, "this `{` is never closed"))
-            items.append(item())
+            items += self.attempt(item)
         self.advance()
         return items
+
+    def attempt(self, item: Callable[[], _Item]) -> list[_Item]:
+        """The item, or nothing if it is broken and parsing can go on after it."""
+        start, nesting = self.position, self.nesting
+        try:
+            return [item()]
+        except P4Error as error:
+            self.skip_broken(error, start)
+            self.nesting = nesting
+            return []
 
     # Scopes
 
@@ -124,22 +137,39 @@ class Cursor:
     @contextmanager
     def scope(self) -> Iterator[None]:
         self._shadowed.append({})
-        yield
-        for name, was_type in self._shadowed.pop().items():
-            if was_type is None:
-                del self.is_type[name]
-            else:
-                self.is_type[name] = was_type
+        try:
+            yield
+        finally:
+            for name, was_type in self._shadowed.pop().items():
+                if was_type is None:
+                    del self.is_type[name]
+                else:
+                    self.is_type[name] = was_type
 
     def descend(self) -> None:
-        self._nesting += 1
-        if self._nesting > limits.MAX_NESTING:
+        self.nesting += 1
+        if self.nesting > limits.MAX_NESTING:
             raise limits.exceeded("this nests too deeply", limits.MAX_NESTING, self.span)
 
     def ascend(self) -> None:
-        self._nesting -= 1
+        self.nesting -= 1
 
     # Errors
+
+    def skip_broken(self, error: P4Error, start: int) -> None:
+        """Notes the error and moves past the item that began at `start`, or else raises it."""
+        is_mild = error.diagnostics[0].code != "limit-exceeded"
+        if not (is_mild and len(self.errors) + 1 < limits.MAX_ERRORS and self._braces_match):
+            raise error
+        end = recovery.end_of_item(self.texts, self.spans, start, self.position)
+        if end is None:
+            raise error
+        self.errors += error.diagnostics
+        self.position, self.text = end, self.texts[end]
+
+    @cached_property
+    def _braces_match(self) -> bool:
+        return recovery.braces_match(self.texts)
 
     def unexpected(
         self, wanted: str, hint: str | None = None, label: Label | None = None

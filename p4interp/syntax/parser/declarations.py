@@ -12,13 +12,28 @@ from p4interp.syntax.parser.cursor import END, RESERVED, is_name
 
 class ProgramParser(BlockParser):
     def declarations(self, extensions: Collection[str]) -> Iterator[tuple[int, ast.Declaration]]:
-        """Each declaration, with the position of its first token."""
-        while self.text != END:
-            self.height = 0
-            if not self.accept(";"):
-                position = self.position
-                for declaration in self._declaration(self.annotations(), extensions):
-                    yield position, declaration
+        """Each declaration, with the position of its first token. Then raises all the errors."""
+        try:
+            while self.text != END:
+                if not self.accept(";"):
+                    yield from self._top_level(extensions)
+        except P4Error as error:
+            self.errors += error.diagnostics
+        if self.errors:
+            raise P4Error(*self.errors)
+
+    def _top_level(self, extensions: Collection[str]) -> Iterator[tuple[int, ast.Declaration]]:
+        start, names = self.position, len(self.is_global_type)
+        self.height, self.nesting, self.in_state = 0, 0, False
+        try:
+            for declaration in self._declaration(self.annotations(), extensions):
+                yield start, declaration
+        except P4Error as error:
+            keyword = self.texts[start]
+            has_name = keyword not in ("typedef", "type") and len(self.is_global_type) > names
+            if not (has_name or keyword == "const"):
+                raise  # If this was to be a type, each use of it would be another error.
+            self.skip_broken(error, start)
 
     def _declaration(
         self, annotations: ast.Annotations, extensions: Collection[str]

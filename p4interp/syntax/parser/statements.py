@@ -49,6 +49,10 @@ class StatementParser(ExpressionParser):
                 return self._for(annotations)
             case "const":
                 return self.constant(annotations)
+            case _ if annotations and not self._at_declaration():
+                message = "among statements, only a block, a loop or a declaration is annotated"
+                hint = "put the statement in a block: `@annotation { ... }`"
+                raise P4Error.of("syntax", message, self.span, hint)
             case _ if annotations:
                 return self.variable_or_instance(annotations, self.type())
             case "if":
