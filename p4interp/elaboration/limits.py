@@ -8,6 +8,7 @@ TYPE_DEPTH = 64
 OVERLOADS = 100
 INSTANCES = 20_000
 INSTANCE_DEPTH = 64  # Specialised bodies that are being checked inside one another.
+CALL_DEPTH = 6_000  # Statements and expressions inside one another, through calls.
 COPIED_NODES = 500_000  # Statements, expressions and types checked for further instances.
 PRIORITY = (1 << 32) - 1
 ERRORS = 100

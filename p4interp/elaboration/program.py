@@ -4,7 +4,15 @@ from contextlib import suppress
 
 from p4interp import ir
 from p4interp.diagnostics import P4Error
-from p4interp.elaboration import blocks, names, routines, signatures, statements, type_declarations
+from p4interp.elaboration import (
+    blocks,
+    depth,
+    names,
+    routines,
+    signatures,
+    statements,
+    type_declarations,
+)
 from p4interp.elaboration.problems import Abandoned, declared_here, problem
 from p4interp.elaboration.scope import (
     BROKEN,
@@ -63,6 +71,8 @@ def _program(run: Run) -> ir.Program:
 
 def _check_used(used: list[ir.Declaration], run: Run) -> None:
     names.require_unique(used, run)
+    with run.report:
+        depth.require_shallow_calls(used)
     known = set(used)
     for declaration, error in run.obstacles:
         if declaration in known:
