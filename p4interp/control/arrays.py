@@ -7,7 +7,7 @@ from typing import NamedTuple
 from p4interp.control.errors import quoted, refusal
 from p4interp.control.journal import Journal
 from p4interp.control.table_editor import TableEditor
-from p4interp.control.tables import TableEntry, TableHandle, show_entry
+from p4interp.control.tables import DefaultEntry, TableEntry, show_entry
 from p4interp.control.values import Plain, plain, read_bounded, read_integer, read_value
 from p4interp.runtime.counter import Count, Counter, DirectCounter
 from p4interp.runtime.entry import Entry
@@ -36,8 +36,7 @@ def _entry(name: str, editor: TableEditor | None, index: object) -> Entry:
         raise refusal("bad-value", f"`{name}` is direct, but belongs to no table")
     if not isinstance(index, TableEntry):
         raise refusal("bad-value", f"`{name}` is direct: its index is an entry of `{editor.name}`")
-    is_default = index == show_entry(editor, editor.table.default)
-    if is_default and index not in TableHandle(editor):  # A catch-all entry can look the same.
+    if isinstance(index, DefaultEntry):
         return editor.table.default
     return editor.find(editor.matches.read(index.match), editor.priority(index.priority))
 

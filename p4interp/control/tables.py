@@ -21,6 +21,12 @@ class TableEntry(NamedTuple):
     priority: int | None
 
 
+class DefaultEntry(TableEntry):
+    """What a miss runs. An entry that matches everything can have the same fields."""
+
+    __slots__ = ()
+
+
 class TableHandle:
     """Iterates over its entries.
 
@@ -121,10 +127,11 @@ def show_entry(editor: TableEditor, entry: Entry) -> TableEntry:
     """A group that has no id shows as its first action."""
     match = editor.matches.show(entry.match) if entry.match else {}
     priority = entry.priority if entry.match and editor.table.has_priorities else None
+    shown = DefaultEntry if entry is editor.table.default else TableEntry
     indirect = entry.indirect
     if indirect is not None and indirect.id is not None:
         reference = ProfileGroup if isinstance(indirect, Group) else ProfileMember
-        return TableEntry(match, reference(indirect.id), {}, priority)
+        return shown(match, reference(indirect.id), {}, priority)
     member = indirect.choose(0) if isinstance(indirect, Group) else indirect
     action = member.action if member else editor.table.declaration.actions[entry.action].action
-    return TableEntry(match, action.name, show_arguments(action, (member or entry).data), priority)
+    return shown(match, action.name, show_arguments(action, (member or entry).data), priority)

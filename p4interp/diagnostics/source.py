@@ -16,19 +16,20 @@ class Source:
         self.is_library = is_library
 
     @cached_property
-    def _line_starts(self) -> list[int]:
+    def line_starts(self) -> list[int]:
+        """The offset of each line, and of one more after the last."""
         return [0, *accumulate(len(line) + 1 for line in self.text.split("\n"))]
 
     def position(self, offset: int) -> tuple[int, int]:
         """The line and the column of an offset, both counted from 1."""
-        line = min(bisect_right(self._line_starts, offset), len(self._line_starts) - 1)
-        return line, offset - self._line_starts[line - 1] + 1
+        line = min(bisect_right(self.line_starts, offset), len(self.line_starts) - 1)
+        return line, offset - self.line_starts[line - 1] + 1
 
     def line_text(self, line: int) -> str:
-        return self.text[self._line_starts[line - 1] : self._line_starts[line] - 1]
+        return self.text[self.line_starts[line - 1] : self.line_starts[line] - 1]
 
     def line_span(self, line: int) -> "Span":
-        return Span(self, self._line_starts[line - 1], self._line_starts[line] - 1)
+        return Span(self, self.line_starts[line - 1], self.line_starts[line] - 1)
 
     def __repr__(self) -> str:
         return f"Source({self.name!r})"

@@ -41,6 +41,7 @@ def test_a_catch_all_entry_is_not_taken_for_a_default_that_looks_the_same(lab):
     entry = lab.tables["routes"].add(["0/0"], "forward", port=1)
     lab.send(tests.ROUTES)
     assert lab.control.counters["routed"][entry].packets == 1
+    assert lab.control.counters["routed"][lab.tables["routes"].default].packets == 0
 
 
 def test_meters_run_on_the_clock(lab):

@@ -230,3 +230,51 @@ def test_the_tutorials_runtime_files_load():
                 control = open_switch(program, ProgramOptions(), RunOptions(), [entries]).control
                 loaded += sum(map(len, control.tables.values()))
     assert loaded > 30
+
+
+@pytest.mark.parametrize("extension", FORMATS)
+@pytest.mark.parametrize("text", ["", "# To do.\n\n"])
+def test_an_empty_file_gets_a_warning(text, extension):
+    (warning,) = Lab().load(text, f"entries.{extension}")
+    assert (warning.code, warning.severity) == ("no-entries", "warning")
+
+
+ENTRY = {
+    "yaml": """tables:
+        routes:
+          - match:
+              address: 10.0.0.0/8
+            action: forward
+            arguments:
+              port: 7""",
+    "json": """{"table_entries": [{
+        "table": "routes",
+        "match": {
+          "address": "10.0.0.0/8" },
+        "action_name": "forward",
+        "action_params": {
+          "port": 7 }}]}""",
+}
+
+
+@pytest.mark.parametrize("extension", ENTRY)
+@pytest.mark.parametrize(
+    ("right", "wrong", "code", "line"),
+    [
+        ("routes", "roots", "unknown-table", 2),
+        ("address", "adress", "unknown-key", 4),
+        ("/8", "/33", "bad-match", 4),
+        ("forward", "forwards", "unknown-action", 5),
+        ("port", "part", "unknown-parameter", 7),
+        ("7", "777", "value-too-wide", 7),
+    ],
+)
+def test_a_mistake_in_a_long_entry_is_blamed_on_its_own_line(extension, right, wrong, code, line):
+    with refused(code, line=line):
+        Lab(ENTRY[extension].replace(right, wrong), f"entries.{extension}")
+
+
+def test_aliases_cannot_nest_past_the_limit():
+    links = [f"_{n + 1}: &a{n + 1} {'[' * 30}*a{n}{']' * 30}" for n in range(9)]
+    with refused("limit-nesting", line=4):
+        Lab("\n".join(["_0: &a0 1", *links]), "entries.yaml")

@@ -7,16 +7,12 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable, Collection
+from typing import Any, NamedTuple
 
 from p4interp.control.errors import located, quoted
 from p4interp.diagnostics import P4Error, Source, Span
 from p4interp.diagnostics.suggest import suggest
-
-if TYPE_CHECKING:
-    import yaml
 
 MAX_DEPTH = 64
 MAX_ALIAS_GROWTH = 100  # Aliases may make a document this many times the size of its text.
@@ -24,7 +20,8 @@ MAX_ALIAS_GROWTH = 100  # Aliases may make a document this many times the size o
 _NULLS = ("", "~", "null", "Null", "NULL")
 # YAML would refuse these or take them for line ends. Pasted text and old code pages have them.
 _STRAY_CHARACTER = re.compile(r"[\x7f-\xa0\u2028\u2029]")
-_JSON_TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"?|[\[\]{}]')
+_JSON_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"?(?P<key>\s*+:)?|(?P<opening>[\[{])|[\]}]')
+_END_EVENTS = ("SequenceEndEvent", "MappingEndEvent")
 
 
 class Node(NamedTuple):
@@ -64,6 +61,10 @@ class Node(NamedTuple):
                 raise self.error(f"{what} needs the field `{name}`")
         return {name: node for name, node in given.items() if name in known}
 
+    def absent(self) -> Node:
+        """Stands for a field that this mapping leaves out."""
+        return Node(None, self.span)
+
     def plain(self) -> object:
         if isinstance(self.value, dict):
             return {name: node.plain() for name, node in self.value.items()}
@@ -71,12 +72,19 @@ class Node(NamedTuple):
             return [node.plain() for node in self.value]
         return self.value
 
-    @contextmanager
-    def blamed(self) -> Iterator[None]:
+    def blamed(self) -> _Blame:
         """Gives its line to any error that has none."""
-        try:
-            yield
-        except P4Error as error:
+        return _Blame(self.span)
+
+
+class _Blame(NamedTuple):
+    span: Span
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        if isinstance(error, P4Error):
             raise located(error, self.span) from None
 
 
@@ -95,12 +103,13 @@ def _repeated(name: str, span: Span) -> P4Error:
 
 
 def read_json(source: Source) -> Node:
-    """A scalar has the place of the object or the array that it is in."""
-    openings, depth = [], 0
+    """A value has the place of its key. A scalar in an array has that of the array."""
+    places, depth = [], 0  # Of each key and each opening bracket.
     for token in _JSON_TOKEN.finditer(source.text):
-        if token[0] in "[{":
-            openings.append(token.start())
-        depth += (token[0] in "[{") - (token[0] in "]}")
+        if token.lastgroup:
+            places.append(token.start())
+        if token[0][0] != '"':
+            depth += 1 if token.lastgroup else -1
         if depth > MAX_DEPTH:
             raise _too_deep(_line_at(source, token.start()))
     try:
@@ -110,7 +119,7 @@ def read_json(source: Source) -> Node:
         span = _line_at(source, offset)
         message = f"this is not valid JSON: {reason}"
         raise P4Error.of("bad-entries-file", message, span, _remedy(span)) from None
-    offsets = iter(openings)
+    offsets = iter(places)
 
     def build(value: tuple[tuple[str, str], ...] | list[str] | str, span: Span) -> Node:
         if not isinstance(value, tuple | list):
@@ -120,9 +129,10 @@ def read_json(source: Source) -> Node:
             return Node([build(element, span) for element in value], span)
         fields: dict[str, Node] = {}
         for name, field in value:
+            key = _line_at(source, next(offsets))
             if name in fields:
-                raise _repeated(name, span)
-            fields[name] = build(field, span)
+                raise _repeated(name, key)
+            fields[name] = Node(build(field, key).value, key)
         return Node(fields, span)
 
     return build(root, _line_at(source, 0))
@@ -133,8 +143,8 @@ def read_yaml(source: Source) -> Node:
 
     loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
     try:
-        events = yaml.parse(_STRAY_CHARACTER.sub(" ", source.text), loader)
-        return _YamlBuilder(source, events).document()
+        parser = loader(_STRAY_CHARACTER.sub(" ", source.text))
+        return _YamlBuilder(source, parser.get_event).document()
     except yaml.YAMLError as error:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None)
         span = _place(source, mark.line, mark.column) if mark else _line_at(source, 0)
@@ -157,61 +167,77 @@ def _remedy(span: Span) -> str | None:
 
 
 def _place(source: Source, line: int, column: int) -> Span:
-    last_line, _ = source.position(len(source.text))
-    whole = source.line_span(min(line + 1, last_line))
-    return Span(source, min(whole.start + column, whole.end), whole.end)
+    """From there to the end of the line. The parser counts both from 0."""
+    starts = source.line_starts
+    line = min(line, len(starts) - 2)
+    end = starts[line + 1] - 1
+    return Span(source, min(starts[line] + column, end), end)
 
 
 class _YamlBuilder:
     """Works from the parser's events, which construct no objects and never recurse."""
 
-    def __init__(self, source: Source, events: Iterator[yaml.Event]) -> None:
-        self._source, self._events = source, events
-        self._anchors: dict[str, tuple[Node, int]] = {}  # With the number of nodes in each.
+    def __init__(self, source: Source, next_event: Callable[[], Any]) -> None:
+        self._source, self._next_event = source, next_event
+        self._anchors: dict[str, _Anchored] = {}
         self._size = 0
+        self._deepest = 0  # So far, in the innermost node that has an anchor.
 
     def document(self) -> Node:
         root = Node(None, _line_at(self._source, 0))
-        for event in self._events:
+        for event in iter(self._next_event, None):
             if type(event).__name__ == "DocumentStartEvent":
-                node = self._node(next(self._events), 0)
+                node = self._node(self._next_event(), 0)
                 if root.value is not None and node.value is not None:
                     raise node.error("an entries file holds one YAML document")
                 root = root if node.value is None else node
         return root
 
-    def _node(self, event: yaml.Event, depth: int) -> Node:
-        import yaml
-
-        assert event.start_mark and isinstance(event, yaml.NodeEvent)
-        span = _place(self._source, event.start_mark.line, event.start_mark.column)
-        if depth > MAX_DEPTH:
-            raise _too_deep(span)
-        if isinstance(event, yaml.AliasEvent):
-            return self._alias(str(event.anchor), span)
-        before, self._size = self._size, self._size + 1
-        if isinstance(event, yaml.ScalarEvent):
-            node = Node(None if event.value in _NULLS and not event.style else event.value, span)
-        else:
-            parts = []
-            while not isinstance(part := next(self._events), yaml.CollectionEndEvent):
-                parts.append(self._node(part, depth + 1))
-            node = Node(
-                parts if isinstance(event, yaml.SequenceStartEvent) else _pairs(parts), span
-            )
+    def _node(self, event: Any, depth: int) -> Node:
+        kind, mark = type(event).__name__, event.start_mark
+        span = _place(self._source, mark.line, mark.column)
+        if kind == "AliasEvent":
+            return self._alias(event.anchor, depth, span)
         if event.anchor:
-            self._anchors[event.anchor] = node, self._size - before
+            return self._anchor(event, depth)
+        self._size += 1
+        if kind == "ScalarEvent":
+            return Node(None if event.value in _NULLS and not event.style else event.value, span)
+        self._reach(depth + 1, span)
+        parts = []
+        while type(part := self._next_event()).__name__ not in _END_EVENTS:
+            parts.append(self._node(part, depth + 1))
+        return Node(parts if kind == "SequenceStartEvent" else _pairs(parts), span)
+
+    def _anchor(self, event: Any, depth: int) -> Node:
+        name, event.anchor = event.anchor, None
+        size, deepest, self._deepest = self._size, self._deepest, depth
+        node = self._node(event, depth)
+        self._anchors[name] = _Anchored(node, self._size - size, self._deepest - depth)
+        self._deepest = max(self._deepest, deepest)
         return node
 
-    def _alias(self, anchor: str, span: Span) -> Node:
+    def _alias(self, anchor: str, depth: int, span: Span) -> Node:
         if anchor not in self._anchors:
             raise P4Error.of("bad-entries-file", f"nothing is anchored as {quoted(anchor)}", span)
-        node, size = self._anchors[anchor]
+        node, size, height = self._anchors[anchor]
+        self._reach(depth + height, span)
         self._size += size
         if self._size > MAX_ALIAS_GROWTH * len(self._source.text):
             message = f"aliases make this file more than {MAX_ALIAS_GROWTH} times as large"
             raise P4Error.of("limit-aliases", message, span)
         return node
+
+    def _reach(self, depth: int, span: Span) -> None:
+        if depth > MAX_DEPTH:
+            raise _too_deep(span)
+        self._deepest = max(self._deepest, depth)
+
+
+class _Anchored(NamedTuple):
+    node: Node
+    size: int  # In nodes, with its aliases expanded.
+    height: int
 
 
 def _pairs(parts: list[Node]) -> dict[str, Node]:

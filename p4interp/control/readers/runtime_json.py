@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from p4interp.control.readers.document import Node
+from p4interp.control.readers.entry_parts import build_entry, read_match
 from p4interp.control.values import read_integer
 from p4interp.runtime.replication import CloneSession, Replica
 
@@ -32,17 +33,16 @@ def load(control: ControlPlane, root: Node) -> None:
 def _table_entry(control: ControlPlane, item: Node) -> None:
     optional = "match", "action_params", "priority", "default_action"
     fields = item.fields("a table entry", ("table", "action_name"), optional)
-    editor = control.editors[fields["table"].text("`table`")]
-    action = fields["action_name"].text("`action_name`")
-    arguments = fields["action_params"].plain() if "action_params" in fields else {}
+    with fields["table"].blamed():
+        editor = control.editors[fields["table"].text("`table`")]
+    action, arguments = fields["action_name"], fields.get("action_params", item.absent())
     if _number(fields, "default_action"):
-        editor.set_default(editor.build((), 0, action, arguments, item.span))
+        editor.set_default(build_entry(editor, (), 0, action, arguments, item))
         return
-    keys = fields["match"].mapping("`match`") if "match" in fields else {}
-    match = editor.matches.read({name: key.plain() for name, key in keys.items()})
+    match = read_match(editor.matches, fields.get("match", item.absent()))
     given = fields["priority"].plain() if "priority" in fields else None
     priority = editor.ordered_priority(given, largest_wins=True)
-    editor.insert(editor.build(match, priority, action, arguments, item.span))
+    editor.insert(build_entry(editor, match, priority, action, arguments, item))
 
 
 def _group(control: ControlPlane, item: Node) -> None:

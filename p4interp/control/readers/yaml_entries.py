@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from p4interp.control.actions import ProfileGroup, ProfileMember
 from p4interp.control.arrays import read_amount
 from p4interp.control.readers.document import Node
+from p4interp.control.readers.entry_parts import build_entry, read_match
 from p4interp.control.table_editor import TableEditor
 from p4interp.control.tables import show_entry
 from p4interp.control.values import read_integer
@@ -78,8 +79,7 @@ def _table(control: ControlPlane, name: str, node: Node) -> None:
 def _entry(control: ControlPlane, editor: TableEditor, item: Node) -> None:
     optional = "match", *_CHOICES, "arguments", "priority", "timeout", "meter"
     fields = item.fields("an entry", optional=optional)
-    with fields.get("match", item).blamed():
-        match = editor.matches.read({key: value.plain() for key, value in _items(fields, "match")})
+    match = read_match(editor.matches, fields.get("match", item.absent()))
     with fields.get("priority", item).blamed():
         priority = editor.priority(fields["priority"].plain() if "priority" in fields else None)
     entry = _build(editor, match, priority, fields, item)
@@ -95,21 +95,18 @@ def _entry(control: ControlPlane, editor: TableEditor, item: Node) -> None:
 
 
 def _build(editor: TableEditor, match: Match, priority: int, fields: _Fields, item: Node) -> Entry:
-    action: str | ProfileMember | ProfileGroup
+    action: ProfileMember | ProfileGroup
+    arguments = fields.get("arguments", item.absent())
     match [choice for choice in _CHOICES if choice in fields]:
         case ["action"]:
-            action = fields["action"].text("`action`")
-            with fields["action"].blamed():
-                editor.actions[action]
+            return build_entry(editor, match, priority, fields["action"], arguments, item)
         case ["member"]:
             action = ProfileMember(_number(fields, "member"))
         case ["group"]:
             action = ProfileGroup(_number(fields, "group"))
         case _:
             raise item.error("give exactly one of `action`, `member` and `group`")
-    with fields.get("arguments", item).blamed():
-        arguments = fields["arguments"].plain() if "arguments" in fields else {}
-        return editor.build(match, priority, action, arguments, item.span)
+    return editor.build(match, priority, action, arguments.plain() or (), item.span)
 
 
 def _rates(node: Node) -> list[object]:
