@@ -1,17 +1,26 @@
 """Writing pcap files that end after a whole record, whatever happens."""
 
 import os
+import struct
 from bisect import bisect_right
 from contextlib import suppress
 from itertools import accumulate
 from pathlib import Path
-from struct import Struct
 
 from p4interp.diagnostics import InputError
 from p4interp.packets.frames import ETHERNET, MAX_FRAME_BYTES, MICROSECOND, NANOSECOND, make_record
 
 _MAGICS = {MICROSECOND: 0xA1B2C3D4, NANOSECOND: 0xA1B23C4D}
-_FILE_HEADER = Struct("<IHH8xII")
+_FILE_HEADER = struct.Struct("<IHH4x4sII")
+_SIGNATURE = b"p4in"  # In a field that readers must ignore. It says which files we may replace.
+
+
+def is_our_capture(path: Path) -> bool:
+    with suppress(OSError, struct.error):
+        if path.is_file():
+            with path.open("rb") as file:
+                return _SIGNATURE in _FILE_HEADER.unpack(file.read(_FILE_HEADER.size))
+    return False
 
 
 class CaptureWriter:
@@ -21,7 +30,7 @@ class CaptureWriter:
         self.path = path
         self.tick_ns = tick_ns
         self.frame_count = 0
-        header = _FILE_HEADER.pack(_MAGICS[tick_ns], 2, 4, MAX_FRAME_BYTES, ETHERNET)
+        header = _FILE_HEADER.pack(_MAGICS[tick_ns], 2, 4, _SIGNATURE, MAX_FRAME_BYTES, ETHERNET)
         self._size = len(header)
         try:
             path.write_bytes(header)

@@ -5,10 +5,12 @@ import re
 import sys
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 
-from p4interp.diagnostics import InputError
+from p4interp.diagnostics import Diagnostic, InputError
 from p4interp.packets.reading import STANDARD_INPUT
+from p4interp.packets.writing import is_our_capture
 
 _OUTPUT = re.compile(r"port[0-9]+\.pcap")
 _CAPTURE_SUFFIX = re.compile(r"\.(pcap|pcapng|cap)[0-9]*(\.gz)?$", re.IGNORECASE)
@@ -35,9 +37,9 @@ def subfolders(folder: Path, captures: Iterable[str]) -> list[Path]:
     names: dict[str, str] = {}
     for capture in captures:
         name = stem = _CAPTURE_SUFFIX.sub("", Path(capture).name).strip(".") or "capture"
-        count = 1
+        copies = 1
         while name.casefold() in names:
-            name = f"{stem}-{(count := count + 1)}"
+            name = f"{stem}-{(copies := copies + 1)}"
         names[name.casefold()] = name
     for other in sorted(folder.iterdir()) if folder.is_dir() else []:
         if other.name not in names.values() and outputs_in(other):
@@ -46,8 +48,10 @@ def subfolders(folder: Path, captures: Iterable[str]) -> list[Path]:
     return [folder / name for name in names.values()]
 
 
-def prepare(folders: Sequence[Path], state: Path | None, inputs: Iterable[str | Path]) -> None:
-    """Makes the folders, and removes the captures of an earlier run from them."""
+def prepare(
+    folders: Sequence[Path], state: Path | None, inputs: Iterable[str | Path]
+) -> list[Diagnostic]:
+    """Makes the folders, and clears them of the names that a run writes. Returns warnings."""
     earlier = [path for folder in folders for path in outputs_in(folder)]
     protected = set(map(_identity, inputs)) - {None}
     for path in [*earlier, *filter(None, [state])]:
@@ -55,17 +59,27 @@ def prepare(folders: Sequence[Path], state: Path | None, inputs: Iterable[str | 
             option = "--state" if path is state else "--out"
             message = f"{path} is an input of this run, which would overwrite it"
             raise InputError.of("output-is-input", message, hint=f"choose another {option}")
-    if state and (state.is_dir() or _OUTPUT.fullmatch(state.name)):
+    if state and (state.is_dir() or state in folders or _OUTPUT.fullmatch(state.name)):
         message = f"{state} cannot hold the state"
         raise InputError.of("write-failed", message, hint="name a file, such as state.json")
     try:
         for folder in [*([state.parent] if state else []), *folders]:
             folder.mkdir(parents=True, exist_ok=True)
-        for path in earlier:
-            path.unlink()
+        return [warning for path in earlier if (warning := _clear(path))]
     except OSError as error:
         cause = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
         raise InputError.of("write-failed", f"cannot write to {error.filename}: {cause}") from None
+
+
+def _clear(path: Path) -> Diagnostic | None:
+    """An earlier run can be repeated. A capture from anywhere else may be the only copy."""
+    if path.is_symlink() or is_our_capture(path):
+        path.unlink()
+        return None
+    names = (path.with_name(f"{path.name}.bak{number or ''}") for number in count())
+    kept = path.rename(next(name for name in names if not os.path.lexists(name)))
+    message = f"{path} was not written by p4interp, so it is kept as {kept}"
+    return Diagnostic("output-renamed", message, severity="warning")
 
 
 def _identity(path: str | Path) -> tuple[int, int] | None:

@@ -55,7 +55,7 @@ class Request:
     def prepare(self, outputs: Sequence[Path]) -> None:
         captures = [path for _, path in self.inputs]
         read = [self.program, *self.entries, *self.run.plugins, *captures]
-        folders.prepare(outputs, self.state, read)
+        report(folders.prepare(outputs, self.state, read))
 
 
 def replay_merged(request: Request) -> Summary:

@@ -159,6 +159,19 @@ def test_an_earlier_runs_captures_go_and_other_files_stay():
     assert read_with_scapy(OUT / "port1.pcap") == [(0, b"a\0")]
 
 
+def test_a_capture_that_we_did_not_write_is_kept():
+    OUT.mkdir()
+    for frame in b"first", b"second":
+        capture(OUT / "port1.pcap", (0, frame))
+        done = command(*ECHO, capture("a.pcap", (0, b"a_")))
+        assert done.status == 0 and "kept as out/port1.pcap.bak" in done.err
+    assert {path.name: read_with_scapy(path) for path in OUT.iterdir()} == {
+        "port1.pcap": [(0, b"a\0")],
+        "port1.pcap.bak": [(0, b"first")],
+        "port1.pcap.bak1": [(0, b"second")],
+    }
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
@@ -167,6 +180,7 @@ def test_an_earlier_runs_captures_go_and_other_files_stay():
         (["a.pcap", "--state", "a.pcap"], "is an input of this run"),
         (["a.pcap", "--state", "echo.p4"], "is an input of this run"),
         (["a.pcap", "--state", "out/port1.pcap"], "cannot hold the state"),
+        (["a.pcap", "--state", "new", "--out", "new"], "cannot hold the state"),
         (["a.pcap", "--entries", "a.pcap"], "binary"),
         (["a.pcap", "--jobs", "2"], "need --each"),
         (["512@a.pcap"], "ports are 0 to 511"),
