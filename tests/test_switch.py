@@ -6,7 +6,7 @@ from scapy.layers.inet import IP
 from scapy.layers.l2 import Ether
 from support.captures import ROUTER, ROUTES, v1model
 
-from p4interp import P4Error, Switch
+from p4interp import Output, P4Error, Switch
 
 
 def load(tmp_path, text, **options):
@@ -74,3 +74,11 @@ def test_importing_the_package_imports_nothing_else():
         "import sys, p4interp; print([m for m in sys.modules if 'p4interp.' in m or 'scapy' in m])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
+
+
+@pytest.mark.parametrize(
+    "body", [b"\x81\0\0\0" * 16_000, b"\x12\x34" + bytes(20_000)], ids=["tags", "raw"]
+)
+def test_a_huge_frame_dissects_without_overflowing_the_stack(body):
+    frame = bytes(12) + body
+    assert bytes(Output(0, frame).packet) == frame

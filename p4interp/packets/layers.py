@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from scapy.packet import Packet
 
 BROADCAST = "ff:ff:ff:ff:ff:ff"
+# Scapy recurses through C for each layer, and some thousands of tags would overflow the stack.
+_MOST_BYTES_DISSECTED = 9_216
 
 
 def to_bytes(packet: bytes | bytearray | memoryview | SupportsBytes) -> bytes:
@@ -33,4 +35,10 @@ def dissect(data: bytes) -> Packet:
     from scapy.packet import Raw
 
     import_module("scapy.layers.inet6")  # It binds IPv4 and IPv6 to their Ethernet types.
-    return Ether(data) if len(data) >= 14 else Raw(data)
+    packet = (Ether if len(data) >= 14 else Raw)(data[:_MOST_BYTES_DISSECTED])
+    if rest := data[_MOST_BYTES_DISSECTED:]:
+        if isinstance(last := packet.lastlayer(), Raw):
+            last.load += rest
+        else:
+            packet.add_payload(Raw(rest))
+    return packet
