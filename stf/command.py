@@ -6,13 +6,16 @@ import os
 import sys
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import click
 
 from p4interp.cli.options import format_option, jobs_option
-from p4interp.diagnostics import Diagnostic
+from p4interp.cli.output import claim_output
+from p4interp.diagnostics import Diagnostic, InputError
 from p4interp.diagnostics.render import as_json, printable, render, uses_colour, write
 from p4interp.parallel import Failure, ordered_map
 
@@ -65,7 +68,9 @@ def test(
     Example:
       p4interp test --jobs 2 --coverage examples/router
     """
+    _spare_inputs([junit, lcov], [*tester.entries, *tester.run.plugins, *paths, program or ""])
     is_text = output_format == "text"
+    output = claim_output(not is_text)
     tester.colour = is_text and uses_colour(sys.stdout)
     tester.measures_coverage = coverage or lcov is not None
     cases = [case for path in paths for case in find_cases(path, program)]
@@ -79,19 +84,27 @@ def test(
         if is_text:
             _show(case, result, len(results), len(cases), tester.colour)
         else:
-            click.echo(json.dumps(_record(case, result)))
+            click.echo(json.dumps(_record(case, result)), output)
 
-    if coverage:
-        write(f"{summary(hits)}\n", sys.stdout if is_text else sys.stderr)
-    if is_text:
-        click.echo(_totals([result for _, result in results]))
     if lcov:
         _save(lcov, as_lcov(hits))
     if junit:
         from .junit import as_junit
 
         _save(junit, as_junit(results))
+    if coverage:
+        write(f"{summary(hits)}\n", output if is_text else sys.stderr)
+    if is_text:
+        click.echo(_totals([result for _, result in results]))
     click.get_current_context().exit(max(result.exit_status for _, result in results))
+
+
+def _spare_inputs(reports: Sequence[Path | None], inputs: Sequence[str | Path]) -> None:
+    for report, read in product(filter(None, reports), inputs):
+        with suppress(OSError):
+            if report.samefile(read):
+                message = f"{printable(str(report))} is an input, so it will not be overwritten"
+                raise click.UsageError(message)
 
 
 def _run(tester: Tester, case: Case) -> Result:
@@ -144,5 +157,9 @@ def _totals(results: Sequence[Result]) -> str:
 
 
 def _save(path: Path, text: str) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(text, encoding="utf-8")
+    try:
+        with suppress(FileExistsError):  # Then the write says that it is not a folder.
+            path.parent.mkdir(parents=True)
+        path.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise InputError.of("write-failed", f"cannot write {path}: {error.strerror}") from None

@@ -12,6 +12,7 @@ import click
 
 from p4interp import pi4
 from p4interp.cli.options import format_option, jobs_option, program_options
+from p4interp.cli.output import claim_output
 from p4interp.diagnostics import Diagnostic, P4Error, sarif
 from p4interp.diagnostics.reading import read_source
 from p4interp.diagnostics.render import as_json, printable, render, uses_colour, write
@@ -95,6 +96,7 @@ def check(
     request = _Request(
         options, output_format, colour, safep4, strict, types, limits, counterexample
     )
+    output = claim_output(output_format != "text")
     status = 0
     results = []
     verdicts = ordered_map(partial(_check_file, request), programs, jobs)
@@ -105,16 +107,18 @@ def check(
             results += verdict.records
         elif output_format == "json":
             record = {"file": path, "ok": verdict.status == 0, "diagnostics": verdict.records}
-            click.echo(json.dumps(record | ({"types": dict(verdict.types)} if types else {})))
+            click.echo(
+                json.dumps(record | ({"types": dict(verdict.types)} if types else {})), output
+            )
         else:
             write(verdict.text, sys.stderr)
             for stage, type_ in verdict.types:
-                write(printable(f"after {stage}: {type_}") + "\n", sys.stdout)
-            write(f"{printable(path)}: {'failed' if verdict.status else 'ok'}\n", sys.stdout)
+                write(printable(f"after {stage}: {type_}") + "\n", output)
+            write(f"{printable(path)}: {'failed' if verdict.status else 'ok'}\n", output)
     if output_format == "sarif":
         from importlib.metadata import version
 
-        click.echo(json.dumps(sarif.as_log(results, version("p4interp")), indent=2))
+        click.echo(json.dumps(sarif.as_log(results, version("p4interp")), indent=2), output)
     click.get_current_context().exit(status)
 
 

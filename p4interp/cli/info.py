@@ -1,11 +1,11 @@
 """`p4interp info`."""
 
 import json
-import sys
 
 import click
 
 from p4interp.cli.options import format_option, program_options
+from p4interp.cli.output import claim_output
 from p4interp.diagnostics.render import write
 from p4interp.loading import ProgramOptions, RunOptions, link, load_program
 
@@ -31,6 +31,7 @@ def info(
     chosen = [f"--{view}" for view, is_chosen in views.items() if is_chosen]
     if len(chosen := chosen + ["--format json"] * (output_format == "json")) > 1:
         raise click.UsageError(f"choose one of {' and '.join(chosen)}")
+    output = claim_output(bool(chosen))
     program = load_program(path, options)
     if views["dot"]:
         from p4interp.trace.dot import to_dot
@@ -50,4 +51,4 @@ def info(
 
         listed = inventory.take(program)
         text = json.dumps(listed) if output_format == "json" else inventory.render(listed)
-    write(text.rstrip("\n") + "\n", sys.stdout)
+    write(text.rstrip("\n") + "\n", output)

@@ -3,14 +3,16 @@
 import json
 import re
 import shutil
-import sys
+from collections.abc import Callable
 from contextlib import closing
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import click
 
 from p4interp.cli.options import format_option, jobs_option, program_options, run_options
+from p4interp.cli.output import claim_output
 from p4interp.diagnostics import InputError
 from p4interp.diagnostics.render import printable, report, uses_colour, write
 from p4interp.loading import ProgramOptions, RunOptions
@@ -39,7 +41,7 @@ from p4interp.replay.summary import Summary
     type=click.Path(path_type=Path),
     metavar="DIR",
     required=True,
-    help="Gets a portN.pcap for each port. Earlier files of such names are removed.",
+    help="Gets a portN.pcap for each port. Those of an earlier run are removed.",
 )
 @click.option(
     "--trace",
@@ -88,13 +90,17 @@ def replay(
     captures = [found for text in (*inputs, *more_inputs) for found in _inputs(text, each)]
     if sum(path == STANDARD_INPUT for _, path in captures) > (0 if each else 1):
         raise click.UsageError("standard input can be read only once, and not with --each")
-    style = uses_colour(sys.stdout), shutil.get_terminal_size((100, 0)).columns
+    output = claim_output(output_format == "json")
+    show = partial(_show, output, output_format)
+    style = uses_colour(output), shutil.get_terminal_size((100, 0)).columns
     request = Request(program, options, run, entries, captures, out, state, traced, *style)
     if each:
-        return _run_each(request, jobs, scheduler, output_format)
+        return _run_each(request, jobs, scheduler, show)
     summary = replay_merged(request)
-    _show(summary, output_format, str(summary))
-    _save_state(state, summary.state)
+    try:
+        _save_state(state, summary.state)  # First, in case nobody reads the summary to its end.
+    finally:
+        show(summary, str(summary))
     return summary.status
 
 
@@ -108,13 +114,13 @@ def _inputs(text: str, takes_folders: bool) -> list[Input]:
     return [Input(port, str(capture)) for capture in captures_in(Path(path))]
 
 
-def _run_each(request: Request, jobs: int, scheduler: str | None, output_format: str) -> int:
+def _run_each(request: Request, jobs: int, scheduler: str | None, show: Callable[..., None]) -> int:
     status, states = 0, []
     with closing(replay_each(request, jobs, scheduler)) as runs:
         try:
             for (_, path), summary in runs:
                 text = f"{printable(path)}: {summary.headline()}"
-                _show(summary, output_format, text, capture=path)
+                show(summary, text, capture=path)
                 states.append({"capture": path, **(summary.state or {})})
                 if (status := max(status, summary.status)) == INTERRUPTED:
                     break
@@ -126,12 +132,12 @@ def _run_each(request: Request, jobs: int, scheduler: str | None, output_format:
     return status
 
 
-def _show(summary: Summary, output_format: str, text: str, **more: str) -> None:
+def _show(output: TextIO, output_format: str, summary: Summary, text: str, **more: str) -> None:
     if output_format == "json":
-        print(json.dumps({**more, **summary.as_json()}), flush=True)
+        click.echo(json.dumps({**more, **summary.as_json()}), output)
     else:
         traces = [f"packet {number}\n{trace}" for number, trace, _ in summary.traces]
-        write("\n\n".join([*traces, text]) + "\n", sys.stdout)
+        write("\n\n".join([*traces, text]) + "\n", output)
     report(summary.diagnostics)
 
 

@@ -2,12 +2,14 @@
 
 import json
 import shutil
-import sys
 from collections.abc import Iterator
+from dataclasses import replace
 
 import click
 
 from p4interp.cli.options import format_option, program_options, run_options
+from p4interp.cli.output import claim_output
+from p4interp.diagnostics import Diagnostic
 from p4interp.diagnostics.render import report, uses_colour, write
 from p4interp.loading import ProgramOptions, RunOptions
 from p4interp.packets.notation import read_packet
@@ -43,18 +45,23 @@ def run(
           --port 1 'Ether()/IP(dst="10.0.1.7")/TCP()'
     """
     frames = [read_packet(text, f"<packet {number}>") for number, text in enumerate(packets, 1)]
-    switch = open_switch(program, options, run, entries)
+    output = claim_output(output_format == "json")
+    if run.engine != "reference":
+        message = f"a trace always comes from the evaluator, so `run` has no {run.engine} engine"
+        hint = "`test` and `replay` can run the compiled program"
+        report([Diagnostic("engine-unused", message, hint=hint, severity="warning")])
+    switch = open_switch(program, options, replace(run, engine="reference"), entries)
     report(switch.warnings)
     switch.require_port(port)
     for number, frame in enumerate(frames, 1):
         trace = record(switch.pipeline, frame, port)
         if output_format == "json":
-            print(json.dumps({"packet": number, **trace.as_json()}), flush=True)
+            click.echo(json.dumps({"packet": number, **trace.as_json()}), output)
         else:
             width = shutil.get_terminal_size((100, 0)).columns
             heading = "\n" * (number > 1) + f"packet {number}\n" * (len(frames) > 1)
-            lines = [heading + trace.render(uses_colour(sys.stdout), width), *_dump(trace.outputs)]
-            write("\n".join(lines) + "\n", sys.stdout)
+            lines = [heading + trace.render(uses_colour(output), width), *_dump(trace.outputs)]
+            write("\n".join(lines) + "\n", output)
         if trace.error:
             raise trace.error
 

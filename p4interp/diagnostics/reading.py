@@ -26,6 +26,8 @@ def read_source(
 ) -> Source:
     """The text of a file, named by the path as given. Raises `InputError`."""
     name = os.fspath(path)
+    if not name:
+        raise InputError.of("file-not-found", "the name of a file is empty")
     try:
         with Path(name).open("rb") as file:
             # A pipe or a device has no size, so the read is bounded too.

@@ -11,6 +11,7 @@ from p4interp.diagnostics.source import Span
 
 _STYLES = {"error": "1;31", "warning": "1;33", "frame": "1;34", "strong": "1"}
 _LONGEST_LINE = 140
+_PLAIN_SYMBOLS = {"→": "->", "…": "...", "·": "*", "├": "+", "─": "-", "│": "|", "Π": "Pi"}
 _Paint = Callable[[str, str], str]
 
 
@@ -35,8 +36,12 @@ def report(diagnostics: Iterable[Diagnostic], stream: TextIO | None = None) -> N
 
 
 def write(text: str, stream: TextIO) -> None:
-    """Write text, escaping whatever the stream's encoding lacks."""
+    """Write text, respelling or escaping whatever the stream's encoding lacks."""
     encoding = stream.encoding or "utf-8"
+    if not text.isascii():
+        for symbol, plain in _PLAIN_SYMBOLS.items():
+            if not symbol.encode(encoding, "ignore"):
+                text = text.replace(symbol, plain)
     stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
     stream.flush()
 
