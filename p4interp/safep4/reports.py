@@ -55,15 +55,23 @@ def source_order(span: Span | None) -> tuple[str, int]:
 def _repair(finding: Finding, cause: Cause, strict: bool) -> str:
     test, history = f"{finding.access.header}.isValid()", cause.history
     guard = f"`if ({test})`"
+    parser_errors = [event.error for event in history.events if isinstance(event, Rejected)]
     match cause.kind:
         case Kind.PARSER if isinstance(finding.context.block, ir.Parser):
             return f"extract `{finding.access.header}` on every path to here, or test {guard}"
-        case Kind.PARSER if any(isinstance(event, Rejected) for event in history.events):
+        case Kind.PARSER if 0 in parser_errors:
+            return (
+                "the packet goes on after `reject`, which sets no error: reject it with"
+                f" `verify(false, error.NoMatch)` and stop it on that error, or test {guard}"
+            )
+        case Kind.PARSER if parser_errors:
             return f"the packet goes on after a parser error: stop it there, or test {guard}"
         case Kind.PARSER:
             return f"make the parser reject such packets, and drop those; or test {guard}"
         case Kind.CONTROL if cause.table:
             return f"apply `{_short(cause.table)}` only {guard}"
+        case Kind.CONTROL if history.removal and finding.access.is_write:
+            return f"call `{finding.access.header}.setValid()` first, or do this only {guard}"
         case Kind.CONTROL:
             return f"do this only {guard}"
     assert cause.table

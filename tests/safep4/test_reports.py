@@ -177,3 +177,18 @@ def test_it_runs_in_a_gigabyte_of_address_space():
     command = [sys.executable, "-m", "p4interp", "check", "--safep4", EXAMPLES / "control_fixed.p4"]
     limited = ["sh", "-c", 'ulimit -v 1000000 && exec "$@"', "sh", *command]
     assert subprocess.run(limited, env=environment, check=False).returncode == 0
+
+
+def test_a_bare_reject_is_told_that_it_sets_no_error():
+    parser = """state start { transition select(std.ingress_port) { 1: ipv4; _: reject; } }
+        state ipv4 { packet.extract(hdr.ipv4); transition accept; }"""
+    ingress = "if (std.parser_error == error.NoError) { hdr.ipv4.f = 1; }"
+    (error,) = report(program(ingress, parser=parser)).diagnostics
+    assert "`verify(false, error.NoMatch)`" in error.hint
+    repaired = parser.replace("reject", "other") + "state other { verify(false, error.NoMatch); }"
+    assert codes(program(ingress, parser=repaired)) == []
+
+
+def test_a_write_to_a_header_that_the_program_left_invalid_is_told_to_make_it_valid():
+    (error,) = report(program("h_t tag; tag.f = 1;")).diagnostics
+    assert error.hint.startswith("call `tag.setValid()` first")
