@@ -30,7 +30,8 @@ ROUTES_KEPT = 1_000
 
 
 def copy_frames() -> None:
-    """The bare loop: it waits on two packet sockets, and empties each into the other."""
+    """The bare loop: it polls two packet sockets and empties each into the other, with one `recv`
+    and one `send` for each frame. It knows no offloads, so the hosts must have theirs off."""
     one, other = sockets = [socket.socket(socket.AF_PACKET, socket.SOCK_RAW) for _ in range(2)]
     poll = select.poll()
     for each, name in zip(sockets, ("port1", "port2"), strict=True):
@@ -130,7 +131,7 @@ def started(command: list[str], sign: bytes) -> Iterator[subprocess.Popen[bytes]
 def compare(bench: Bench, rounds: int) -> None:
     rates = []
     for _ in range(rounds):
-        bench.offloads("off")  # The bare loop cannot carry TCP with them.
+        bench.offloads("off")
         bare, plain = (bench.megabits(c, 3) for c in ([*THIS, "--part", "copy"], bench.switch()))
         bench.offloads("on")
         rates.append((bare, plain, bench.megabits(bench.switch(), 3)))

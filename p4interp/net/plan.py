@@ -95,11 +95,15 @@ def _programs(
     """The tutorials name build products. `build/firewall.json` stands for `firewall.p4`."""
     named = {n: node.program or _built_from(entries[n]) for n, node in topology.switches.items()}
     wanted = _stem(choices.program)
-    is_named = wanted in map(_stem, filter(None, named.values()))
+    # `--program` stands in for its namesake, or else for the default, or else for them all.
+    replaced = (
+        [name for name, path in named.items() if _stem(path) == wanted]
+        or [name for name, node in topology.switches.items() if not node.program]
+        or [*named]
+    )
 
     def choose(node: SwitchNode, path: str | None) -> str:
-        # `--program` stands in for its namesake. Without one, it is the default program.
-        if choices.program and (_stem(path) == wanted if is_named else not node.program):
+        if choices.program and node.name in replaced:
             return choices.program
         if path and (found := _source(topology, path)):
             return found

@@ -84,6 +84,11 @@ def test_build_products_stand_for_their_sources(given, by_switch, expected):
     assert [settings.program for settings in plans.values()] == expected
 
 
+def test_a_given_program_is_never_ignored():
+    topology = read(switches={"s2": {"program": "a.p4"}, "s10": {"program": "b.p4"}})
+    assert {settings.program for settings in planned(topology, "mine.p4").values()} == {"mine.p4"}
+
+
 def test_the_only_program_nearby_is_the_default():
     Path("exercise/one.p4").touch()
     assert planned(read())["s2"].program == "exercise/one.p4"
