@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 from p4interp.diagnostics import Diagnostic
 from p4interp.flat.build import any_of, not_
@@ -16,6 +17,7 @@ from p4interp.pi4.goals import Goal, PipelineGoal, TypeGoal
 from p4interp.pi4.logic.solver import Model, Solver
 
 MAX_FINDINGS = 20  # For one goal.
+_FINDINGS_TIMES_OBLIGATIONS = 1_000  # Each takes longer in a large program, so that gets fewer.
 # How often loops and deparsed packets are followed exactly. More are tried only if need be.
 LAPS = (0, 1, 4, 16, 64)
 
@@ -30,6 +32,11 @@ _OTHER_DEFAULT = (
 
 # Given an obligation, finds a packet that violates it, and says what then happens.
 Witness = Callable[[Obligation], tuple[Counterexample, list[str]] | None]
+
+
+class _Violation(NamedTuple):
+    obligation: Obligation
+    model: Model
 
 
 def decide(
@@ -48,14 +55,14 @@ def decide(
                         goal, Executor(deadline, laps, short_packets="followed"), mtu
                     )
                 return [Finding(warning) for warning in attempt.assumptions()]
-            # The first attempt is for a quick proof. It sees too little to list the faults.
-            if laps or attempt.is_exact:
-                findings += attempt.violations(witness_for and witness_for(goal, max(laps, 1)))
+            # Without a lap, what follows a deparser is not seen, and its faults would be missing.
+            if laps or not attempt.has_lost_packet:
+                findings += attempt.violations(doubt, witness_for and witness_for(goal, laps))
             if findings:
                 return findings
         assert doubt
         reason = f"it holds for {laps} rounds of each loop, and could not be shown for more"
-        return [Finding(_unknown(doubt.finding, reason))]
+        return [Finding(_unknown(doubt.obligation.finding, reason))]
     except OutOfTime:
         if findings:
             return findings
@@ -75,14 +82,13 @@ class _Attempt:
         self._executor = executor
         self._record = self._executor.record
         self._start = goal.execute(self._executor, mtu)
-        self._solver = Solver(
-            [self._start.is_allowed, *self._executor.strings.facts()], executor.deadline
-        )
+        facts = self._start.is_allowed, *executor.strings.finish()
+        self._solver = Solver(facts, executor.deadline, is_lazy=isinstance(goal, PipelineGoal))
         self._limits = {allowance: not_(allowance) for allowance in self._record.allowances}
 
     @property
-    def is_exact(self) -> bool:
-        return self._record.may_forget not in self._limits
+    def has_lost_packet(self) -> bool:
+        return self._record.has_lost_packet
 
     def empty_input(self) -> Diagnostic | None:
         if not isinstance(self._goal, TypeGoal) or self._solver.solve(self._start.fits):
@@ -94,19 +100,19 @@ class _Attempt:
         span = self._goal.type.input.span
         return Diagnostic("pi4-empty-input", message, span, hint, severity="warning")
 
-    def violations(self, witness: Witness | None) -> Iterator[Finding]:
+    def violations(self, doubt: _Violation, witness: Witness | None) -> Iterator[Finding]:
         pending = self._record.obligations
-        for _ in range(MAX_FINDINGS):
-            if (found := self._violation(pending)) is None:
+        for count in range(min(MAX_FINDINGS, 1 + _FINDINGS_TIMES_OBLIGATIONS // len(pending))):
+            is_settled = count == 0 and not doubt.model[self._record.may_forget]
+            if (found := doubt if is_settled else self._violation(pending)) is None:
                 return
             obligation, model = found
             yield self._finding(obligation, model, witness)
             pending = [each for each in pending if each.identity != obligation.identity]
 
-    def doubt(self) -> Obligation | None:
+    def doubt(self) -> _Violation | None:
         """One that may fail, counting the paths on which something was forgotten."""
-        found = self._violation(self._record.obligations, self._record.may_forget)
-        return found[0] if found else None
+        return self._violation(self._record.obligations, self._record.may_forget)
 
     def assumptions(self) -> Iterator[Diagnostic]:
         """A warning for each assumption that the proof rests on."""
@@ -118,13 +124,11 @@ class _Attempt:
             if allowance in self._limits and (
                 found := self._violation(record.obligations, allowance, record.may_forget)
             ):
-                finding = found[0].finding
+                finding = found.obligation.finding
                 message = f"{finding.message}, if {condition}"
                 yield Diagnostic("pi4-assumption", message, finding.span, hint, severity="warning")
 
-    def _violation(
-        self, obligations: Sequence[Obligation], *allowed: Expr
-    ) -> tuple[Obligation, Model] | None:
+    def _violation(self, obligations: Sequence[Obligation], *allowed: Expr) -> _Violation | None:
         limits = self._limits_but(*allowed)
         some = any_of(each.is_violated for each in obligations)
         model = self._solver.solve(some, self._start.fits, *limits)
@@ -132,11 +136,11 @@ class _Attempt:
             return None
         for obligation in obligations:
             if model[obligation.is_violated]:
-                return obligation, model
+                return _Violation(obligation, model)
         # A model cannot evaluate a quantifier, so ask about one obligation at a time.
         for obligation in obligations:
             if model := self._solver.solve(obligation.is_violated, self._start.fits, *limits):
-                return obligation, model
+                return _Violation(obligation, model)
         raise AssertionError("one of them was violated")
 
     def _limits_but(self, *allowed: Expr) -> list[Expr]:

@@ -149,8 +149,8 @@ class _Search:
         record = self._record
         limits = not_(record.may_forget), not_(record.may_change_default)
         is_sendable = not_(equals(self._arrival.size, 0))
-        facts = start.fits, is_sendable, *limits, *executor.strings.facts()
-        self._solver = Solver(facts, executor.deadline)
+        facts = start.fits, is_sendable, *limits, *executor.strings.finish()
+        self._solver = Solver(facts, executor.deadline, is_lazy=True)
         self._defined = [equals(value, 0) for value in record.undefined]
         self._externs = [call for call in record.calls if not self._is_register(call)]
         self._wishes = [*self._simplicity(), *self._defined]

@@ -128,6 +128,7 @@ class Executor:
             case flat.Reload() if state.reloads >= self.laps:
                 state.assume(self.record.allow(self.record.may_forget, TRUE))
                 packets.restart(Bits.unknown(), state)
+                self.record.has_lost_packet = True
             case flat.Reload():
                 state.reloads += 1
                 packets.restart(packets.in_whole_bytes(packets.output(state)), state)

@@ -56,6 +56,7 @@ class Record:
     calls: list[Call] = field(default_factory=list)
     copies: list[Call] = field(default_factory=list)  # Made where we follow a copy of the packet.
     undefined: list[Expr] = field(default_factory=list)
+    has_lost_packet: bool = False  # A deparsed one was forgotten, not parsed again.
     used_contracts: set[str] = field(default_factory=set)
 
     # While these are false, every path is one that the check is about, followed exactly.

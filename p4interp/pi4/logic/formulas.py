@@ -224,7 +224,7 @@ def _same_bits(left: Bits, right: Bits, env: Environment) -> Expr:
         note_candidates(left, right)
         env.strings.is_read_under_quantifier = True
         return env.strings.equal_everywhere(left, right)
-    return env.strings.equal(left, right, is_only_refuted=env.polarity < 0)
+    return env.strings.equal(left, right, env.polarity)
 
 
 def heap_equations(formula: ast.Binary, env: Environment) -> tuple[tuple[str, Expr], ...]:
@@ -233,9 +233,10 @@ def heap_equations(formula: ast.Binary, env: Environment) -> tuple[tuple[str, Ex
     equations = []
     for instance in left.shape.instances if left.resets == right.resets else left.shape.headers:
         contents = all_of(
-            same(left.leaves[at], right.leaves[at])
-            for leaf, is_varbit in instance.fields.values()
-            for at in range(leaf, leaf + 1 + is_varbit)
+            _same_bits(left.bits([each]), right.bits([each]), env)
+            if each.is_varbit
+            else same(left.leaves[each.leaf], right.leaves[each.leaf])
+            for each in instance.fields.values()
         )
         is_valid = left.is_valid(instance)
         equal = both(same(is_valid, right.is_valid(instance)), implies(is_valid, contents))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from p4interp import ir
-from p4interp.flat.build import TRUE, all_of, binary, const, equals, not_
+from p4interp.flat.build import TRUE, all_of, binary, const, not_
 from p4interp.flat.expressions import Const, Expr, Tree
 from p4interp.flat.layout import Layout
 from p4interp.pi4.logic.bits import Bits
@@ -115,9 +115,8 @@ def is_well_formed(tree: Tree) -> Expr:
         case ir.EnumType(underlying=None, members=members):
             conditions.append(binary("ult", tree.leaves[0], const(len(members), tree.type.width)))
         case ir.VarbitType(max_width):
-            value, length = tree.leaves
-            conditions.append(at_most(length, const(max_width, length.width)))
-            conditions.append(equals(binary("lshr", value, length), 0))
+            # Its unused bits are left open: to clear them costs a shifter in every question.
+            conditions.append(at_most(tree.leaves[1], const(max_width, tree.leaves[1].width)))
         case ir.StackType(_, size):
             conditions.append(at_most(tree.leaves[0], const(size, tree.leaves[0].width)))
         case ir.UnionType():

@@ -19,6 +19,7 @@ from p4interp.flat.expressions import (
     Var,
 )
 from p4interp.pi4.budget import Deadline, OutOfTime
+from p4interp.pi4.logic.bits import Unknown
 from p4interp.pi4.logic.terms import Byte, Deferred, Exists
 
 # Terms are made through the C interface, which is ten times as fast as z3's operators.
@@ -33,7 +34,7 @@ _SHIFTS = {"shl": z3.Z3_mk_bvshl, "lshr": z3.Z3_mk_bvlshr, "ashr": z3.Z3_mk_bvas
 _ORDERS = {"ult": z3.Z3_mk_bvult, "slt": z3.Z3_mk_bvslt}
 _CONNECTIVES = {"and": z3.Z3_mk_and, "or": z3.Z3_mk_or}
 _LONGEST_WAIT_MS = 2**31
-_WISH_CONFLICTS = 5_000
+_FEW_CONFLICTS = 5_000
 _ANY_CONFLICTS = 2**32 - 1
 
 
@@ -87,16 +88,24 @@ class _Translation:
             case SignExtend(operand, width):
                 return make(z3.Z3_mk_sign_ext, width - operand.width, self._bits(operand))
             case Byte(string, index):
-                if string not in self._functions:
-                    name, sorts = f"bytes{len(self._functions)}", map(self._sort, (index.width, 8))
-                    self._functions[string] = z3.Function(name, *sorts)
-                return make(z3.Z3_mk_app, self._functions[string].ast, 1, (z3.Ast * 1)(done[index]))
+                if (function := self._function(string, index.width)) is None:
+                    return make(z3.Z3_mk_fresh_const, "byte", self._sort(8).ast)
+                return make(z3.Z3_mk_app, function.ast, 1, (z3.Ast * 1)(done[index]))
             case Deferred(value):
                 return done[value]
             case Exists(variables, body):
                 bound = (z3.Ast * len(variables))(*(done[each] for each in variables))
                 return make(z3.Z3_mk_exists_const, 0, len(bound), bound, 0, None, done[body])
         raise AssertionError(f"{type(term).__name__} is not symbolic")
+
+    def _function(self, string: object, index_width: int) -> Any:
+        """None for a string that is read only at constant places: its bytes are plain unknowns."""
+        if string not in self._functions:
+            assert isinstance(string, Unknown)
+            is_plain = all(isinstance(index, Const) for index in string.bytes)
+            name, sorts = f"bytes{len(self._functions)}", map(self._sort, (index_width, 8))
+            self._functions[string] = None if is_plain else z3.Function(name, *sorts)
+        return self._functions[string]
 
     def _binary(self, term: Binary) -> _Ast:
         make, operator = self._make, term.operator
@@ -169,7 +178,10 @@ class Model:
 
 
 class Solver:
-    def __init__(self, facts: Iterable[Expr], deadline: Deadline) -> None:
+    """`is_lazy` suits a whole pipeline, where most of a formula has no bearing on the answer."""
+
+    def __init__(self, facts: Iterable[Expr], deadline: Deadline, is_lazy: bool) -> None:
+        self._is_lazy = is_lazy
         self._translation = _Translation()
         self._deadline = deadline
         self._facts = [self._translation.wrapped(fact) for fact in facts]
@@ -183,16 +195,22 @@ class Solver:
         self._deadline.check()
         if build.FALSE in conditions:
             return None
-        # A solver that is asked only once simplifies first, and is far better at arithmetic.
-        solver = z3.Solver(ctx=self._translation.context)
-        solver.add(*self._facts, *map(self._translation.wrapped, conditions))
-        answer = self._check(solver, [], _ANY_CONFLICTS)
+        answer = z3.unknown
+        if self._is_lazy:
+            solver = self._incremental
+            answer = self._check(solver, [*map(self._literal, conditions)], _FEW_CONFLICTS)
+        if answer == z3.unknown:
+            # A solver that is asked only once simplifies first, and is far better at arithmetic.
+            solver = z3.Solver(ctx=self._translation.context)
+            solver.add(*self._facts, *map(self._translation.wrapped, conditions))
+            answer = self._check(solver, [], _ANY_CONFLICTS)
         if answer == z3.unknown:
             raise OutOfTime
         if answer == z3.unsat:
             return None
+        model = solver.model()
         granted = self._grant(conditions, wishes) if wishes else None
-        return Model(solver.model() if granted is None else granted, self._translation)
+        return Model(model if granted is None else granted, self._translation)
 
     def _grant(self, conditions: Sequence[Expr], wishes: Sequence[Expr]) -> Any:
         """A model, or None if wishing is more work than it is worth."""
@@ -200,7 +218,7 @@ class Solver:
         literals = [self._literal(wish) for wish in wishes if wish not in conditions]
         wished = {literal.get_id(): literal for literal in literals}
         while True:
-            answer = self._check(self._incremental, [*needed, *wished.values()], _WISH_CONFLICTS)
+            answer = self._check(self._incremental, [*needed, *wished.values()], _FEW_CONFLICTS)
             if answer != z3.unsat:
                 return self._incremental.model() if answer == z3.sat else None
             core = {literal.get_id() for literal in self._incremental.unsat_core()}

@@ -28,7 +28,7 @@ from p4interp.pi4.logic.terms import (
 
 
 class _Equation(NamedTuple):
-    holds: Expr
+    assumed: Deferred
     left: Bits
     right: Bits
 
@@ -44,21 +44,26 @@ class Strings:
     def value(self, bits: Bits, width: int) -> Expr:
         return bits.read(ZERO, width, self.cases)
 
-    def equal(self, left: Bits, right: Bits, *, is_only_refuted: bool) -> Expr:
+    def equal(self, left: Bits, right: Bits, polarity: int) -> Expr:
+        """`polarity` is 1 if the solver can only want it true, -1 if only false, and else 0."""
         head = self._bits_that_may_differ(left, right)
         is_fixed = left.width is not None or right.width is not None
-        if head is not None and (is_fixed or not head or not is_only_refuted):
+        if head is not None and (is_fixed or not head or polarity >= 0):
             return self._equal_in(head, left, right)
-        position = offset(Var("position", OFFSET_WIDTH if head is None else head.bit_length()))
-        unrefuted = both(self._same_length(left, right), self._agree_at(position, left, right))
-        if head is not None:
-            return either(self._same_end(left, right), unrefuted)
-        if is_only_refuted:
-            return unrefuted
+        if polarity < 0:
+            return self._unrefuted(left, right, head)
+        assumed = Deferred(self._same_length(left, right), 1)
+        self._equations.append(_Equation(assumed, left, right))
+        if polarity > 0:
+            return assumed
         holds = Var("equal", 1)
-        self._equations.append(_Equation(holds, left, right))
-        self._facts.append(same(holds, unrefuted))
+        self._facts += implies(holds, assumed), implies(self._unrefuted(left, right, None), holds)
         return holds
+
+    def _unrefuted(self, left: Bits, right: Bits, head: int | None) -> Expr:
+        position = offset(Var("position", OFFSET_WIDTH if head is None else head.bit_length()))
+        agree = both(self._same_length(left, right), self._agree_at(position, left, right))
+        return agree if head is None else either(self._same_end(left, right), agree)
 
     def equal_everywhere(self, left: Bits, right: Bits) -> Expr:
         """With a quantifier if need be, for use under another."""
@@ -104,16 +109,14 @@ class Strings:
         bits = (side.read(position, 1, self.cases) for side in (left, right))
         return implies(binary("ult", position, left.length), same(*bits))
 
-    def facts(self) -> list[Expr]:
-        """What the assumed equations say, once all reading is done."""
-        facts = list(self._facts)
-        for equation, start, width in self._places():
-            agree = self._agree(start, width, equation.left, equation.right)
-            facts.append(implies(equation.holds, agree))
+    def finish(self) -> list[Expr]:
+        """Once all reading is done, completes the assumed equations. Returns what always holds."""
+        for (assumed, left, right), start, width in self._places():
+            assumed.value = both(assumed.value, self._agree(start, width, left, right))
         if self.is_read_under_quantifier:
-            for holds, left, right in self._equations:
-                facts.append(implies(holds, self.equal_everywhere(left, right)))
-        return facts
+            for assumed, left, right in self._equations:
+                assumed.value = both(assumed.value, self.equal_everywhere(left, right))
+        return self._facts
 
     def _places(self) -> list[tuple[_Equation, Expr, int]]:
         """The reads, carried across each chain of distinct equations."""
