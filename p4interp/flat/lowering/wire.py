@@ -26,10 +26,10 @@ def extract(statement: ir.Extract, context: Context) -> None:
         place.write(_take(context.fresh("extracted", type_), size, context))
         return
     place.touch_header(is_write=True)
-    place.invalidate_siblings()
     for tree in place.each():
         is_stored = all(isinstance(leaf, Var) for leaf in tree.leaves)
         _take(tree if is_stored else context.fresh("ignored", type_), size, context)
+    place.invalidate_siblings()
     _advance_stack(place, context)
 
 
