@@ -1,15 +1,13 @@
 """Checking a P4 program or a program of the calculus, from start to end."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from p4interp import ir
-from p4interp.architecture import registry, steps
-from p4interp.architecture.nodes import Stage
+from p4interp.architecture import registry
+from p4interp.architecture.no_target import NoTarget
 from p4interp.architecture.pipeline import Pipeline
-from p4interp.architecture.target import Target
 from p4interp.diagnostics import NOWHERE, Diagnostic, InputError, P4Error, Source, Span
 from p4interp.diagnostics.reading import read_source
 from p4interp.pi4 import annotated, calculus
@@ -23,28 +21,19 @@ from p4interp.syntax import ast
 from p4interp.syntax import walk as syntax_walk
 
 
-class _NoTarget(Target):
-    """Lets annotated blocks be checked where nothing runs them."""
-
-    package = ""
-
-    def stages(self) -> Sequence[Stage]:
-        return [steps.stage("nothing")]
-
-
 def link(program: ir.Program, choice: str | None) -> Pipeline:
     try:
         target = registry.select_target(program, choice)
     except P4Error as error:
         if error.diagnostics[0].code not in ("no-main", "no-target"):
             raise
-        target = _NoTarget
+        target = NoTarget
     return Pipeline(program, target, Runtime(program))
 
 
 def check_p4(pipeline: Pipeline, limits: Limits, tree: ast.Program | None = None) -> list[Finding]:
     deadline = Deadline(limits.timeout)
-    program, has_target = pipeline.program, not isinstance(pipeline.target, _NoTarget)
+    program, has_target = pipeline.program, not isinstance(pipeline.target, NoTarget)
     try:
         pipeline = _with_unused_blocks(pipeline)
         found = annotated.read_annotations(pipeline.program)

@@ -4,21 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from p4interp import ir
-from p4interp.architecture import steps
-from p4interp.architecture.nodes import Stage
+from p4interp.architecture.no_target import NoTarget
 from p4interp.architecture.pipeline import Pipeline
-from p4interp.architecture.target import Target
 from p4interp.diagnostics import NOWHERE, Diagnostic
 from p4interp.flat.flatten import flatten_blocks
 from p4interp.runtime.state import Runtime
 from p4interp.safep4.analysis import Report, Subject, analyse_flat
-
-
-class _NoTarget(Target):
-    package = ""
-
-    def stages(self) -> Sequence[Stage]:
-        return [steps.stage("nothing")]
 
 
 def analyse_blocks(program: ir.Program, strict: bool, with_types: bool) -> Report:
@@ -27,7 +18,7 @@ def analyse_blocks(program: ir.Program, strict: bool, with_types: bool) -> Repor
     # Only what a package uses is given tables and externs.
     package = ir.Package("", "", NOWHERE, {block.name: block for block in blocks}, span=NOWHERE)
     whole = replace(program, members=(*program.members, package))
-    pipeline = Pipeline(whole, _NoTarget, Runtime(whole))
+    pipeline = Pipeline(whole, NoTarget, Runtime(whole))
     flattened = [flatten_blocks(pipeline, [block]) for block in blocks]
     subjects = [Subject(each.stages, each.carried) for each in flattened]
     report = analyse_flat(pipeline, subjects, strict, with_types)
