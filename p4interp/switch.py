@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -62,6 +63,8 @@ class Switch:
     """A loaded program with state of its own. Make one with `Switch.load`."""
 
     def __init__(self, opened: OpenSwitch) -> None:
+        if not isinstance(opened, OpenSwitch):
+            raise TypeError("make a switch with `Switch.load(program)`")
         self._opened = opened
         control = opened.control
         self.warnings = [*opened.pipeline.program.warnings, *opened.warnings]
@@ -83,7 +86,7 @@ class Switch:
         include_dirs: str | Path | Sequence[str | Path] = (),
         defines: Mapping[str, str | int] | None = None,
         target: str | Path | None = None,
-        extensions: Sequence[str] = (),
+        extensions: str | Sequence[str] = (),
         engine: EngineName = "reference",
         havoc: Policy = "target",
         seed: int = 0,
@@ -95,8 +98,9 @@ class Switch:
         _require_choice("engine", engine, get_args(EngineName))
         _require_choice("havoc", havoc, POLICIES)
         macros = {name: str(value) for name, value in (defines or {}).items()}
+        names = [extensions] if isinstance(extensions, str) else extensions
         options = ProgramOptions(
-            _paths(include_dirs), macros, str(target) if target else None, extensions
+            _paths(include_dirs), macros, str(target) if target else None, names
         )
         run = RunOptions(engine, havoc, seed, _paths(plugins), safep4, pi4)
         return cls(open_switch(program, options, run, _paths(entries or ())))
@@ -110,7 +114,7 @@ class Switch:
         time: float | None = None,
     ) -> Result:
         """Sends bytes or a scapy packet. `time`, in seconds, first sets the switch's clock."""
-        pipeline, data = self._opened.pipeline, to_bytes(packet)
+        pipeline, data, port = self._opened.pipeline, to_bytes(packet), operator.index(port)
         self._opened.require_port(port)
         if time is not None:
             pipeline.runtime.clock.now = round(time * SECOND)
@@ -164,7 +168,8 @@ class OpenSwitch(NamedTuple):
     warnings: tuple[Diagnostic, ...]  # Of the entries and the checkers. The program has its own.
 
     def require_port(self, port: int) -> None:
-        if not 0 <= port < (limit := 1 << self.pipeline.target.port_width):
+        limit = 1 << self.pipeline.target.port_width
+        if not 0 <= port < limit:
             hint = f"this target's ports are 0 to {limit - 1}"
             raise InputError.of("bad-port", f"there is no port {port}", hint=hint)
 

@@ -82,3 +82,20 @@ def test_importing_the_package_imports_nothing_else():
 def test_a_huge_frame_dissects_without_overflowing_the_stack(body):
     frame = bytes(12) + body
     assert bytes(Output(0, frame).packet) == frame
+
+
+def test_slips_in_a_call_get_a_plain_error():
+    switch = Switch.load(ROUTER, extensions="unions")
+    with pytest.raises(P4Error, match="there is no port -1"):
+        switch.send(b"", port=-1)
+    with pytest.raises(TypeError, match="integer"):
+        switch.send(b"", port="1")
+    with pytest.raises(TypeError, match=r"Switch\.load"):
+        Switch(ROUTER)
+
+
+def test_an_entry_deletes_itself():
+    routes = Switch.load(ROUTER, ROUTES).tables["routes"]
+    first, *others = routes
+    routes.delete(first)
+    assert list(routes) == others

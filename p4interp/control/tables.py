@@ -81,7 +81,9 @@ class TableHandle:
         self._editor.modify(entry)
         return show_entry(self._editor, entry)
 
-    def delete(self, match: Values, /, *, priority: int | None = None) -> None:
+    def delete(self, match: Values | TableEntry, /, *, priority: int | None = None) -> None:
+        if isinstance(match, TableEntry):
+            match, priority = match.match, match.priority
         self._editor.delete(self._editor.matches.read(match), self._editor.priority(priority))
 
     def clear(self) -> None:

@@ -51,4 +51,8 @@ def _levels(routine: ir.Routine) -> Iterator[list[ir.Statement | ir.Expression]]
             elif isinstance(part, _NODES) and not isinstance(part, ir.Constant):
                 level.append(part)
         yield level
-        parts = [getattr(node, name) for node in level for name in type(node).__match_args__]
+        parts = [getattr(node, name) for node in level for name in _field_names(node)]
+
+
+def _field_names(node: ir.Statement | ir.Expression) -> tuple[str, ...]:
+    return type(node).__match_args__
