@@ -83,7 +83,7 @@ class TableHandle:
 
     def delete(self, match: Values | TableEntry, /, *, priority: int | None = None) -> None:
         if isinstance(match, TableEntry):
-            match, priority = match.match, match.priority
+            priority, match = match.priority, match.match
         self._editor.delete(self._editor.matches.read(match), self._editor.priority(priority))
 
     def clear(self) -> None:
