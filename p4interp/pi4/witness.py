@@ -42,6 +42,8 @@ class Witnesses:
     def __init__(self, subject: Subject, mtu: int, deadline: Deadline, goal: Goal, laps: int):
         self._subject, self._mtu, self._goal, self._laps = subject, mtu, goal, laps
         self._overall = deadline
+        if isinstance(goal, TypeGoal):
+            self._laps = max(laps, 1)  # Its blocks may come after a deparser.
 
     def __call__(self, obligation: Obligation) -> tuple[Counterexample, list[str]] | None:
         try:

@@ -1,6 +1,7 @@
 """P4 programs: annotations, contracts, tables, loops, and what the paper leaves out."""
 
 import pytest
+from support.corpus import corpus_path
 from support.proofs import Checked, program
 
 from p4interp import pi4
@@ -285,6 +286,21 @@ def test_a_rejected_packet_counts_only_where_the_target_goes_on_with_it():
         control F(inout headers_t hdr, out bool pass) {{ apply {{ pass = hdr.ipv4.f >= 0; }} }}
         ebpfFilter(P(), F()) main;"""
     assert Checked(text_source("filter.p4", text)).findings == []
+
+
+def test_a_counterexample_passes_through_a_deparser_and_a_second_parser():
+    path = corpus_path("corpus/p4c/p4_16_samples/psa-unicast-or-drop-corrected-bmv2.p4")
+    annotation = '@pi4("(x: ethernet~) -> {y: ⊤ | y.ethernet.etherType != 7}")'
+    text = path.read_text().replace("control cEgress", f"{annotation} control cEgress")
+    [(_, counterexample)] = Checked(text_source("psa.p4", text)).findings
+    assert [data[12:14] for _, data in counterexample.outputs] == [b"\0\7"]
+
+
+def test_several_loops_between_the_stages_are_summarised():
+    ingress = "if (hdr.eth.f == 1) { resubmit_preserving_field_list(0); }"
+    egress = """if (hdr.eth.g == 1) { recirculate_preserving_field_list(0); }
+        else { hdr.eth.g = hdr.eth.g + 1; clone(CloneType.E2E, 1); }"""
+    assert errors(ingress, egress=egress) == []
 
 
 def test_no_time_gives_unknown():

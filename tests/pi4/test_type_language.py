@@ -163,6 +163,7 @@ def test_the_failing_conjunct_is_named_with_its_values():
         ("skip", "(x: a) -> {y: a | y.a == 0xg}", "pi4-syntax", "0xg"),
         ("skip", "(x: a) -> a $", "pi4-syntax", "$"),
         ("skip", "", "pi4-syntax", ""),
+        ("skip", "(x: {y: a | y.pkt_in[0:999999] == 0}) -> a", "pi4-limit", "y.pkt_in[0:999999]"),
         ("skip", "(x: " + "(" * 2000, "pi4-limit", "("),
         ("if (false) { a.mid := 1 }", "(x: a) -> a", "pi4-unknown-name", "mid"),
         ("a.low := b[0:8]", "(x: a) -> a", "pi4-type-mismatch", "b[0:8]"),

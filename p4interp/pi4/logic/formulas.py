@@ -18,6 +18,7 @@ from p4interp.pi4.logic.strings import Strings, note_candidates
 from p4interp.pi4.logic.terms import at_most, both, either, implies, offset, same
 
 _LAST_BIT = 1 << 23
+_WIDEST_SLICE = 1 << 17
 
 
 class String(NamedTuple):
@@ -178,8 +179,9 @@ def _slice(string: String, start: int, end: int | None, span: Span) -> String:
         raise P4Error.of("pi4-bad-slice", "a slice must end after it starts", span, hint)
     if width is not None and last > width:
         raise P4Error.of("pi4-bad-slice", f"there are only {width} bits to slice", span)
-    if last > _LAST_BIT:
-        raise P4Error.of("pi4-limit", f"a slice must end by bit {_LAST_BIT:,}", span)
+    if last > _LAST_BIT or last - start > _WIDEST_SLICE:
+        message = f"a slice has at most {_WIDEST_SLICE:,} bits, and ends by bit {_LAST_BIT:,}"
+        raise P4Error.of("pi4-limit", message, span)
     is_defined = both(is_defined, at_most(offset(last), bits.length))
     if end is None:
         return String(bits.window(offset(start)), width and width - start, is_defined)

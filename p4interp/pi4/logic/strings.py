@@ -82,11 +82,11 @@ class Strings:
         """Given that the lengths are equal. Two strings that end alike differ only before that."""
         if left.segments == right.segments:
             return 0
-        for side in left, right:
-            if (longest := self.cases.greatest(side.length)) is not None:
-                return longest
+        bounds = [self.cases.greatest(side.length) for side in (left, right)]
         heads = [self.cases.greatest(head) for head in _heads(left, right)]
-        return None if not heads or None in heads else max(head or 0 for head in heads)
+        if heads and None not in heads:
+            bounds.append(max(head or 0 for head in heads))
+        return min((bound for bound in bounds if bound is not None), default=None)
 
     def _same_end(self, left: Bits, right: Bits) -> Expr:
         """A short cut: the strings are one and the same end of another."""
