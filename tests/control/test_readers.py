@@ -232,7 +232,12 @@ def test_the_tutorials_runtime_files_load():
     assert loaded > 30
 
 
-@pytest.mark.parametrize("extension", FORMATS)
+def test_an_empty_file_is_not_json():
+    with refused("bad-entries-file", "not valid JSON"):
+        Lab("", "entries.json")
+
+
+@pytest.mark.parametrize("extension", ["cli", "yaml", "stf"])
 @pytest.mark.parametrize("text", ["", "# To do.\n\n"])
 def test_an_empty_file_gets_a_warning(text, extension):
     (warning,) = Lab().load(text, f"entries.{extension}")
