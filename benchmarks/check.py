@@ -6,51 +6,25 @@ byte-compiled first, as `pip install` does.
 
 import argparse
 import compileall
-import json
-import os
-import resource
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
-from typing import NamedTuple
+
+from workloads import CORPUS, ROOT, Run, measure, require
 
 from p4interp.loading import ProgramOptions, load_program
 
-ROOT = Path(__file__).resolve().parents[1]
-CORPUS = Path(os.environ.get("P4INTERP_SHARED", ROOT.parent / "shared")) / "corpus/p4c"
-SAMPLES = CORPUS / "p4_16_samples"
+SAMPLES = CORPUS / "p4c/p4_16_samples"
 PLUGINS = sorted((ROOT / "p4c-tests/plugins").glob("*.py"))
 
 
-class Run(NamedTuple):
-    wall: float
-    cpu: float
-    passed: int
-    total: int
-
-    def __str__(self) -> str:
-        return f"{self.wall:6.2f} s (CPU {self.cpu:.2f} s), {self.passed} of {self.total} pass"
-
-
-def children_cpu() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
-
-
-def run(*arguments: str | Path) -> Run:
-    command = [sys.executable, "-m", "p4interp", *arguments, "--format", "json"]
-    wall, cpu = time.perf_counter(), children_cpu()
-    output = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=False).stdout
-    wall, cpu = time.perf_counter() - wall, children_cpu() - cpu
-    records = [json.loads(line) for line in output.splitlines()]
-    passed = sum(bool(each.get("ok")) or each.get("status") == "pass" for each in records)
-    return Run(wall, cpu, passed, len(records))
+def show(what: str, run: Run) -> None:
+    passed = sum(bool(each.get("ok")) or each.get("status") == "pass" for each in run.records)
+    print(f"{what:32}{run}, {passed} of {len(run.records)} pass")
 
 
 def median(repeats: int, *arguments: str | Path) -> Run:
-    return sorted(run(*arguments) for _ in range(repeats))[repeats // 2]
+    runs = (measure(*arguments) for _ in range(repeats))
+    return sorted(runs, key=lambda run: run.wall)[repeats // 2]
 
 
 def generated(units: int) -> str:
@@ -90,7 +64,7 @@ def growth(repeats: int) -> None:
             path = Path(folder, "generated.p4")
             path.write_text(generated(units))
             runs.append(median(repeats, "check", path))
-            print(f"check, {units:4} tables and headers  {runs[-1]}")
+            show(f"check, {units:4} tables and headers", runs[-1])
     empty, small, large = (each.cpu for each in runs)
     net = (large - empty) / (small - empty)
     print(f"ten times the size takes {large / small:.1f} times the CPU ({net:.1f} less start-up)")
@@ -110,16 +84,12 @@ def main() -> None:
     for package in ("p4interp", "targets", "stf"):
         compileall.compile_dir(ROOT / package, quiet=1)
     growth(repeats)
-    if not SAMPLES.exists():
-        raise SystemExit(f"{SAMPLES} is missing: docs/conformance.md says how to get it")
-    switch = CORPUS / "p4_14_converted/switch.p4"
+    samples = sorted(require(SAMPLES).glob("*.p4"))
     plugins = [f"--plugin={plugin}" for plugin in PLUGINS]
-    print("check switch.p4                ", median(repeats, "check", switch))
-    print("check all samples, --jobs 2    ", run("check", "-j2", *sorted(SAMPLES.glob("*.p4"))))
-    print("one small test                 ", median(repeats, "test", SAMPLES / "arith-bmv2.stf"))
-    print(
-        "V1Model and eBPF, --jobs 2     ", run("test", "-j2", *plugins, *v1model_and_ebpf_tests())
-    )
+    show("check switch.p4", median(repeats, "check", CORPUS / "p4c/p4_14_converted/switch.p4"))
+    show("check all samples, --jobs 2", measure("check", "-j2", *samples))
+    show("one small test", median(repeats, "test", SAMPLES / "arith-bmv2.stf"))
+    show("V1Model and eBPF, --jobs 2", measure("test", "-j2", *plugins, *v1model_and_ebpf_tests()))
 
 
 if __name__ == "__main__":

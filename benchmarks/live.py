@@ -20,9 +20,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 
-ROOT = Path(__file__).resolve().parents[1]
+from workloads import P4INTERP, ROOT
+
 ROUTER = ROOT / "examples/router/router.p4"
-P4INTERP = [sys.executable, "-m", "p4interp"]
 THIS = [sys.executable, __file__]
 GRPC = "127.0.0.1:50051"
 ROUTES_PER_WRITE = 10

@@ -2,16 +2,13 @@
 
 import argparse
 import gzip
-import json
-import os
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
+from workloads import ROOT, measure
+
 from p4interp.packets.reading import open_capture
 
-ROOT = Path(__file__).resolve().parents[1]
 ROUTER = ROOT / "examples/router"
 SAMPLE = ROOT / "pcaps/router.pcap"
 PCAP_HEADER_BYTES = 24
@@ -30,16 +27,9 @@ def write_capture(path: Path, packets: int) -> None:
 
 def replay(captures: list[Path], out: Path) -> tuple[int, float]:
     """The packets read, and the peak resident memory in MiB."""
-    command: list[str | Path] = [sys.executable, "-m", "p4interp", "replay", ROUTER / "router.p4"]
-    command += ["--entries", ROUTER / "routes.yaml", "--format", "json", "--out", out]
-    with tempfile.TemporaryFile() as summary:
-        process = subprocess.Popen([*command, "-i", *captures], stdout=summary)
-        _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            sys.exit("the replay failed")
-        summary.seek(0)
-        unit = 1 << 20 if sys.platform == "darwin" else 1 << 10
-        return json.load(summary)["packets_in"], usage.ru_maxrss / unit
+    program = ROUTER / "router.p4", "--entries", ROUTER / "routes.yaml"
+    run = measure("replay", *program, "--out", out, "-i", *captures)
+    return run.records[0]["packets_in"], run.peak_mib
 
 
 def main() -> None:

@@ -3,7 +3,6 @@
 import json
 import re
 import subprocess
-import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -11,12 +10,12 @@ from http.client import HTTPConnection
 from pathlib import Path
 from statistics import median
 
-from workloads import SHARED, require
+from workloads import CORPUS, P4INTERP, require
 
 PROGRAMS = [
-    SHARED / "corpus/tutorials/basic/solution/basic.p4",
-    SHARED / "corpus/tutorials/firewall/solution/firewall.p4",
-    SHARED / "corpus/tutorials/mri/solution/mri.p4",
+    CORPUS / "tutorials/basic/solution/basic.p4",
+    CORPUS / "tutorials/firewall/solution/firewall.p4",
+    CORPUS / "tutorials/mri/solution/mri.p4",
 ]
 EDITS = 11
 
@@ -46,7 +45,7 @@ def main() -> None:
     print(f"Milliseconds after an edit is sent: the median of {EDITS}, and the longest")
     for path in map(require, PROGRAMS):
         text = path.read_text()
-        command = [sys.executable, "-m", "p4interp", "playground", str(path), "--port", "0"]
+        command = [*P4INTERP, "playground", str(path), "--port", "0"]
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
             try:
                 host = re.findall(r"http://([^/]+)", server.stdout.readline())[0]

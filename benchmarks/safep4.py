@@ -4,41 +4,21 @@ With `--corpus`, it also checks every program of the corpus that type-checks.
 """
 
 import argparse
-import json
-import os
-import subprocess
-import sys
 import tempfile
-import time
 from collections import Counter
 from pathlib import Path
-from typing import NamedTuple
 
-ROOT = Path(__file__).resolve().parents[1]
-CORPUS = Path(os.environ.get("P4INTERP_SHARED", ROOT.parent / "shared")) / "corpus"
+from workloads import CORPUS, Run, measure, require
+
 SWITCH = CORPUS / "p4c/p4_14_converted/switch.p4"
 
 
-class Run(NamedTuple):
-    wall: float
-    cpu: float
-    megabytes: int
-    codes: list[Counter[str]]  # For each file.
-
-    def __str__(self) -> str:
-        return f"{self.wall:6.2f} s (CPU {self.cpu:.2f} s), {self.megabytes} MB"
+def cost(run: Run) -> str:
+    return f"{run}, {run.peak_mib:.0f} MiB"
 
 
-def check(*arguments: str | Path) -> Run:
-    command = [sys.executable, "-m", "p4interp", "check", "--format", "json", *map(str, arguments)]
-    started = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
-        assert process.stdout
-        records = [json.loads(line) for line in process.stdout]
-        usage = os.wait4(process.pid, 0)[2]
-    peak = usage.ru_maxrss >> (20 if sys.platform == "darwin" else 10)
-    codes = [Counter(each["code"] for each in record["diagnostics"]) for record in records]
-    return Run(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, peak, codes)
+def codes_by_file(run: Run) -> list[Counter[str]]:
+    return [Counter(each["code"] for each in record["diagnostics"]) for record in run.records]
 
 
 def findings(codes: Counter[str]) -> str:
@@ -86,20 +66,21 @@ def main() -> None:
     parser.add_argument("--corpus", action="store_true")
     arguments = parser.parse_args()
 
-    plain, checked = check(SWITCH), check("--safep4", SWITCH)
-    print(f"switch.p4, check:          {plain}")
-    print(f"switch.p4, check --safep4: {checked}, {checked.cpu / plain.cpu:.1f} times the CPU")
-    print(f"  {findings(checked.codes[0])}")
+    plain, checked = measure("check", require(SWITCH)), measure("check", "--safep4", SWITCH)
+    print(f"switch.p4, check:          {cost(plain)}")
+    print(f"switch.p4, check --safep4: {cost(checked)}")
+    print(f"  {checked.cpu / plain.cpu:.1f} times the CPU; {findings(codes_by_file(checked)[0])}")
     with tempfile.TemporaryDirectory() as folder:
         for headers in (50, 100, 200, 400):
             (path := Path(folder) / f"{headers}.p4").write_text(generated(headers))
-            run = check("--safep4", path)
-            print(f"{headers:3} optional headers:      {run}, {findings(run.codes[0])}")
+            run = measure("check", "--safep4", path)
+            found = findings(codes_by_file(run)[0])
+            print(f"{headers:3} optional headers:      {cost(run)}, {found}")
     if arguments.corpus:
         paths = [path for path in sorted(CORPUS.rglob("*.p4")) if "p4_16_errors" not in path.parts]
-        run = check("--safep4", *paths)
-        programs = Counter(code for codes in run.codes for code in codes)
-        print(f"{len(run.codes)} files of the corpus:  {run}")
+        run = measure("check", "--safep4", *paths)
+        programs = Counter(code for codes in codes_by_file(run) for code in codes)
+        print(f"{len(run.records)} files of the corpus:  {cost(run)}")
         print(f"  programs with each code: {findings(programs)}")
 
 
