@@ -1,6 +1,5 @@
 """`p4interp net`."""
 
-import os
 import re
 import signal
 import sys
@@ -11,7 +10,7 @@ import click
 
 from p4interp.cli.options import program_options, run_options
 from p4interp.diagnostics import InputError
-from p4interp.live.platform import require_linux
+from p4interp.live.platform import require_linux, termination_signals
 from p4interp.live.settings import Settings
 from p4interp.loading import ProgramOptions, RunOptions
 
@@ -87,7 +86,7 @@ def net(
     from p4interp.net.network import build
     from p4interp.net.prompt import Prompt
 
-    for number in signal.SIGTERM, signal.SIGHUP:
+    for number in termination_signals():
         signal.signal(number, lambda number, _: sys.exit(128 + number))
     with build(topology, plans) as network:
         prompt = Prompt(network)
@@ -95,20 +94,8 @@ def net(
             return prompt.run_words(command)
         if not sys.stdin.isatty():
             return prompt.run_script()
-        prompt.show_nodes()
-        if choices.serves_grpc:
-            print(
-                f"\nStart a controller with `sh COMMAND`, or elsewhere with `{_nsenter()} COMMAND`."
-            )
-        else:
-            print("\nThere is no P4Runtime without the extra: pip install 'p4interp[grpc]'")
-        print("`help` lists the commands, and Ctrl-D ends the network.")
         prompt.converse()
         return 0
-
-
-def _nsenter() -> str:
-    return f"sudo nsenter -n -t {os.getpid()}"
 
 
 def _entries_by_switch(texts: tuple[str, ...]) -> dict[str, list[str]]:

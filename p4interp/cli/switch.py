@@ -14,7 +14,7 @@ import click
 
 from p4interp.cli.options import format_option, program_options, run_options
 from p4interp.diagnostics.render import write
-from p4interp.live.platform import require_linux
+from p4interp.live.platform import require_linux, termination_signals
 from p4interp.live.settings import Settings
 from p4interp.loading import ProgramOptions, RunOptions
 from p4interp.p4runtime.seam import Tls
@@ -119,7 +119,7 @@ def _forward_until_stopped(settings: Settings) -> Counts:
     from p4interp.live.running import running
 
     with closing(Console()) as console, running(settings, console) as forwarder:
-        for number in signal.SIGINT, signal.SIGTERM:
+        for number in signal.SIGINT, *termination_signals():
             signal.signal(number, lambda *_: forwarder.loop.stop())
         places = [f"{port}@{name}" for port, name in settings.interfaces.items()]
         if forwarder.server:

@@ -53,3 +53,8 @@ class InputError(P4Error):
     """An input could not be read at all."""
 
     exit_status = 2
+
+
+def our_bug(error: Exception, hint: str = "this is a bug in p4interp") -> Diagnostic:
+    """For whatever must go on after an exception that nobody expected."""
+    return Diagnostic("internal", f"{type(error).__name__}: {error}", hint=hint)

@@ -7,6 +7,7 @@ from functools import partial
 from typing import TypeVar
 
 from p4interp.diagnostics import Diagnostic, P4Error
+from p4interp.diagnostics.diagnostic import our_bug
 from p4interp.live.batches import Batch
 from p4interp.live.console import Console
 from p4interp.live.counts import Counts, PortCounts
@@ -33,19 +34,19 @@ class Forwarder:
         settings: Settings,
         console: Console,
     ) -> None:
-        self.options, self.run = settings.options, settings.run
+        self.options, self.run, self.ports = settings.options, settings.run, settings.ports
         self.loop = Loop()
         self.server: Server | None = None
         self.tracer = Tracer(settings.trace, console) if settings.trace is not None else None
         self._console = console
-        self._ports = ports
+        self._interfaces = ports
         self._drops = drops  # All but those of the current program, which counts its own.
         self._reported: set[str] = set()
         self._injected: deque[tuple[bytes, int]] = deque()
         self._port_counts = {port.number: port.counts for port in ports}
         self._senders: dict[int, Callable[[bytes], object]] = {}
         self._queues: dict[int, Wire] = {}
-        self._recordings = Recordings(settings.pcap, settings.ports, console)
+        self.recordings = Recordings(settings.pcap, settings.ports, console)
         for port in ports:
             self._connect(port, settings)
         if settings.cpu_port is not None:
@@ -84,15 +85,15 @@ class Forwarder:
 
         def send(frame: bytes) -> bool:
             assert self.server
-            self.server.packet_in(frame)
-            counts.packets_out += 1
-            return True
+            is_taken = self.server.packet_in(frame)
+            counts.packets_out += is_taken
+            return is_taken
 
         self._senders[number] = self._recorded(number, send)
         self.loop.on_wake = self._forward_injected
 
     def _recorded(self, number: int, send: Callable[[bytes], bool]) -> Callable[[bytes], object]:
-        if (recording := self._recordings.leaving.get(number)) is None:
+        if (recording := self.recordings.leaving.get(number)) is None:
             return send
 
         def send_and_record(frame: bytes) -> None:
@@ -123,7 +124,7 @@ class Forwarder:
 
     def _process(self, frames: list[bytes], number: int) -> Iterator[tuple[int, bytes]]:
         switch, now = self.current, self.loop.now
-        clock, recording = switch.pipeline.runtime.clock, self._recordings.arriving.get(number)
+        clock, recording = switch.pipeline.runtime.clock, self.recordings.arriving.get(number)
         process = partial(self.tracer.process, switch) if self.tracer else switch.engine.process
         for frame in frames:
             if recording:
@@ -133,6 +134,8 @@ class Forwarder:
                 yield from process(frame, number)
             except P4Error as error:
                 self._count_failure(error.diagnostics[0])
+            except Exception as error:  # One packet must not end the switch.
+                self._count_failure(our_bug(error))
 
     def _send(self, outputs: Iterable[tuple[int, bytes]]) -> None:
         senders = self._senders
@@ -169,6 +172,7 @@ class Forwarder:
         opened.pipeline.runtime.log = self.log
         opened.pipeline.runtime.backlog = self._backlog
         self._reported.clear()
+        self._console.report(opened.warnings)
 
     def _program_drops(self) -> Counter[str]:
         drops: Counter[str] = Counter()
@@ -177,8 +181,8 @@ class Forwarder:
         return drops
 
     def do_chores(self) -> None:
-        self._recordings.flush()
-        for port in self._ports:
+        self.recordings.flush()
+        for port in self._interfaces:
             port.count_overflow()
 
     def counts(self) -> Counts:

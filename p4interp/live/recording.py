@@ -6,6 +6,7 @@ from pathlib import Path
 
 from p4interp.diagnostics import InputError
 from p4interp.live.console import Console
+from p4interp.packets.folders import make_room
 from p4interp.packets.frames import MICROSECOND, make_record
 from p4interp.packets.writing import CaptureWriter
 
@@ -16,9 +17,13 @@ class Recording:
     """If a write fails, the recording ends and the switch goes on."""
 
     def __init__(self, path: Path, console: Console) -> None:
-        self._writer: CaptureWriter | None = CaptureWriter(path)
+        self.path = path
+        self._writer: CaptureWriter | None = None
         self._records: list[bytes] = []
         self._console = console
+
+    def start(self) -> None:
+        self._writer = CaptureWriter(self.path)
 
     def add(self, frame: bytes) -> None:
         self._records.append(make_record(time.time_ns(), MICROSECOND, frame))
@@ -37,19 +42,22 @@ class Recording:
 
 class Recordings:
     def __init__(self, folder: Path | None, ports: Iterable[int], console: Console) -> None:
+        self._folder, self._console = folder, console
         self.arriving: dict[int, Recording] = {}
         self.leaving: dict[int, Recording] = {}
-        if folder is None:
-            return
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            cause = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
-            raise InputError.of("write-failed", f"cannot write to {folder}: {cause}") from None
-        for port in ports:
-            self.arriving[port] = Recording(folder / f"port{port}_in.pcap", console)
-            self.leaving[port] = Recording(folder / f"port{port}.pcap", console)
+        if folder:
+            for port in ports:
+                self.arriving[port] = Recording(folder / f"port{port}_in.pcap", console)
+                self.leaving[port] = Recording(folder / f"port{port}.pcap", console)
+        self._all = [*self.arriving.values(), *self.leaving.values()]
+
+    def start(self) -> None:
+        """No file is touched before this."""
+        if self._folder:
+            self._console.report(make_room([self._folder], [each.path for each in self._all]))
+        for recording in self._all:
+            recording.start()
 
     def flush(self) -> None:
-        for recording in (*self.arriving.values(), *self.leaving.values()):
+        for recording in self._all:
             recording.flush()

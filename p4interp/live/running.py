@@ -8,7 +8,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 
 from p4interp import ir
-from p4interp.diagnostics import Diagnostic, P4Error
+from p4interp.diagnostics import P4Error
+from p4interp.diagnostics.diagnostic import our_bug
 from p4interp.live.console import Console
 from p4interp.live.forwarder import Forwarder
 from p4interp.live.ports import Port
@@ -33,7 +34,7 @@ def running(
         watcher = None
         if settings.watch:
             watcher = Watcher(settings.program, settings.options.include_dirs, settings.entries)
-        forwarder = Forwarder(_open(settings, console, program), ports, drops, settings, console)
+        forwarder = Forwarder(_open(settings, program), ports, drops, settings, console)
         stack.callback(forwarder.exclusively, forwarder.do_chores)
         _follow_links(forwarder, ports)
         sys.setswitchinterval(_THREAD_SWITCH_SECONDS)
@@ -42,33 +43,33 @@ def running(
                 forwarder, settings.grpc, settings.device_id, settings.cpu_port, settings.tls
             )
             stack.callback(server.stop)
+        forwarder.recordings.start()  # Last, so that a failed start replaces no capture.
         if watcher:
             watcher.start(partial(_reload, forwarder, settings, console))
             stack.callback(watcher.stop)
         yield forwarder
 
 
-def _open(settings: Settings, console: Console, program: ir.Program | None = None) -> OpenSwitch:
+def _open(settings: Settings, program: ir.Program | None = None) -> OpenSwitch:
     source = program or settings.program
     opened = open_switch(source, settings.options, settings.run, settings.entries)
     for port in settings.ports:
         opened.require_port(port)
-    console.report(opened.warnings)
     return opened
 
 
 def _reload(forwarder: Forwarder, settings: Settings, console: Console) -> None:
     try:
-        opened = _open(settings, console)
+        opened = _open(settings)
     except Exception as error:  # Not even a bug of ours may end the watch.
-        internal = Diagnostic("internal", f"{type(error).__name__}: {error}")
-        console.report(error.diagnostics if isinstance(error, P4Error) else [internal])
+        console.report(error.diagnostics if isinstance(error, P4Error) else [our_bug(error)])
         console.log("not reloaded: the old program and entries stay")
         return
     forwarder.exclusively(partial(forwarder.replace, opened))
     if forwarder.server:
         forwarder.server.reloaded()
-    console.log(f"reloaded {', '.join([settings.program, *settings.entries])}")
+    loss = "; what controllers wrote is gone" if forwarder.server else ""
+    console.log(f"reloaded {', '.join([settings.program, *settings.entries])}{loss}")
 
 
 def _follow_links(forwarder: Forwarder, ports: list[Port]) -> None:

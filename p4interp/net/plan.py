@@ -10,10 +10,9 @@ from typing import NamedTuple
 
 from p4interp.diagnostics import InputError
 from p4interp.diagnostics.reading import read_source
-from p4interp.diagnostics.suggest import suggest
 from p4interp.live.filters import read_filter
 from p4interp.live.settings import Settings
-from p4interp.net.topology import SwitchNode, Topology
+from p4interp.net.topology import SwitchNode, Topology, require_node
 
 FIRST_GRPC_PORT = 50051
 
@@ -30,9 +29,7 @@ class Choices(NamedTuple):
 
 def plan(topology: Topology, choices: Choices, common: Settings) -> dict[str, Settings]:
     for name in (*choices.programs, *choices.entries, *choices.traces):
-        if name not in topology.switches:
-            hint = suggest(name, topology.switches, "switches")
-            raise InputError.of("no-such-node", f"there is no switch `{name}`", hint=hint)
+        require_node(name, topology.switches, "switch", "switches")
     for text in choices.traces.values():
         read_filter(text)
     entries = {

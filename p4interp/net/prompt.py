@@ -9,15 +9,15 @@ import subprocess
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from pathlib import Path
 
 from p4interp.diagnostics import InputError, P4Error
 from p4interp.diagnostics.render import printable, report
-from p4interp.diagnostics.suggest import did_you_mean, suggest
-from p4interp.loading import load_program
+from p4interp.diagnostics.suggest import did_you_mean
 from p4interp.net.network import Network
 from p4interp.net.pingall import ping_all
 from p4interp.net.switches import SwitchProcess
+from p4interp.net.topology import require_node
+from p4interp.net.tutorials import write_build_products
 from p4interp.net.wiring import set_link
 
 _HELP = """\
@@ -46,7 +46,7 @@ class Prompt:
             "trace": self._trace,
             "counts": self._counts,
             "link": self._link,
-            "nodes": self.show_nodes,
+            "nodes": self._show_nodes,
             "links": self._links,
             "xterm": self._xterm,
             "build": self._build,
@@ -70,6 +70,7 @@ class Prompt:
     def converse(self) -> None:
         """Ctrl-C stops the command that runs, or else the network."""
         self._is_interactive = True
+        self._greet()
         self._complete_with_tab()
         with suppress(EOFError):
             while (line := input("p4interp> ")).strip() not in _EXITS:
@@ -77,6 +78,15 @@ class Prompt:
                     self._run_and_report(line)
                 except KeyboardInterrupt:
                     print()
+
+    def _greet(self) -> None:
+        self._show_nodes()
+        if all(switch.settings.grpc for switch in self._network.switches.values()):
+            enter = f"sudo nsenter -n -t {os.getpid()}"
+            print(f"\nStart a controller with `sh COMMAND`, or elsewhere with `{enter} COMMAND`.")
+        else:
+            print("\nThere is no P4Runtime without the extra: pip install 'p4interp[grpc]'")
+        print("`help` lists the commands, and Ctrl-D ends the network.")
 
     def _complete_with_tab(self) -> None:
         words = [*self._commands, "sh", *self._nodes]
@@ -127,16 +137,11 @@ class Prompt:
         return status if status >= 0 else 128 - status
 
     def _node(self, name: str) -> str:
-        if name not in self._nodes:
-            hint = suggest(name, self._nodes, "nodes")
-            raise InputError.of("no-such-node", f"there is no node `{name}`", hint=hint)
-        return name
+        return require_node(name, self._nodes, "node", "nodes")
 
     def _switch(self, name: str) -> SwitchProcess:
-        if name not in (switches := self._network.switches):
-            hint = suggest(name, switches, "switches")
-            raise InputError.of("no-such-node", f"there is no switch `{name}`", hint=hint)
-        return switches[name]
+        switches = self._network.switches
+        return switches[require_node(name, switches, "switch", "switches")]
 
     def _pingall(self) -> int:
         return ping_all([*self._network.topology.hosts.values()], self._network.hosts)
@@ -160,7 +165,7 @@ class Prompt:
             end = min(ends, key=lambda end: end.port is None)
             set_link(self._network.namespace(end.node), end.interface, state)
 
-    def show_nodes(self) -> None:
+    def _show_nodes(self) -> None:
         for host in self._network.topology.hosts.values():
             print(f"{host.name:<6}{host.address!s:<20}{host.mac or ''}".rstrip())
         for name, switch in self._network.switches.items():
@@ -177,27 +182,10 @@ class Prompt:
             self._network.start(self._network.namespace(name), f"xterm -T {name} &").wait()
 
     def _build(self) -> None:
-        """Their controllers push the JSON file unread. A switch then keeps its own program."""
-        from p4interp.p4runtime.p4info import p4info_text
-
         self._network.offer_stand_ins()
         switches = self._network.switches.values()
         for path, options in {s.settings.program: s.settings.options for s in switches}.items():
-            stem, p4info = Path(path).stem, p4info_text(load_program(path, options), options)
-            p4info_file, json_file = (
-                Path(f"build/{stem}.p4.p4info.txtpb"),
-                Path(f"build/{stem}.json"),
-            )
-            try:
-                for folder in "build", "logs":
-                    Path(folder).mkdir(exist_ok=True)
-                p4info_file.write_text(p4info, encoding="utf-8")
-                if not json_file.exists():
-                    json_file.write_text("{}\n")
-            except OSError as error:
-                message = f"cannot write {error.filename}: {error.strerror}"
-                raise InputError.of("write-failed", message) from None
-            print(p4info_file, json_file)
+            print(*write_build_products(path, options))
 
 
 def _misuse(message: str) -> P4Error:

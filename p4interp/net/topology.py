@@ -2,6 +2,7 @@
 
 import ipaddress
 import re
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -65,6 +66,13 @@ class Topology:
         folder = self.path.parent
         above = folder / ".." if folder.name in ("", "..") else folder.parent
         return [*dict.fromkeys([folder, above, Path()])]
+
+
+def require_node(name: str, known: Collection[str], noun: str, plural: str) -> str:
+    if name not in known:
+        hint = suggest(name, known, plural)
+        raise InputError.of("no-such-node", f"there is no {noun} `{name}`", hint=hint)
+    return name
 
 
 def read_topology(path: str) -> Topology:

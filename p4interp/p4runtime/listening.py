@@ -1,12 +1,16 @@
 """The server's address, and TLS."""
 
+import errno
+import socket
 import ssl
 from collections.abc import Callable
+from contextlib import suppress
+from ipaddress import ip_address
 from pathlib import Path
 
 import grpc
 
-from p4interp.diagnostics import InputError
+from p4interp.diagnostics import InputError, P4Error
 from p4interp.p4runtime.seam import Tls
 
 _LOOPBACK = "127.0.0.1"
@@ -14,28 +18,48 @@ _LOOPBACK = "127.0.0.1"
 
 def listen(server: grpc.Server, address: str, tls: Tls | None, log: Callable[[str], None]) -> str:
     """Returns the whole address."""
+    if address.startswith("unix:"):
+        if _is_served(address.removeprefix("unix:")):  # gRPC would take the file from its owner.
+            raise _cannot_listen(address)
+        _bind(server, address, tls)
+        return address
     host, _, port = address.rpartition(":")
-    is_socket_file = address.startswith("unix:")
-    if not is_socket_file:
-        if not (port.isascii() and port.isdigit() and len(port) <= 5 and int(port) < 2**16):
-            hint = "give a port such as 9559, HOST:PORT, or unix:PATH"
-            raise InputError.of("bad-address", f"`{address}` is not an address", hint=hint)
-        host = host or _LOOPBACK
-        address = f"{host}:{port}"
+    if not (port.isascii() and port.isdigit() and len(port) <= 5 and int(port) < 2**16):
+        hint = "give a port such as 9559, HOST:PORT, or unix:PATH"
+        raise InputError.of("bad-address", f"`{address}` is not an address", hint=hint)
+    host = host or _LOOPBACK
+    address = f"{host}:{_bind(server, f'{host}:{port}', tls)}"
+    if not _is_loopback(host) and not (tls and tls.client_authority):
+        log(f"warning: anyone who can reach {address} can program this switch")
+    return address
+
+
+def _bind(server: grpc.Server, address: str, tls: Tls | None) -> int:
     try:
         if tls:
-            bound = server.add_secure_port(address, _credentials(tls))
-        else:
-            bound = server.add_insecure_port(address)
+            return server.add_secure_port(address, _credentials(tls))
+        return server.add_insecure_port(address)
     except RuntimeError:
-        hint = "another program may be listening there, or the address is not this machine's"
-        raise InputError.of("bad-address", f"cannot listen on {address}", hint=hint) from None
-    if is_socket_file:
-        return address
-    is_local = host.startswith("127.") or host in ("localhost", "[::1]")
-    if not is_local and not (tls and tls.client_authority):
-        log(f"warning: anyone who can reach {host}:{bound} can program this switch")
-    return f"{host}:{bound}"
+        raise _cannot_listen(address) from None
+
+
+def _cannot_listen(address: str) -> P4Error:
+    hint = "another program may be listening there, or the address is not this machine's"
+    return InputError.of("bad-address", f"cannot listen on {address}", hint=hint)
+
+
+def _is_served(path: str) -> bool:
+    """The file of a server that was killed is not."""
+    with socket.socket(socket.AF_UNIX) as probe, suppress(OSError):
+        probe.setblocking(False)
+        return probe.connect_ex(path) in (0, errno.EAGAIN)
+    return False
+
+
+def _is_loopback(host: str) -> bool:
+    with suppress(ValueError):
+        return ip_address(host.strip("[]")).is_loopback
+    return host == "localhost"
 
 
 def _credentials(tls: Tls) -> grpc.ServerCredentials:

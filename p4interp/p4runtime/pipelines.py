@@ -103,6 +103,8 @@ class Pipelines:
                 decode_source("pushed.p4", source) if source else switch.current.pipeline.program
             )
             opened = open_switch(program, options, switch.run)
+            for port in switch.ports:
+                opened.require_port(port)
             own = _p4info(opened)
         except P4Error as error:
             raise invalid(str(error)) from None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
 
@@ -28,6 +28,10 @@ class RunningSwitch(Protocol):
     def run(self) -> RunOptions:
         """How to run a pushed program."""
 
+    @property
+    def ports(self) -> Sequence[int]:
+        """Those that are in use, which a pushed program's target must have."""
+
     def exclusively(self, function: Callable[[], T]) -> T:
         """Runs `function` between two packets, with the switch's clock set to the present."""
 
@@ -51,8 +55,8 @@ class Server(Protocol):
     def address(self) -> str:
         """Where it listens, with the port that the system chose if it was given 0."""
 
-    def packet_in(self, data: bytes) -> None:
-        """Takes a packet that left on the CPU port."""
+    def packet_in(self, data: bytes) -> bool:
+        """Takes a packet that left on the CPU port. Whether any controller will get it."""
 
     def reloaded(self) -> None:
         """Notes that something other than the server has replaced `current`."""

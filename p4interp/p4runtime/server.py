@@ -55,8 +55,8 @@ class GrpcServer:
         self._timer = threading.Thread(target=self._keep_time, name="p4runtime-timer", daemon=True)
         self._timer.start()
 
-    def packet_in(self, data: bytes) -> None:
-        self._service.packet_in(data)
+    def packet_in(self, data: bytes) -> bool:
+        return self._service.packet_in(data)
 
     def reloaded(self) -> None:
         self._woken.set()

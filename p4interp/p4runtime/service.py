@@ -104,8 +104,7 @@ class Service:
         """Takes a message from a stream. A `Refusal` ends the stream."""
         kind = request.WhichOneof("update")
         if kind == "arbitration":
-            with self._turn:
-                self._arbitration.update(controller, request.arbitration)
+            self._arbitrate(controller, request.arbitration)
             return
         try:
             self._obey(controller, kind, request)
@@ -125,6 +124,17 @@ class Service:
         with self._turn:
             self._arbitration.leave(controller)
 
+    def _arbitrate(self, controller: Controller, update: Message) -> None:
+        def between_packets() -> None:
+            was_primary = controller in self._arbitration.primaries
+            self._arbitration.update(controller, update)
+            is_promoted = controller in self._arbitration.primaries and not was_primary
+            if is_promoted and (device := self._pipelines.running):
+                device.digests.forget_sent()
+
+        with self._turn:
+            self._switch.exclusively(between_packets)
+
     def _obey(self, controller: Controller, kind: str | None, request: Message) -> None:
         if kind is None:
             raise invalid("the message is empty")
@@ -141,14 +151,15 @@ class Service:
         else:
             self._switch.inject(device.outbound.packet_out(request.packet), self._cpu_port)
 
-    def packet_in(self, data: bytes) -> None:
+    def packet_in(self, data: bytes) -> bool:
         device = self._pipelines.running
         if device is None or device.opened is not self._switch.current:
             self._switch.count_drop("packet-in during a reload")
         elif (response := device.inbound.packet_in(data)) is None:
             self._switch.count_drop("packet-in shorter than its header")
         else:
-            self._notify("packet-in", response)
+            return self._notify("packet-in", response)
+        return False
 
     def send_digests(self) -> None:
         if (device := self._running()) and device.digests.are_waiting:

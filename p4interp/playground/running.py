@@ -9,6 +9,7 @@ from p4interp.playground.requests import PACKET_FILE, Json, Run
 from p4interp.switch import OpenSwitch, open_switch
 from p4interp.trace import Step, Trace, phrases, record, view
 from p4interp.trace.graph import graphs
+from p4interp.trace.steps import span_of
 
 _PACKET_INTERVAL = 1_000  # Nanoseconds, as in an STF test, so that a saved run repeats.
 
@@ -80,6 +81,6 @@ class _Steps:
             "depth": step.depth,
             "phrase": phrases.summary(step),
             "entry_phrase": phrases.entry_line(step.details) if step.kind == "table" else [],
-            "place": self._files.place(step._span),
+            "place": self._files.place(span_of(step)),
             "snapshot": len(self.snapshots) - 1,
         }

@@ -13,6 +13,7 @@ from multiprocessing.connection import Connection, wait
 from socket import socket
 
 from p4interp.diagnostics import P4Error
+from p4interp.diagnostics.diagnostic import our_bug
 from p4interp.playground.answers import Files
 from p4interp.playground.limits import JOB_BYTES, JOB_SECONDS, MAX_WORKERS
 from p4interp.playground.requests import Json
@@ -88,8 +89,7 @@ def _guarded(job: Job, memory: int) -> Json:
         message = f"the work was stopped at the limit of {_in_gib(memory)} of memory"
         raise P4Error.of("memory-limit", message, hint=_NO_LIMIT_ELSEWHERE) from None
     except Exception as error:
-        message = f"{type(error).__name__}: {error}"
-        raise P4Error.of("internal", message, hint="this is a bug in p4interp") from None
+        raise P4Error(our_bug(error)) from None
 
 
 def _in_gib(size: int) -> str:

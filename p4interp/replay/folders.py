@@ -5,12 +5,11 @@ import re
 import sys
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from itertools import count
 from pathlib import Path
 
 from p4interp.diagnostics import Diagnostic, InputError
+from p4interp.packets.folders import make_room
 from p4interp.packets.reading import STANDARD_INPUT
-from p4interp.packets.writing import is_our_capture
 
 _OUTPUT = re.compile(r"port[0-9]+\.pcap")
 _CAPTURE_SUFFIX = re.compile(r"\.(pcap|pcapng|cap)[0-9]*(\.gz)?$", re.IGNORECASE)
@@ -62,24 +61,7 @@ def prepare(
     if state and (state.is_dir() or state in folders or _OUTPUT.fullmatch(state.name)):
         message = f"{state} cannot hold the state"
         raise InputError.of("write-failed", message, hint="name a file, such as state.json")
-    try:
-        for folder in [*([state.parent] if state else []), *folders]:
-            folder.mkdir(parents=True, exist_ok=True)
-        return [warning for path in earlier if (warning := _clear(path))]
-    except OSError as error:
-        cause = "it is not a folder" if isinstance(error, FileExistsError) else error.strerror
-        raise InputError.of("write-failed", f"cannot write to {error.filename}: {cause}") from None
-
-
-def _clear(path: Path) -> Diagnostic | None:
-    """An earlier run can be repeated. A capture from anywhere else may be the only copy."""
-    if path.is_symlink() or is_our_capture(path):
-        path.unlink()
-        return None
-    names = (path.with_name(f"{path.name}.bak{number or ''}") for number in count())
-    kept = path.rename(next(name for name in names if not os.path.lexists(name)))
-    message = f"{path} was not written by p4interp, so it is kept as {kept}"
-    return Diagnostic("output-renamed", message, severity="warning")
+    return make_room([*([state.parent] if state else []), *folders], earlier)
 
 
 def _identity(path: str | Path) -> tuple[int, int] | None:

@@ -95,6 +95,11 @@ class Trace:
         return f"<Trace of {sum(1 for _ in self)} steps>"
 
 
+def span_of(step: Step) -> Span | None:
+    """For our own layers. It is no attribute, since `Step` is public and `Span` is not."""
+    return step._span
+
+
 def source_as_json(span: Span) -> dict[str, str | int]:
     end_line, end_column = span.source.position(span.end)
     return {

@@ -1,89 +1,25 @@
-"""`p4interp switch` between two hosts, each in a namespace of the test's own."""
+"""`p4interp switch`: forwarding, faults and wrong usage."""
 
-import random
 import signal
 import socket
 import struct
 import subprocess
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
 
 import pytest
 from scapy.layers.inet import IP, TCP, UDP
 from scapy.layers.l2 import Dot1AD, Dot1Q, Ether
 from scapy.utils import checksum
-from support.captures import ROUTER, command, read_with_scapy, tool, v1model
-from support.namespaces import P4INTERP, LiveSwitch, Place, Running, eventually, require_privilege
+from support.captures import ROUTER, command, pcap, read_with_scapy, tool, v1model
+from support.hosts import CROSS, ETHER, TwoHosts, frame
+from support.namespaces import P4INTERP, Running, require_privilege
+from support.waiting import eventually
 
 require_privilege()
-
-CROSS = "std.egress_spec = 3 - std.ingress_port;"
-ETHER = Ether(src="02:00:00:00:00:01", dst="02:00:00:00:00:02")
-ROUTES = "".join(
-    f"table_add routes forward 10.0.0.{n}/32 => 02:00:00:00:00:0{n} {n}\n" for n in (1, 2)
-)
-
-
-def frame(first=2, length=60):
-    """Its first byte is the program's `hdr.h.a`."""
-    return (bytes([first]) + bytes(ETHER)[1:] + bytes(length))[:length]
-
-
-class Bench(ExitStack):
-    def __init__(self, folder):
-        super().__init__()
-        self.folder, self.program = folder, folder / "program.p4"
-        self.middle, *self.hosts = (self.enter_context(Place.new()) for _ in range(3))
-        for number in 1, 2:
-            self.plug(number)
-
-    def plug(self, n):
-        host = self.hosts[n - 1]
-        self.middle.ip(f"link add port{n} up type veth peer name eth0 index 9{n} netns {host.path}")
-        host.ip(f"link set eth0 address 02:00:00:00:00:0{n} up")
-
-    def address_hosts(self):
-        for n, host in enumerate(self.hosts, 1):
-            for own, other in (
-                (f"10.0.0.{n}/24", f"10.0.0.{3 - n}"),
-                (f"fd00::{n}/64", f"fd00::{3 - n}"),
-            ):
-                host.ip(
-                    f"address add {own} dev eth0",
-                    f"neighbour add {other} lladdr 02:00:00:00:00:0{3 - n} dev eth0",
-                )
-
-    def start(self, *more, program=None, **parts):
-        if not program:
-            self.program.write_text(v1model(**{"ingress": CROSS} | parts))
-        arguments = program or self.program, "-i", "1@port1", "2@port2", *more
-        switch = self.enter_context(LiveSwitch(self.middle, *arguments))
-        switch.wait_for("ready: ")
-        return switch
-
-    def start_router(self, *more):
-        (self.folder / "routes.txt").write_text(ROUTES)
-        return self.start("--entries", self.folder / "routes.txt", *more, program=ROUTER)
-
-    def taps(self):
-        return [host.tap() for host in self.hosts]
-
-    def transfer(self, address, size):
-        family = socket.AF_INET6 if ":" in address else socket.AF_INET
-        client, server = (host.socket(family) for host in self.hosts)
-        server.bind((address, 5000))
-        server.listen()
-        client.connect((address, 5000))
-        data = random.Random(1).randbytes(size)
-        with server.accept()[0] as accepted, ThreadPoolExecutor(1) as pool:
-            accepted.settimeout(60)
-            pool.submit(client.sendall, data)
-            assert accepted.makefile("rb").read(size) == data
 
 
 @pytest.fixture
 def bench(tmp_path):
-    with Bench(tmp_path) as made:
+    with TwoHosts(tmp_path) as made:
         yield made
 
 
@@ -287,6 +223,17 @@ def test_watch_takes_what_is_right_and_keeps_the_old_otherwise(bench):
         one.send(frame())
         assert two.receive()[1] == expected
     assert "`oops`" in switch.said and switch.counts()["packets_out"] == 5
+
+
+def test_a_capture_from_elsewhere_is_kept_and_a_hang_up_loses_nothing(bench):
+    (bench.folder / "port2.pcap").write_bytes(theirs := pcap([(0, frame(6))]))
+    switch = bench.start("--pcap", bench.folder)
+    one, two = bench.taps()
+    one.send(frame())
+    assert two.receive() == frame() and switch.stop(signal.SIGHUP) == 0
+    assert [data for _, data in read_with_scapy(bench.folder / "port2.pcap")] == [frame()]
+    assert (bench.folder / "port2.pcap.bak").read_bytes() == theirs
+    assert "warning[output-renamed]" in switch.said
 
 
 def test_a_capture_that_cannot_be_written_ends_alone(bench):

@@ -11,7 +11,8 @@ import pytest
 from scapy.layers.inet import IP, TCP, UDP, IPOption
 from scapy.layers.l2 import Ether
 from support.corpus import corpus_path
-from support.namespaces import P4INTERP, PATIENCE, Net, require_privilege
+from support.namespaces import P4INTERP, Net, require_privilege
+from support.waiting import PATIENCE
 
 require_privilege()
 

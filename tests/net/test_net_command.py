@@ -14,7 +14,8 @@ from pathlib import Path
 
 import pytest
 from support.captures import ROUTER, read_with_scapy, tool, v1model
-from support.namespaces import P4INTERP, PATIENCE, Net, Running, eventually, require_privilege
+from support.namespaces import P4INTERP, Net, Running, require_privilege
+from support.waiting import PATIENCE, eventually
 
 require_privilege()
 
@@ -135,6 +136,13 @@ def test_nothing_outlives_a_signal(tmp_path, number):
             assert run(pair(tmp_path), "--", "pingall").returncode == 0
             eventually(lambda: not marked.processes())
         assert marked.processes() == []
+
+
+def test_under_nohup_it_outlives_a_hang_up(tmp_path):
+    with Net(pair(tmp_path), wrapper=["nohup"]) as net:
+        net.run("nodes")
+        net.process.send_signal(signal.SIGHUP)
+        assert "(2/2 received)" in net.run("pingall") and net.finish() == 0
 
 
 def test_nothing_outlives_a_failed_start(tmp_path):

@@ -8,7 +8,8 @@ from pathlib import Path
 import finsy
 import pytest
 from support.captures import command
-from support.controllers import KITCHEN, PATIENCE, Bench, shell_python
+from support.controllers import KITCHEN, Bench, shell_python
+from support.waiting import PATIENCE
 
 from p4interp.loading import ProgramOptions
 
@@ -36,7 +37,7 @@ def test_p4runtime_shell_programs_the_switch_and_reads_it_back(bench, tmp_path):
         "again": ALREADY_EXISTS,
     }
     packets = (1, 7), (3, 0x11, 9), (4, 1), (7, 0, 2)
-    assert [bench.ports(*each) for each in packets] == [[3], [4], [5], [1, 2]]
+    assert [bench.exits(*each) for each in packets] == [[3], [4], [5], [1, 2]]
     assert bench.injected.get(timeout=PATIENCE) == [(6, b"hello")]
 
 
@@ -70,10 +71,10 @@ def test_finsy_programs_the_switch_and_reads_it_back(bench, tmp_path):
             found = [read.encode(switch.p4info) async for read in switch.read(each)]
             assert found == [each.encode(switch.p4info)]
         packets = (1, 7), (3, 0x11, 9, 2), (4, 1), (7, 0, 2), (8,)
-        assert [bench.ports(*each) for each in packets] == [[3], [3], [3], [1, 2], [0, 4]]
+        assert [bench.exits(*each) for each in packets] == [[3], [3], [3], [1, 2], [0, 4]]
         await switch.delete(written[3:])  # With a `const` table, `delete_all` passes over these.
         await switch.delete_all()
-        assert [bench.ports(*each) for each in packets] == [[], [0], [0], [], [0]]
+        assert [bench.exits(*each) for each in packets] == [[], [0], [0], [], [0]]
 
     control(bench, controller, p4info=p4info_file(tmp_path, KITCHEN), p4blob=KITCHEN)
     assert "pushed a P4 program" in bench.logged[0]

@@ -54,7 +54,7 @@ def session(id_, rest=""):
 
 
 def chosen_ports(bench):
-    return [bench.ports(4, c=number)[0] for number in range(3)]
+    return [bench.exits(4, c=number)[0] for number in range(3)]
 
 
 def test_members_and_groups(bench, client):
@@ -130,7 +130,7 @@ def test_counters(bench, client):
         return [each.counter_entry.data.packet_count for each in client.read("counter_entry {}")]
 
     client.must("MODIFY", cell("counter", "tally", None, "data { packet_count: 5 }"))
-    bench.ports(6, 2)
+    bench.exits(6, 2)
     assert packets() == [5, 5, 6, 5]
     counted = cell("counter", "tally", 2, "data { packet_count: 6 byte_count: 5 }")
     assert client.read(counted) == client.entities(counted)
@@ -200,28 +200,28 @@ def test_registers_of_rarer_types(type_, data):
 
 def test_value_sets(bench, client):
     client.must("MODIFY", kinds("a", "b"))
-    assert [bench.ports(kind) for kind in b"abc"] == [[2], [2], [1]]
+    assert [bench.exits(kind) for kind in b"abc"] == [[2], [2], [1]]
     assert client.read("value_set_entry {}") == client.entities(kinds("a", "b"))
     client.must("MODIFY", kinds())
-    assert bench.ports(ord("a")) == [1]
+    assert bench.exits(ord("a")) == [1]
 
 
 def test_multicast_groups(bench, client):
     written = multicast(3, r"replicas { egress_port: 1 } replicas { port: '\x02' } metadata: 'm'")
     client.must("INSERT", written.replace(r"\x02", r"\x00\x02"))
-    assert bench.ports(7, b=3) == [1, 2]
+    assert bench.exits(7, b=3) == [1, 2]
     bench.current.control.multicast_groups[4] = [6]
     other = multicast(4, "replicas { egress_port: 6 }")
     assert client.read(multicast(0)) == client.entities(written, other)
     bench.current.control.multicast_groups[3] = [6]
     assert client.read(multicast(3)) == client.entities(other.replace("id: 4", "id: 3"))
     client.must("DELETE", multicast(3))
-    assert bench.ports(7, b=3) == []
+    assert bench.exits(7, b=3) == []
 
 
 def test_clone_sessions_reach_the_controller_through_the_portable_cpu_port(bench, client):
     written = session(5, "replicas { egress_port: 0xFFFFFFFD instance: 1 } packet_length_bytes: 5")
     client.must("INSERT", written)
     assert client.read(session(0)) == client.entities(written)
-    assert bench.ports(8) == [0]
+    assert bench.exits(8) == [0]
     assert client.hear().packet.payload.startswith(b"\x08")

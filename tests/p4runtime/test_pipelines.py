@@ -20,7 +20,7 @@ def config(client, response_type="ALL"):
 
 def test_p4_source_replaces_the_program(bench, client):
     client.push(p4_device_config=TO_4, cookie={"cookie": 7})
-    assert bench.ports(1) == [4]
+    assert bench.exits(1) == [4]
     assert (config(client).p4_device_config, config(client).p4info.pkg_info.arch) == (
         TO_4,
         "v1model",
@@ -32,10 +32,10 @@ def test_p4_source_replaces_the_program(bench, client):
 def test_bmv2_json_restarts_the_loaded_program_and_the_log_says_so(bench, client, device_config):
     client.must("INSERT", plain(1, 1))
     client.push(p4info=client.p4info(), p4_device_config=device_config)
-    assert bench.ports(1, 1) == []
+    assert bench.exits(1, 1) == []
     assert "BMv2 JSON" in bench.logged[-1]
     client.must("INSERT", plain(1, 2))
-    assert bench.ports(1, 1) == [2]
+    assert bench.exits(1, 1) == [2]
 
 
 def test_the_ids_of_a_pushed_p4info_hold(bench, client):
@@ -46,7 +46,7 @@ def test_the_ids_of_a_pushed_p4info_hold(bench, client):
     assert (
         client.read("table_entry { table_id: 0x02000001 }")[0].table_entry.match[0].field_id == 42
     )
-    assert bench.ports(1, 1) == [2]
+    assert bench.exits(1, 1) == [2]
 
 
 @pytest.mark.parametrize(
@@ -70,7 +70,7 @@ def test_a_p4info_for_another_program_is_refused(client, spoil):
 def test_a_bad_push_leaves_the_switch_as_it_was(bench, client, device_config):
     client.must("INSERT", plain(1, 1))
     assert failure(client.push, p4_device_config=device_config) == "INVALID_ARGUMENT"
-    assert bench.ports(1, 1) == [1]
+    assert bench.exits(1, 1) == [1]
 
 
 def test_pushed_source_includes_only_from_the_include_folders(tmp_path):
@@ -87,7 +87,7 @@ def test_pushed_source_includes_only_from_the_include_folders(tmp_path):
             with pytest.raises(grpc.RpcError, match=r"pushed\.p4:1.*include-not-found"):
                 client.push(p4_device_config=including(name))
         client.push(p4_device_config=including("port.p4"))
-        assert bench.ports(1) == [6]
+        assert bench.exits(1) == [6]
 
 
 def test_verify_save_and_commit(bench, client):
@@ -98,16 +98,16 @@ def test_verify_save_and_commit(bench, client):
     client.push("VERIFY", p4_device_config=TO_4)
     client.push("VERIFY_AND_SAVE", p4_device_config=KITCHEN.read_bytes())
     client.must("INSERT", plain(1, 2))
-    assert bench.ports(1, 1) == [1]
+    assert bench.exits(1, 1) == [1]
     assert failure(client.push, "COMMIT", p4_device_config=TO_4) == "INVALID_ARGUMENT"
     client.push("COMMIT")
-    assert bench.ports(1, 1) == [2]
+    assert bench.exits(1, 1) == [2]
 
 
 def test_reconciling_keeps_the_state_of_the_same_program(bench, client):
     client.must("INSERT", plain(1, 1))
     client.push("RECONCILE_AND_COMMIT", p4info=client.p4info(), cookie={"cookie": 3})
-    assert (bench.ports(1, 1), config(client).cookie.cookie) == ([1], 3)
+    assert (bench.exits(1, 1), config(client).cookie.cookie) == ([1], 3)
     assert failure(client.push, "RECONCILE_AND_COMMIT", p4_device_config=TO_4) == "UNIMPLEMENTED"
 
 
@@ -123,7 +123,7 @@ def test_a_reload_keeps_the_configuration_while_it_fits(bench, client):
         bench, KITCHEN.read_text().replace("std.egress_spec = port", "std.egress_spec = port + 1")
     )
     client.must("INSERT", plain(1, 1))
-    assert (bench.ports(1, 1), config(client).cookie.cookie) == ([2], 3)
+    assert (bench.exits(1, 1), config(client).cookie.cookie) == ([2], 3)
     bench.send(packet(9))
     assert client.hear().HasField("digest")
     reload(bench, TO_4.decode())
@@ -134,7 +134,7 @@ def test_a_program_that_p4info_cannot_describe_still_forwards():
     table = "action a(h_t data) {} table t { actions = { a; } }"
     with Bench(text_source("odd.p4", v1model("t.apply();", declarations=table))) as bench:
         client = bench.client()
-        assert "cannot serve" in bench.logged[0] and bench.ports(1) == [0]
+        assert "cannot serve" in bench.logged[0] and bench.exits(1) == [0]
         assert failure(client.read, "table_entry {}") == "FAILED_PRECONDITION"
         client.push(p4_device_config=TO_4)
         assert client.read("table_entry {}") == []

@@ -1,14 +1,12 @@
 """Addresses, TLS, and requests that make no sense."""
 
-import subprocess
 import sys
 
 import grpc
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from support.captures import tool
-from support.controllers import Bench, failure, outcomes, plain
+from support.controllers import Bench, certify, failure, outcomes, plain
 
 from p4interp.diagnostics import InputError
 from p4interp.p4runtime import Tls, messages, serve
@@ -40,25 +38,6 @@ def test_another_device_is_not_found(client):
 def test_bytes_that_are_no_request(client):
     write = client.channel.unary_unary("/p4.v1.P4Runtime/Write")
     assert failure(write, b"\xff\xff\xff") == "INVALID_ARGUMENT"
-
-
-def certify(folder, name):
-    pair = folder / f"{name}.crt", folder / f"{name}.key"
-    kind = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:prime256v1", "-nodes"]
-    subject = ["-subj", f"/CN={name}", "-addext", "subjectAltName=IP:127.0.0.1"]
-    command = [
-        tool("openssl"),
-        "req",
-        "-x509",
-        *kind,
-        *subject,
-        "-out",
-        pair[0],
-        "-keyout",
-        pair[1],
-    ]
-    subprocess.run(command, check=True, capture_output=True)
-    return pair
 
 
 def test_tls_with_and_without_client_certificates(tmp_path):

@@ -1,7 +1,8 @@
 """Arbitration, packets, digests and idle timeouts."""
 
 import pytest
-from support.controllers import code_name, eventually, failure, packet, plain
+from support.controllers import code_name, failure, packet, plain
+from support.waiting import eventually
 
 from p4interp.p4runtime import server
 
@@ -108,7 +109,7 @@ def test_a_controller_that_does_not_read_holds_up_nothing(bench, client):
         bench.send(packet(10) + bytes(60_000))
     assert 0 < bench.drops["packet-in for a slow controller"] < count
     client.must("INSERT", plain(1, 1))
-    assert bench.ports(1, 1) == [1]
+    assert bench.exits(1, 1) == [1]
 
 
 def enable_digests(client, config):
@@ -122,20 +123,20 @@ def seen(response):
 
 
 def test_digests_are_off_until_they_are_configured(bench, client):
-    bench.ports(9, 1)
+    bench.exits(9, 1)
     enable_digests(client, "")
-    bench.ports(9, 2)
-    bench.ports(9, 2)
+    bench.exits(9, 2)
+    bench.exits(9, 2)
     assert [seen(client.hear()), seen(client.hear())] == [[2], [2]]
     client.must("DELETE", "digest_entry { digest_id: $seen_t }")
-    bench.ports(9, 3)
+    bench.exits(9, 3)
     assert client.heard_nothing()
 
 
 def test_digests_gather_until_the_list_is_full_or_old(bench, client):
     enable_digests(client, f"max_list_size: 3 max_timeout_ns: {SECOND}")
     for value in (1, 1, 2, 3, 4):
-        bench.ports(9, value)
+        bench.exits(9, value)
     assert seen(client.hear()) == [1, 2, 3]
     assert client.heard_nothing()
     bench.now = SECOND
@@ -144,20 +145,30 @@ def test_digests_gather_until_the_list_is_full_or_old(bench, client):
 
 def test_a_digest_is_repeated_only_after_an_acknowledgement_or_its_timeout(bench, client):
     enable_digests(client, f"ack_timeout_ns: {SECOND}")
-    bench.ports(9, 1)
+    bench.exits(9, 1)
     first = client.hear().digest
-    bench.ports(9, 1)
+    bench.exits(9, 1)
     client.tell(f"digest_ack {{ digest_id: $seen_t list_id: {first.list_id} }}")
     assert client.heard_nothing()
-    bench.ports(9, 1)
+    bench.exits(9, 1)
     assert seen(client.hear()) == [1]
-    bench.ports(9, 1)
+    bench.exits(9, 1)
     assert client.heard_nothing()
     bench.now = SECOND
-    bench.ports(9, 1)
+    bench.exits(9, 1)
     assert seen(client.hear()) == [1]
     client.tell("digest_ack { digest_id: 3 }")
     assert client.hear().error.digest_list_ack.digest_list_ack.digest_id == 3
+
+
+def test_a_new_primary_hears_the_digests_that_the_old_one_left_unacknowledged(bench, client):
+    client.must("INSERT", "digest_entry { digest_id: $seen_t config { ack_timeout_ns: 1000 } }")
+    bench.send(packet(9))
+    lost = client.hear().digest.data
+    successor = bench.client(2)
+    bench.send(packet(9))
+    successor.tell("")
+    assert successor.hear().digest.data == lost
 
 
 def test_idle_entries_are_reported_once_for_each_timeout(bench, client):
@@ -170,7 +181,7 @@ def test_idle_entries_are_reported_once_for_each_timeout(bench, client):
     ]
     client.must("INSERT", plain(1, 1, timeout), plain(2, 1, timeout), plain(3, 1))
     bench.now = SECOND
-    bench.ports(1, 2)
+    bench.exits(1, 2)
     for seconds, entry in ((2, idle[0]), (3, idle[1]), (4, idle[0])):
         bench.now = seconds * SECOND
         assert next_idle() == [entry]
@@ -180,5 +191,5 @@ def test_idle_entries_are_reported_once_for_each_timeout(bench, client):
 
 def test_a_vanished_controller_is_forgotten(bench, client):
     client.close()
-    eventually(lambda: bench.ports(10) or bench.drops["packet-in with no controller"])
+    eventually(lambda: bench.exits(10) or bench.drops["packet-in with no controller"])
     assert standing(bench.client(1).advisory) == ("OK", 1)

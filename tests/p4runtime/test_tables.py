@@ -27,13 +27,13 @@ def acl(match, priority=1, port=1):
 
 def test_insert_modify_delete(bench, client):
     client.must("INSERT", plain(7, 3))
-    assert bench.ports(1, 7) == [3]
+    assert bench.exits(1, 7) == [3]
     client.must("MODIFY", plain(7, 4, "metadata: 'mine' controller_metadata: 9"))
-    assert bench.ports(1, 7) == [4]
+    assert bench.exits(1, 7) == [4]
     client.must("MODIFY", plain(7, None, "metadata: 'new'"))
     assert client.read(entry("plain", "")) == client.entities(plain(7, 4, "metadata: 'new'"))
     client.must("DELETE", plain(7, None, "action { action { action_id: 1 } }"))
-    assert bench.ports(1, 7) == []
+    assert bench.exits(1, 7) == []
 
 
 def test_every_kind_of_match_works_and_reads_back(bench, client):
@@ -46,9 +46,9 @@ def test_every_kind_of_match_works_and_reads_back(bench, client):
     ]
     client.must("INSERT", *written)
     assert client.read(entry("routes", ""), entry("acl", "")) == client.entities(*written)
-    assert bench.ports(2, b=0x1234) == [3]
+    assert bench.exits(2, b=0x1234) == [3]
     packets = [(0x11, 2, 0), (0x11, 2, 1), (0x11, 1, 1), (0x21, 257, 1)]
-    assert [bench.ports(3, *each) for each in packets] == [[7], [6], [5], [1]]
+    assert [bench.exits(3, *each) for each in packets] == [[7], [6], [5], [1]]
 
 
 def test_byte_strings_are_read_at_any_length_and_written_at_the_shortest(client):
@@ -120,7 +120,7 @@ def test_a_table_holds_no_more_than_its_stated_size(client):
 def test_each_update_has_its_own_outcome(bench, client):
     updates = [plain(number % 40, 1) for number in range(42)]
     assert client.write("INSERT", *updates) == ["OK"] * 40 + ["ALREADY_EXISTS"] * 2
-    assert bench.ports(1, 39) == [1]
+    assert bench.exits(1, 39) == [1]
 
 
 @pytest.mark.parametrize("atomicity", ["ROLLBACK_ON_ERROR", "DATAPLANE_ATOMIC"])
@@ -137,10 +137,10 @@ def test_the_default_is_set_read_and_reset(bench, client):
     query = entry("plain", "is_default_action: true")
     default = entry("plain", f"is_default_action: true {TO_1} metadata: 'x'")
     client.must("MODIFY", default)
-    assert bench.ports(1, 9) == [1]
+    assert bench.exits(1, 9) == [1]
     assert client.read(query) == client.entities(default)
     client.must("MODIFY", query)
-    assert bench.ports(1, 9) == []
+    assert bench.exits(1, 9) == []
 
 
 def test_constant_entries_read_with_falling_priorities(client):
@@ -174,7 +174,7 @@ def test_a_long_read_is_whole(client):
 
 def test_direct_counters(bench, client):
     client.must("INSERT", plain(1, 1, "counter_data { packet_count: 10 }"))
-    bench.ports(1, 1)
+    bench.exits(1, 1)
     client.must("MODIFY", plain(1, 2))
     counts = "{ packet_count: 11 byte_count: 5 }"
     counted = plain(1, 2, f"counter_data {counts}")
@@ -211,7 +211,7 @@ def test_the_larger_priority_wins_even_where_the_program_says_otherwise():
     with Bench(text_source("smallest.p4", text)) as bench:
         client, written = bench.client(), [acl("", 3, port=3), acl("", 4, port=4)]
         client.must("INSERT", *written)
-        assert bench.ports(3) == [4]
+        assert bench.exits(3) == [4]
         assert client.read(entry("acl", "")) == client.entities(*written)
 
 

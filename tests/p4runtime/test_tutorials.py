@@ -4,8 +4,9 @@ import socket
 
 from scapy.layers.inet import IP, UDP
 from scapy.layers.l2 import Ether
-from support.controllers import PATIENCE, Bench
+from support.controllers import Bench
 from support.corpus import corpus_path
+from support.waiting import PATIENCE
 
 TUTORIALS = corpus_path("corpus/tutorials")
 WRAPPED_JSON = b"\x08\x01\x1a\x02{}"

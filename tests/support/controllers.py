@@ -6,7 +6,6 @@ import re
 import subprocess
 import sys
 import threading
-import time
 from collections import Counter
 from contextlib import ExitStack
 from pathlib import Path
@@ -14,7 +13,9 @@ from pathlib import Path
 import grpc
 import pytest
 from google.protobuf import text_format
+from support.captures import tool
 from support.corpus import ROOT
+from support.waiting import PATIENCE
 
 from p4interp.loading import ProgramOptions, RunOptions
 from p4interp.p4runtime import messages, serve
@@ -22,7 +23,6 @@ from p4interp.switch import open_switch
 
 KITCHEN = ROOT / "tests/p4runtime/kitchen.p4"
 CPU_PORT = 510
-PATIENCE = 60  # Seconds. Only a failing test waits that long.
 SHELL = "p4runtime-shell==0.0.6"
 
 
@@ -39,16 +39,20 @@ def shell_python():
     return home / "bin/python"
 
 
-def eventually(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not (result := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-    return result
+def certify(folder, name):
+    """The files of a self-signed certificate for 127.0.0.1, and of its key."""
+    certificate, key = folder / f"{name}.crt", folder / f"{name}.key"
+    kind = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:prime256v1", "-nodes"]
+    subject = ["-subj", f"/CN={name}", "-addext", "subjectAltName=IP:127.0.0.1"]
+    command = [tool("openssl"), "req", "-x509", *kind, *subject]
+    subprocess.run([*command, "-out", certificate, "-keyout", key], check=True, capture_output=True)
+    return certificate, key
 
 
 class Bench(ExitStack):
     """A `RunningSwitch` whose clock moves only when a test sets `now`."""
+
+    ports = (CPU_PORT,)
 
     def __init__(self, program=KITCHEN, options=None, run=None, address="0", tls=None):
         super().__init__()
@@ -87,7 +91,7 @@ class Bench(ExitStack):
 
         return self.exclusively(process)
 
-    def ports(self, kind, a=0, b=0, c=0):
+    def exits(self, kind, a=0, b=0, c=0):
         """Where kitchen.p4 sends such a packet."""
         return [port for port, _ in self.send(packet(kind, a, b, c))]
 

@@ -12,7 +12,6 @@ import struct
 import subprocess
 import sys
 import tempfile
-import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import cache
@@ -20,9 +19,10 @@ from pathlib import Path
 
 import pytest
 from support.captures import tool
+from support.signals import let_children_hear
+from support.waiting import PATIENCE, eventually
 
 P4INTERP = [sys.executable, "-m", "p4interp"]
-PATIENCE = 60
 _HAND_OVER = (
     "import os, socket, sys; s = socket.socket(socket.AF_UNIX); s.connect(sys.argv[1]); "
     "socket.send_fds(s, [bytes(1)], [os.open(sys.argv[2], 0)])"
@@ -37,14 +37,6 @@ def _has_privilege():
 def require_privilege():
     if sys.platform != "linux" or not _has_privilege():
         pytest.skip("making network namespaces needs root on Linux", allow_module_level=True)
-
-
-def eventually(condition, explain=lambda: ""):
-    deadline = time.monotonic() + PATIENCE
-    while not (result := condition()):
-        assert time.monotonic() < deadline, explain()
-        time.sleep(0.02)
-    return result
 
 
 class Place(ExitStack):
@@ -119,6 +111,7 @@ class Running(ExitStack):
         super().__init__()
         self._output = self.enter_context(tempfile.TemporaryFile("a+b"))  # noqa: SIM115
         options = {"stdout": self._output, "stderr": self._output, "stdin": subprocess.PIPE} | more
+        let_children_hear()
         self.process = self.enter_context(subprocess.Popen([*map(str, command)], **options))
         self.callback(self.process.kill)
 
@@ -152,8 +145,8 @@ class LiveSwitch(Running):
 class Net(Running):
     """`p4interp net`, fed line by line."""
 
-    def __init__(self, *arguments, **more):
-        super().__init__([*P4INTERP, "net", *arguments], **more)
+    def __init__(self, *arguments, wrapper=(), **more):
+        super().__init__([*wrapper, *P4INTERP, "net", *arguments], **more)
         self._lines = 0
 
     def run(self, line):

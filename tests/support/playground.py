@@ -16,8 +16,9 @@ from selenium import webdriver
 from selenium.common.exceptions import StaleElementReferenceException
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.ui import Select, WebDriverWait
+from support.signals import let_children_hear
+from support.waiting import PATIENCE
 
-PATIENCE = 90
 _FLAGS = (
     "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
     " --disable-component-update --disable-sync --disable-dev-shm-usage --no-proxy-server"
@@ -28,12 +29,9 @@ _FLAGS = (
 def serving(*arguments):
     """Gives the address of `p4interp playground`, which must stop quietly on Ctrl-C."""
     command = [sys.executable, "-m", "p4interp", "playground", "--port", "0", *map(str, arguments)]
+    let_children_hear()
     with subprocess.Popen(
-        command,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
     ) as server:
         try:
             address = re.search(r"http://\S+", server.stdout.readline())

@@ -76,6 +76,12 @@ class Digests:
     def acknowledge(self, message: Message) -> None:
         self._by_id[message.digest_id].forget(message.list_id)
 
+    def forget_sent(self) -> None:
+        """For a new primary, which cannot acknowledge lists that it never got."""
+        for stream in self._by_name.values():
+            for list_id in list(stream.sent):
+                stream.forget(list_id)
+
     @property
     def are_waiting(self) -> bool:
         return any(stream.waiting for stream in self._by_name.values())
