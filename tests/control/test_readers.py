@@ -232,15 +232,18 @@ def test_the_tutorials_runtime_files_load():
     assert loaded > 30
 
 
-def test_an_empty_file_is_not_json():
+def test_an_empty_file_is_not_json(tmp_path):
+    (path := tmp_path / "entries.json").touch()
     with refused("bad-entries-file", "not valid JSON"):
-        Lab("", "entries.json")
+        load_entries(Lab().control, path)
 
 
 @pytest.mark.parametrize("extension", ["cli", "yaml", "stf"])
 @pytest.mark.parametrize("text", ["", "# To do.\n\n"])
-def test_an_empty_file_gets_a_warning(text, extension):
-    (warning,) = Lab().load(text, f"entries.{extension}")
+def test_an_empty_file_gets_a_warning(tmp_path, text, extension):
+    (path := tmp_path / f"entries.{extension}").write_text(text)
+    assert Lab().load(text, path.name) == []
+    (warning,) = load_entries(Lab().control, path)
     assert (warning.code, warning.severity) == ("no-entries", "warning")
 
 

@@ -25,7 +25,8 @@ def load_entries(
 ) -> list[Diagnostic]:
     """Applies all of a file, or raises `P4Error` and applies none of it. Returns warnings."""
     source = entries if isinstance(entries, Source) else read_source(entries)
-    if not _FIRST_LINE.search(source.text) and _syntax(source) != "json":
+    is_file = source is not entries  # Text from an editor is often empty on purpose.
+    if is_file and not _FIRST_LINE.search(source.text) and _syntax(source) != "json":
         message = f"{source.name} holds no entries"
         return [Diagnostic("no-entries", message, severity="warning")]
     is_large = len(source.text) > _LARGE_FILE
