@@ -5,6 +5,9 @@ import os
 import pytest
 from hypothesis import settings
 
+# Once gRPC has run in a process, its fork handlers abort one in fifty of that process's children.
+os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
+
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
 
