@@ -92,6 +92,8 @@ def net(
         prompt = Prompt(network)
         if command:
             return prompt.run_words(command)
+        if sys.stdin is None:  # The shell has closed it.
+            return 0
         if not sys.stdin.isatty():
             return prompt.run_script()
         prompt.converse()

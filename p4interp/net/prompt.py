@@ -4,6 +4,7 @@ import inspect
 import os
 import re
 import shlex
+import shutil
 import signal
 import subprocess
 import sys
@@ -178,7 +179,11 @@ class Prompt:
             print(*(e.interface if e.port is not None else f"{e.node}:{e.interface}" for e in ends))
 
     def _xterm(self, first: str, *others: str) -> None:
-        for name in map(self._node, (first, *others)):
+        names = [*map(self._node, (first, *others))]
+        if not shutil.which("xterm"):
+            hint = f"install it, or run a shell here with `{first} bash`"
+            raise InputError.of("bad-command", "there is no `xterm` on PATH", hint=hint)
+        for name in names:
             self._network.start(self._network.namespace(name), f"xterm -T {name} &").wait()
 
     def _build(self) -> None:

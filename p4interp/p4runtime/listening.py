@@ -18,7 +18,7 @@ _LOOPBACK = "127.0.0.1"
 
 def listen(server: grpc.Server, address: str, tls: Tls | None, log: Callable[[str], None]) -> str:
     """Returns the whole address."""
-    if address.startswith("unix:"):
+    if address.startswith("unix:") and address != "unix:":
         if _is_served(address.removeprefix("unix:")):  # gRPC would take the file from its owner.
             raise _cannot_listen(address)
         _bind(server, address, tls)

@@ -49,7 +49,7 @@ class RunningSwitch(Protocol):
 
 
 class Server(Protocol):
-    """What the switch calls. Only `stop` ever waits."""
+    """What the switch calls. `packet_in` never waits."""
 
     @property
     def address(self) -> str:
@@ -59,7 +59,7 @@ class Server(Protocol):
         """Takes a packet that left on the CPU port. Whether any controller will get it."""
 
     def reloaded(self) -> None:
-        """Notes that something other than the server has replaced `current`."""
+        """Catches up after something else has replaced `current`. Not within `exclusively`."""
 
     def stop(self) -> None: ...
 

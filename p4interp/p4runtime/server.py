@@ -45,7 +45,7 @@ class GrpcServer:
     ) -> None:
         self._switch, self._service = switch, Service(switch, device_id, cpu_port)
         self._streams = threading.Semaphore(MAX_STREAMS)
-        self._woken, self._is_stopping = threading.Event(), False
+        self._stopping = threading.Event()
         self._workers = ThreadPoolExecutor(MAX_CALLS, "p4runtime")
         self._server = grpc.server(
             self._workers, [self._handlers()], options=_OPTIONS, maximum_concurrent_rpcs=MAX_CALLS
@@ -59,20 +59,17 @@ class GrpcServer:
         return self._service.packet_in(data)
 
     def reloaded(self) -> None:
-        self._woken.set()
+        self._service.running()
 
     def stop(self) -> None:
-        self._is_stopping = True
-        self._woken.set()
+        self._stopping.set()
         self._server.stop(grace=None).wait()
         self._timer.join()
         self._workers.shutdown(wait=False)
 
     def _keep_time(self) -> None:
         next_scan = 0.0
-        while not self._is_stopping:
-            self._woken.wait(_TICK)
-            self._woken.clear()
+        while not self._stopping.wait(_TICK):
             self._service.send_digests()
             if time.monotonic() >= next_scan:
                 started = time.thread_time()

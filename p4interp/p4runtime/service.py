@@ -51,7 +51,7 @@ class Service:
         self._arbitration.require_device(request)
         if request.response_type not in _LEFT_OUT:
             raise invalid("the response type is unknown")
-        if (device := self._running()) is None:
+        if (device := self.running()) is None:
             return messages.GetConfigResponse()
         config = deepcopy(device.config)
         for field in _LEFT_OUT[request.response_type]:
@@ -142,7 +142,7 @@ class Service:
             raise Refusal(Code.UNIMPLEMENTED, "the architecture has no messages of its own")
         if controller not in self._arbitration.primaries:
             raise Refusal(Code.PERMISSION_DENIED, "only the primary controller may send this")
-        if (device := self._running()) is None:
+        if (device := self.running()) is None:
             raise Refusal(Code.FAILED_PRECONDITION, "no pipeline has been configured")
         if kind == "digest_ack":
             self._switch.exclusively(partial(device.digests.acknowledge, request.digest_ack))
@@ -162,15 +162,16 @@ class Service:
         return False
 
     def send_digests(self) -> None:
-        if (device := self._running()) and device.digests.are_waiting:
+        if (device := self.running()) and device.digests.are_waiting:
             self._switch.exclusively(device.digests.send_due)
 
     def report_idle_entries(self) -> None:
-        if (device := self._running()) and device.timed_tables and self._arbitration.primaries:
+        if (device := self.running()) and device.timed_tables and self._arbitration.primaries:
             for response in self._on(device, lambda: list(idle.notifications(device.timed_tables))):
                 self._notify("idle notification", response)
 
-    def _running(self) -> Device | None:
+    def running(self) -> Device | None:
+        """It first catches up with a reload."""
         if self._pipelines.is_behind:
             with self._turn:
                 self._pipelines.follow()

@@ -1,6 +1,7 @@
 """What the page may ask for, and reading that from JSON."""
 
 import json
+import re
 from base64 import b64decode
 from typing import Any, NamedTuple, TypeVar
 
@@ -13,6 +14,8 @@ from p4interp.runtime.havoc import POLICIES, Policy
 
 ENTRIES_FILE = "<entries>"
 PACKET_FILE = "<packet>"
+
+_HALF_CHARACTER = re.compile("[\ud800-\udfff]")  # A browser's text may hold one, and no file can.
 
 Json = dict[str, Any]
 _Value = TypeVar("_Value")
@@ -85,7 +88,7 @@ def _text(request: object, name: str, file: str) -> Source:
     if len(text) > MAX_TEXT_CHARACTERS:
         message = f"the text of the {name} is over the limit of {MAX_TEXT_CHARACTERS:,} characters"
         raise _refusal(message, "the command line takes larger files")
-    return text_source(file, text)
+    return text_source(file, _HALF_CHARACTER.sub("\ufffd", text))
 
 
 def _refusal(message: str, hint: str | None = None) -> P4Error:

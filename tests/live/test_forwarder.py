@@ -1,18 +1,18 @@
 """The forwarder without interfaces."""
 
+import sys
 from collections import Counter
 from contextlib import closing
 from types import SimpleNamespace
 
+import pytest
 from support.captures import ROUTER
-from support.namespaces import require_privilege
 
 from p4interp.loading import ProgramOptions, RunOptions
 from p4interp.switch import open_switch
 
-require_privilege()
 
-
+@pytest.mark.skipif(sys.platform != "linux", reason="the live switch needs Linux")
 def test_a_packet_that_hits_a_bug_is_counted_and_the_next_goes_on(capfd):
     from p4interp.live.console import Console  # These can be imported only on Linux.
     from p4interp.live.forwarder import Forwarder

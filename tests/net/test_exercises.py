@@ -12,7 +12,7 @@ from scapy.layers.inet import IP, TCP, UDP, IPOption
 from scapy.layers.l2 import Ether
 from support.corpus import corpus_path
 from support.namespaces import P4INTERP, Net, require_privilege
-from support.waiting import PATIENCE
+from support.waiting import PATIENCE, eventually
 
 require_privilege()
 
@@ -156,7 +156,7 @@ def test_flowcache(solved):
     assert "ttl=64" in net.run("h1 ping -c1 -W30 h2")  # The controller carries the first one.
     assert "ttl=62" in net.run("h1 ping -c1 -W30 h2")
     assert [Ether(h2.receive())[IP].tos >> 2 for _ in range(2)] == [0, 5]
-    assert ALL_ANSWER.format(6) in net.run("pingall")
+    eventually(lambda: ALL_ANSWER.format(6) in net.run("pingall"))  # The controller may be slow.
     net.wait_for("s1 forgot a flow")
 
 

@@ -88,6 +88,16 @@ def test_a_command_keeps_its_words_and_gives_its_status(tmp_path):
     assert done.stdout.split() == ["10.0.0.2", "$x", "h2", "'a'", "10.0.0.1", "h1", "in"]
 
 
+def test_closed_input_is_an_empty_script(tmp_path):
+    done = run(pair(tmp_path), wrapper=["sh", "-c", 'exec "$@" <&-', "sh"])
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_a_missing_xterm_is_an_error(tmp_path):
+    done = run(pair(tmp_path), "--", "xterm", "h1", env=os.environ | {"PATH": str(tmp_path)})
+    assert done.returncode == 2 and "`h1 bash`" in done.stderr
+
+
 def test_ipv6_hosts(tmp_path):
     done = run(pair(tmp_path, addresses=["fd00::1/64", "fd00::2/64"]), "--", "pingall")
     assert done.returncode == 0 and "(2/2 received)" in done.stdout

@@ -18,7 +18,7 @@ def test_a_bare_port_is_on_loopback(bench, client):
 
 
 def test_a_busy_or_malformed_address_is_refused(bench):
-    for address in (bench.server.address, "localhost", "70000"):
+    for address in (bench.server.address, "localhost", "70000", "unix:"):
         with pytest.raises(InputError, match=f"bad-address.*{address}"):
             serve(bench, address)
 

@@ -108,6 +108,13 @@ def test_bad_requests(url, body, headers, status):
     assert b'"severity": "error"' in response.body
 
 
+def test_half_an_emoji_in_a_comment_changes_nothing(url):
+    example = ask(url, "menu")["items"][0]
+    run = example | {"havoc": "target", "packets": [{"port": 1, "text": example["packet"]}]}
+    halved = run | {"entries": example["entries"] + "# \ud83d\n"}
+    assert ask(url, "run", **halved)["steps"] == ask(url, "run", **run)["steps"]
+
+
 def test_a_damaged_capture_gives_the_frames_before_the_damage(url):
     data = (ROOT / "pcaps/router.pcap").read_bytes()
     answer = ask(url, "capture", name="cut.pcap", base64=base64.b64encode(data[:-5]).decode())

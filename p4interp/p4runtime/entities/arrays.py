@@ -28,6 +28,15 @@ def _indices(message: Message, name: str, size: int) -> range:
     return range(index, index + 1)
 
 
+def _selected(
+    arrays: ById[tuple[str, int]], wanted: int, query: Message
+) -> Iterator[tuple[int, str, int]]:
+    """The id and the name of its array, and the index, for each cell that a query admits."""
+    for id_, (name, size) in arrays.select(wanted):
+        for index in _indices(query, name, size):
+            yield id_, name, index
+
+
 def _filled(message: Message, name: str, size: int) -> range:
     if len(indices := _indices(message, name, size)) > MAX_CELLS_FILLED:
         too_many = f"one update can fill at most {MAX_CELLS_FILLED:,} cells, unless it resets them"
@@ -52,13 +61,10 @@ class Counters:
                 handle[index] = counts
 
     def read(self, query: Message) -> Iterator[Message]:
-        for id_, (name, size) in self._arrays.select(query.counter_id):
-            for index in _indices(query, name, size):
-                entity = messages.Entity()
-                shown = entity.counter_entry
-                shown.counter_id, shown.index.index = id_, index
-                cells.write_counts(shown.data, *self._handles[name][index])
-                yield entity
+        for id_, name, index in _selected(self._arrays, query.counter_id, query):
+            entity = messages.Entity(counter_entry={"counter_id": id_, "index": {"index": index}})
+            cells.write_counts(entity.counter_entry.data, *self._handles[name][index])
+            yield entity
 
 
 class Meters:
@@ -76,13 +82,10 @@ class Meters:
             handle.set_all(rates)
 
     def read(self, query: Message) -> Iterator[Message]:
-        for id_, (name, size) in self._arrays.select(query.meter_id):
-            for index in _indices(query, name, size):
-                entity = messages.Entity()
-                shown = entity.meter_entry
-                shown.meter_id, shown.index.index = id_, index
-                cells.write_config(shown.config, self._handles[name][index])
-                yield entity
+        for id_, name, index in _selected(self._arrays, query.meter_id, query):
+            entity = messages.Entity(meter_entry={"meter_id": id_, "index": {"index": index}})
+            cells.write_config(entity.meter_entry.config, self._handles[name][index])
+            yield entity
 
 
 class Registers:
@@ -104,11 +107,8 @@ class Registers:
             handle[index] = value
 
     def read(self, query: Message) -> Iterator[Message]:
-        for id_, (name, size) in self._arrays.select(query.register_id):
+        for id_, name, index in _selected(self._arrays, query.register_id, query):
+            entity = messages.Entity(register_entry={"register_id": id_, "index": {"index": index}})
             register = self._registers[name]
-            for index in _indices(query, name, size):
-                entity = messages.Entity()
-                shown = entity.register_entry
-                shown.register_id, shown.index.index = id_, index
-                write_data(shown.data, register.read(index), register.element_type)
-                yield entity
+            write_data(entity.register_entry.data, register.read(index), register.element_type)
+            yield entity
