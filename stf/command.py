@@ -1,6 +1,5 @@
 """`p4interp test`"""
 
-import gc
 import json
 import os
 import sys
@@ -17,6 +16,7 @@ from p4interp.cli.options import format_option, jobs_option
 from p4interp.cli.output import claim_output
 from p4interp.diagnostics import Diagnostic, InputError
 from p4interp.diagnostics.render import as_json, printable, render, uses_colour, write
+from p4interp.garbage import collect_rarely
 from p4interp.parallel import Failure, ordered_map
 
 from .coverage import Point, as_lcov, summary
@@ -25,7 +25,6 @@ from .options import tester_options
 from .tester import Result, Tester
 
 _INTERNAL_ERROR = 70
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 _COLOURS = {"pass": "green", "fail": "red", "error": "yellow"}
 _INPUT_SUFFIXES = (".p4", ".stf")
 
@@ -108,8 +107,7 @@ def _spare_inputs(reports: Sequence[Path | None], inputs: Sequence[str | Path]) 
 
 
 def _run(tester: Tester, case: Case) -> Result:
-    # Nearly all that the front end makes stays alive, so frequent collections find nothing.
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    collect_rarely()
     try:
         return tester.test(case)
     except Exception:

@@ -64,7 +64,8 @@ def surface():
     for module in p4interp, plugin:
         for name in sorted(module.__all__):
             value = getattr(module, name)
-            yield f"{module.__name__}.{name}{parameters(value) if inspect.isfunction(value) else ''}"
+            called_with = parameters(value) if inspect.isfunction(value) else ""
+            yield f"{module.__name__}.{name}{called_with}"
             if inspect.isclass(value):
                 yield from members(value)
     switch = Switch.load(HERE.parent / "examples/router/router.p4")

@@ -37,8 +37,10 @@ class Pipeline:
         self.span = program.main.span if program.main else NOWHERE
 
         def ask(question: Callable[[], T]) -> T:
-            # The target may be a user's own, or be forced on a program that it does not fit.
-            return guarded(question, architecture.__name__, self.span, "bad-target")()
+            try:
+                return guarded(question, architecture.__name__, self.span, "bad-target")()
+            except P4Error as error:
+                raise _misfit(program, architecture) or error from error.__cause__
 
         self.target = ask(lambda: architecture(program, runtime))
         self.havoc = Havoc(havoc, architecture.havoc, runtime.random)
@@ -84,6 +86,17 @@ class Pipeline:
     def is_blamed(self, place: ir.Expression) -> bool:
         """Whether an assignment to `place` is what a later drop should name."""
         return _identity(place) in self._blamed
+
+
+def _misfit(program: ir.Program, architecture: type[Target]) -> P4Error | None:
+    """The likely cause of a target's failure, if it was forced on another package."""
+    package = getattr(architecture, "package", None)
+    if program.main is None or package in (None, program.main.type_name):
+        return None
+    message = (
+        f"this target runs the package `{package}`, and `{program.main.type_name}` is unlike it"
+    )
+    return P4Error.of("wrong-target", message, program.main.span, "leave out --target")
 
 
 def _identity(place: ir.Expression) -> object:

@@ -17,7 +17,10 @@ from p4interp.entry_points import entry_points
 if TYPE_CHECKING:
     from p4interp.architecture.target import Target
 
-_GROUP = "p4interp.targets"
+
+@cache
+def _references() -> dict[str, str]:
+    return {name.lower(): value for name, value in entry_points("p4interp.targets").items()}
 
 
 def _include_dir(module_file: str | Path) -> Path:
@@ -30,7 +33,7 @@ def _installed_include_dirs() -> dict[str, Path]:
     # Only located, not imported: a program pays for no target but its own.
     specs = {
         name: util.find_spec(reference.partition(":")[0])
-        for name, reference in entry_points(_GROUP).items()
+        for name, reference in _references().items()
     }
     return {name: _include_dir(spec.origin) for name, spec in specs.items() if spec and spec.origin}
 
@@ -42,10 +45,10 @@ def include_dirs(choice: str | None) -> list[Path]:
         return list(installed.values())
     if choice.endswith(".py"):
         return [_include_dir(_existing(choice)), *installed.values()]
-    if choice not in installed:
+    if choice.lower() not in installed:
         hint = f"choose from {', '.join(sorted(installed))}, or name a Python file"
         raise InputError.of("unknown-target", f"there is no target `{choice}`", None, hint)
-    return [installed[choice], *installed.values()]
+    return [installed[choice.lower()], *installed.values()]
 
 
 def select_target(program: ir.Program, choice: str | None = None) -> type[Target]:
@@ -54,7 +57,7 @@ def select_target(program: ir.Program, choice: str | None = None) -> type[Target
         hint = "instantiate the architecture's package, as in `V1Switch(…) main;`"
         raise P4Error.of("no-main", "the program has no `main` to run", None, hint)
     if choice is not None:
-        return _from_file(choice) if choice.endswith(".py") else _installed(choice)
+        return _from_file(choice) if choice.endswith(".py") else _installed(choice.lower())
     for target in _likeliest_first(program.main):
         if target.package == program.main.type_name:
             return target
@@ -62,7 +65,7 @@ def select_target(program: ir.Program, choice: str | None = None) -> type[Target
         "no-target",
         f"no target runs the package `{program.main.type_name}`",
         program.main.span,
-        f"there are {', '.join(sorted(entry_points(_GROUP)))}; pass your own with --target FILE.py",
+        f"there are {', '.join(sorted(_references()))}; pass your own with --target FILE.py",
     )
 
 
@@ -73,7 +76,7 @@ def _likeliest_first(main: ir.Package) -> Iterator[type[Target]]:
 
 
 def _installed(name: str) -> type[Target]:
-    module, _, attribute = entry_points(_GROUP)[name].partition(":")
+    module, _, attribute = _references()[name].partition(":")
     target: type[Target] = getattr(import_module(module), attribute)
     return target
 

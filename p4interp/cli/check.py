@@ -1,6 +1,5 @@
 """`p4interp check`"""
 
-import gc
 import json
 import os
 import sys
@@ -18,12 +17,12 @@ from p4interp.diagnostics.reading import read_source
 from p4interp.diagnostics.render import as_json, printable, render, uses_colour, write
 from p4interp.elaboration import elaborate
 from p4interp.extensions import lower
+from p4interp.garbage import collect_rarely
 from p4interp.lint import lint
 from p4interp.loading import ProgramOptions, parse_program
 from p4interp.parallel import Failure, ordered_map
 
 _INTERNAL_ERROR = 70
-_COLLECTION_THRESHOLDS = (500_000, 20)
 
 
 class _Request(NamedTuple):
@@ -143,8 +142,7 @@ def _diagnose(request: _Request, path: str, types: list[tuple[str, str]]) -> Ite
 
 
 def _check_file(request: _Request, path: str) -> _Verdict:
-    # Nearly all that the front end makes stays alive, so frequent collections find nothing.
-    gc.set_threshold(*_COLLECTION_THRESHOLDS)
+    collect_rarely()
     diagnostics: list[Diagnostic] = []
     types: list[tuple[str, str]] = []
     try:

@@ -10,6 +10,7 @@ import click
 
 from p4interp.diagnostics import Diagnostic, P4Error
 from p4interp.entry_points import entry_points
+from p4interp.garbage import collect_rarely
 
 _BUILT_IN = ("parse", "check", "info", "run", "replay", "switch", "net", "playground")
 _GROUP = "p4interp.commands"
@@ -44,6 +45,7 @@ def p4interp() -> None:
 
 
 def main() -> NoReturn:
+    collect_rarely()
     for name in "stdout", "stderr":
         if getattr(sys, name) is None:  # The shell has closed it.
             setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115

@@ -1,8 +1,6 @@
 """From a pipeline to a Python module with a function `process`."""
 
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from p4interp.architecture.pipeline import Pipeline
@@ -14,6 +12,7 @@ from p4interp.flat.flatten import flatten
 from p4interp.flat.passes import optimise
 from p4interp.flat.passes.graph import Procedure
 from p4interp.flat.passes.lower import Lowering
+from p4interp.garbage import without_collecting
 
 _PROCESS_WITH_QUEUE = """\
 def process(data, port):
@@ -31,7 +30,7 @@ class CompiledEngine:
 
 def compile_pipeline(pipeline: Pipeline) -> CompiledEngine:
     names = Names()
-    with _without_collection():
+    with without_collecting():
         lowering = Lowering(flatten(pipeline), pipeline.target.parses_whole_bytes)
         procedures = optimise(lowering)
         has_queue = len(procedures) > 1
@@ -56,15 +55,3 @@ def _function(procedure: Procedure, steps: Steps, has_queue: bool) -> str:
         name = names.stage(procedure.stage)
     body += arrange(procedure.entry, steps)
     return text.render([text.Suite(f"def {name}({', '.join(parameters)})", body)])
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """The passes make many objects and little garbage: looking for it would double their time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

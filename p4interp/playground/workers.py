@@ -1,6 +1,5 @@
 """Each job has a process of its own, which can be killed and leaves nothing behind."""
 
-import gc
 import json
 import multiprocessing
 import resource
@@ -14,13 +13,13 @@ from socket import socket
 
 from p4interp.diagnostics import P4Error
 from p4interp.diagnostics.diagnostic import our_bug
+from p4interp.garbage import collect_rarely
 from p4interp.playground.answers import Files
 from p4interp.playground.limits import JOB_BYTES, JOB_SECONDS, MAX_WORKERS
 from p4interp.playground.requests import Json
 
 Job = Callable[[], Json]
 
-_COLLECTION_THRESHOLDS = (200_000, 20)
 _NO_LIMIT_ELSEWHERE = "the command line has no such limit"
 
 
@@ -72,7 +71,7 @@ def _work(job: Job, results: Connection, seconds: float, memory: int) -> None:
     signal.alarm(2 * round(seconds) + 1)  # In case the server is killed first.
     with suppress(ValueError, OSError):  # macOS has no such limit.
         resource.setrlimit(resource.RLIMIT_DATA, (memory, memory))
-    gc.set_threshold(*_COLLECTION_THRESHOLDS)
+    collect_rarely()
     try:
         answer = _guarded(job, memory)
     except P4Error as error:

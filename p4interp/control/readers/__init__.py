@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from p4interp.diagnostics import Diagnostic, Source
 from p4interp.diagnostics.reading import read_source
+from p4interp.garbage import without_collecting
 
 if TYPE_CHECKING:
     from p4interp.control.plane import ControlPlane
@@ -30,23 +31,8 @@ def load_entries(
         message = f"{source.name} holds no entries"
         return [Diagnostic("no-entries", message, severity="warning")]
     is_large = len(source.text) > _LARGE_FILE
-    with _without_collecting() if is_large else nullcontext(), control.batch():
+    with without_collecting() if is_large else nullcontext(), control.batch():
         return _load(control, source)
-
-
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """Entries make no garbage, and looking for it among millions would double the time."""
-    was_collecting = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if not gc.get_freeze_count():  # This makes the new objects old, without visiting them.
-            gc.freeze()
-            gc.unfreeze()
-        if was_collecting:
-            gc.enable()
 
 
 def _load(control: ControlPlane, source: Source) -> list[Diagnostic]:

@@ -1,0 +1,29 @@
+"""Python's cycle collector, which by default spends long looking for garbage that we do not make.
+
+Nearly all that the imports, the front end, the compiler and the entries readers build stays alive.
+"""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_THRESHOLDS = (200_000, 20)
+
+
+def collect_rarely() -> None:
+    """For a process that is ours. A program that imports us keeps its own setting."""
+    gc.set_threshold(*_THRESHOLDS)
+
+
+@contextmanager
+def without_collecting() -> Iterator[None]:
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if not gc.get_freeze_count():  # This makes the new objects old, without visiting them.
+            gc.freeze()
+            gc.unfreeze()
+        if was_collecting:
+            gc.enable()
