@@ -17,6 +17,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+# Only the bytes that are not UTF-8 are read as Latin-1, so one stray byte spoils no other text.
+_AS_LATIN_1 = {0xDC00 + byte: byte for byte in range(0x80, 0x100)}
 _SAMPLE_SIZE = 4096
 _BINARY_CHARACTERS = frozenset(map(chr, [*range(1, 8), *range(14, 26), *range(28, 32)]))
 
@@ -68,7 +70,7 @@ def _decode(name: str, data: bytes) -> str:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
         if encoding == "utf-8":
-            return data.removeprefix(codecs.BOM_UTF8).decode("latin-1")
+            return data.decode(encoding, "surrogateescape").translate(_AS_LATIN_1)
         if data[error.start :] == b"\x1a":
             return data[: error.start].decode(encoding)
         message = f"{name}: is binary, or {encoding.upper()} text broken at byte {error.start}"

@@ -28,3 +28,8 @@ def test_unreadable_files(tmp_path):
         with pytest.raises(InputError, match=code):
             read_source(tmp_path / name, limit=10)
     assert read_source(tmp_path / "big", limit=11).text == "x" * 11
+
+
+def test_one_latin_1_byte_leaves_the_utf_8_around_it_alone():
+    data = "naïve ".encode() + "café".encode("latin-1")
+    assert decode_source("mixed.p4", data).text == "naïve café"
