@@ -163,7 +163,6 @@ class _Search:
     def _simplicity(self) -> Iterator[Expr]:
         """What makes a test short and likely to run, the least important first."""
         record, size = self._record, self._arrival.size
-        yield from (equals(byte, 0) for byte in self._arrival.contents.bytes.values())
         yield equals(self._arrival.port, 0)
         yield equals(size, _USUAL_SIZE)
         yield from (not_(lookup.needs_entry) for lookup in record.lookups)
@@ -190,6 +189,9 @@ class _Search:
         wishes = [*self._wishes, is_first]
         if (model := self._solver.solve(is_violated, wishes=wishes)) is None:
             return None
+        if model[is_violated]:
+            zeros = [equals(byte, 0) for byte in self._arrival.contents.bytes.values()]
+            model = self._solver.tidy(model, [is_violated, *wishes], zeros)
         for _ in range(_MOST_CORRECTIONS):
             if not (corrections := list(self._corrections(model))):
                 break

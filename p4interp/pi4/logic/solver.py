@@ -35,6 +35,8 @@ _ORDERS = {"ult": z3.Z3_mk_bvult, "slt": z3.Z3_mk_bvslt}
 _CONNECTIVES = {"and": z3.Z3_mk_and, "or": z3.Z3_mk_or}
 _LONGEST_WAIT_MS = 2**31
 _FEW_CONFLICTS = 5_000
+_WISH_CONFLICTS = 500
+_TIDYING_ROUNDS = 8
 _ANY_CONFLICTS = 2**32 - 1
 
 
@@ -212,17 +214,33 @@ class Solver:
         granted = self._grant(conditions, wishes) if wishes else None
         return Model(model if granted is None else granted, self._translation)
 
+    def tidy(self, model: Model, kept: Sequence[Expr], niceties: Sequence[Expr]) -> Model:
+        """A model that keeps what `model` meets of `kept`, and as many niceties as come cheap."""
+        needed = [self._literal(each) for each in kept if model[each]]
+        wished = {literal.get_id(): literal for literal in map(self._literal, niceties)}
+        for _ in range(_TIDYING_ROUNDS):
+            answer = self._check(self._incremental, [*needed, *wished.values()], _WISH_CONFLICTS)
+            if answer != z3.unsat:
+                break
+            for literal in self._incremental.unsat_core():
+                wished.pop(literal.get_id(), None)
+        return Model(self._incremental.model(), self._translation) if answer == z3.sat else model
+
     def _grant(self, conditions: Sequence[Expr], wishes: Sequence[Expr]) -> Any:
         """A model, or None if wishing is more work than it is worth."""
         needed = [self._literal(condition) for condition in conditions]
         literals = [self._literal(wish) for wish in wishes if wish not in conditions]
         wished = {literal.get_id(): literal for literal in literals}
-        while True:
-            answer = self._check(self._incremental, [*needed, *wished.values()], _FEW_CONFLICTS)
-            if answer != z3.unsat:
-                return self._incremental.model() if answer == z3.sat else None
+        while wished:
+            answer = self._check(self._incremental, [*needed, *wished.values()], _WISH_CONFLICTS)
+            if answer == z3.sat:
+                return self._incremental.model()
+            if answer == z3.unknown:
+                wished = dict(list(wished.items())[len(wished) // 2 + 1 :])
+                continue
             core = {literal.get_id() for literal in self._incremental.unsat_core()}
             del wished[next(key for key in wished if key in core)]
+        return None
 
     @cached_property
     def _incremental(self) -> Any:
