@@ -15,6 +15,11 @@ def collect_rarely() -> None:
     gc.set_threshold(*_THRESHOLDS)
 
 
+def abandon() -> None:
+    """Before the process ends, when Python would take all of it apart, one object at a time."""
+    gc.freeze()
+
+
 @contextmanager
 def without_collecting() -> Iterator[None]:
     was_collecting = gc.isenabled()

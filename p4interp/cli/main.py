@@ -8,9 +8,9 @@ from typing import NoReturn
 
 import click
 
+from p4interp import garbage
 from p4interp.diagnostics import Diagnostic, P4Error
 from p4interp.entry_points import entry_points
-from p4interp.garbage import collect_rarely
 
 _BUILT_IN = ("parse", "check", "info", "run", "replay", "switch", "net", "playground")
 _GROUP = "p4interp.commands"
@@ -45,7 +45,7 @@ def p4interp() -> None:
 
 
 def main() -> NoReturn:
-    collect_rarely()
+    garbage.collect_rarely()
     for name in "stdout", "stderr":
         if getattr(sys, name) is None:  # The shell has closed it.
             setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
@@ -74,6 +74,7 @@ def main() -> NoReturn:
         hint = "this is a bug in p4interp; P4INTERP_TRACEBACK=1 shows where"
         _report(Diagnostic("internal", f"{type(error).__name__}: {error}", hint=hint))
         status = _INTERNAL_ERROR
+    garbage.abandon()
     sys.exit(status if isinstance(status, int) else 0)
 
 

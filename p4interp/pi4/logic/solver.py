@@ -45,6 +45,8 @@ class _Translation:
 
     def __init__(self) -> None:
         self.context = z3.Context()
+        # Released before the context, which takes quadratic time to free terms that are left.
+        self._owned = z3.AstVector(ctx=self.context)
         self._done: dict[Expr, _Ast] = {}
         self._sorts: dict[int, Any] = {1: z3.BoolSort(self.context)}
         self._functions: dict[object, Any] = {}
@@ -130,7 +132,7 @@ class _Translation:
 
     def _make(self, constructor: Callable[..., _Ast], *arguments: object) -> _Ast:
         made = constructor(self.context.ref(), *arguments)
-        z3.Z3_inc_ref(self.context.ref(), made)  # It lives as long as the context.
+        z3.Z3_ast_vector_push(self.context.ref(), self._owned.vector, made)
         return made
 
     def _sort(self, width: int) -> Any:
