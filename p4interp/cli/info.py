@@ -10,7 +10,7 @@ from p4interp.diagnostics.render import write
 from p4interp.loading import ProgramOptions, RunOptions, link, load_program
 
 
-@click.command()
+@click.command(short_help="List a program's tables, actions and externs.")
 @click.argument("path", metavar="PROG")
 @click.option("--dot", is_flag=True, help="Draw the parsers and controls, for Graphviz.")
 @click.option("--python", is_flag=True, help="Print the Python that the program compiles to.")

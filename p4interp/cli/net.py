@@ -17,7 +17,7 @@ from p4interp.loading import ProgramOptions, RunOptions
 _FOR_SWITCH = re.compile(r"([A-Za-z][A-Za-z0-9_]*)=(.*)", re.DOTALL)
 
 
-@click.command()
+@click.command(short_help="Build a network of hosts and switches.")
 @click.argument("topology_file", metavar="TOPOLOGY")
 @click.argument("command", metavar="[-- COMMAND]", nargs=-1)
 @click.option(

@@ -11,7 +11,7 @@ from p4interp.loading import ProgramOptions, parse_program
 from p4interp.syntax.printer import show
 
 
-@click.command()
+@click.command(short_help="Print a program as it was parsed.")
 @click.argument("program", metavar="PROG")
 @click.option("--lower", is_flag=True, help="Turn language extensions into standard P4.")
 @program_options

@@ -22,7 +22,7 @@ from p4interp.replay.runs import INTERRUPTED, Input, Request, replay_each, repla
 from p4interp.replay.summary import Summary
 
 
-@click.command()
+@click.command(short_help="Send captures through a program.")
 @click.argument("program", metavar="PROG")
 @click.argument("more_inputs", metavar="", nargs=-1)
 @click.option("--entries", metavar="FILE", multiple=True, help="Table entries and other state.")

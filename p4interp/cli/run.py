@@ -17,7 +17,7 @@ from p4interp.switch import open_switch
 from p4interp.trace import record
 
 
-@click.command()
+@click.command(short_help="Send packets, and explain what happens to each.")
 @click.argument("program", metavar="PROG")
 @click.argument("packets", metavar="PACKET...", nargs=-1, required=True)
 @click.option("--entries", metavar="FILE", multiple=True, help="Table entries and other state.")

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _PEM = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
-@click.command()
+@click.command(short_help="Forward packets between Linux interfaces.")
 @click.argument("program", metavar="PROG")
 @click.argument("more_bindings", metavar="", nargs=-1)
 @click.option("--entries", metavar="FILE", multiple=True, help="Table entries and other state.")

@@ -28,9 +28,6 @@ class Source:
     def line_text(self, line: int) -> str:
         return self.text[self.line_starts[line - 1] : self.line_starts[line] - 1]
 
-    def line_span(self, line: int) -> "Span":
-        return Span(self, self.line_starts[line - 1], self.line_starts[line] - 1)
-
     def __repr__(self) -> str:
         return f"Source({self.name!r})"
 
