@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from p4interp.diagnostics import Diagnostic
@@ -29,6 +30,10 @@ _OTHER_DEFAULT = (
     "a table with constant entries is given another default",
     "the proof holds for the declared default: make it `const default_action`",
 )
+_NONZERO_FIELD = (
+    "`setValid` leaves a field other than zero",
+    "the proof holds on this target, but P4 leaves such a field undefined: assign it",
+)
 
 # Given an obligation, finds a packet that violates it, and says what then happens.
 Witness = Callable[[Obligation], tuple[Counterexample, list[str]] | None]
@@ -40,20 +45,23 @@ class _Violation(NamedTuple):
 
 
 def decide(
-    goal: Goal, mtu: int, deadline: Deadline, witness_for: Callable[[Goal, int], Witness] | None
+    goal: Goal,
+    mtu: int,
+    deadline: Deadline,
+    witness_for: Callable[[Goal, int], Witness] | None = None,
+    clears_new_headers: bool = False,
 ) -> list[Finding]:
     """No error among the findings means that the goal is proved."""
     findings: list[Finding] = []
+    executor = partial(Executor, deadline, clears_new_headers=clears_new_headers)
     try:
         for laps in LAPS:
-            attempt = _Attempt(goal, Executor(deadline, laps), mtu)
+            attempt = _Attempt(goal, executor(laps), mtu)
             if warning := attempt.empty_input():
                 return [Finding(warning)]
             if (doubt := attempt.doubt()) is None:
                 if isinstance(goal, PipelineGoal):
-                    attempt = _Attempt(
-                        goal, Executor(deadline, laps, short_packets="followed"), mtu
-                    )
+                    attempt = _Attempt(goal, executor(laps, short_packets="followed"), mtu)
                 return [Finding(warning) for warning in attempt.assumptions()]
             # Without a lap, what follows a deparser is not seen, and its faults would be missing.
             if laps or not attempt.has_lost_packet:
@@ -120,6 +128,7 @@ class _Attempt:
         for allowance, condition, hint in (
             (record.may_run_short, *_SHORT_PACKET),
             (record.may_change_default, *_OTHER_DEFAULT),
+            (record.may_start_nonzero, *_NONZERO_FIELD),
         ):
             if allowance in self._limits and (
                 found := self._violation(record.obligations, allowance, record.may_forget)

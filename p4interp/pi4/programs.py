@@ -16,6 +16,7 @@ from p4interp.pi4.budget import Deadline, Limits
 from p4interp.pi4.checker import decide
 from p4interp.pi4.counterexample import Finding
 from p4interp.pi4.witness import Witnesses
+from p4interp.runtime.havoc import Cause
 from p4interp.runtime.state import Runtime
 from p4interp.syntax import ast
 from p4interp.syntax import walk as syntax_walk
@@ -34,6 +35,7 @@ def link(program: ir.Program, choice: str | None) -> Pipeline:
 def check_p4(pipeline: Pipeline, limits: Limits, tree: ast.Program | None = None) -> list[Finding]:
     deadline = Deadline(limits.timeout)
     program, has_target = pipeline.program, not isinstance(pipeline.target, NoTarget)
+    clears_new_headers = pipeline.havoc.choices[Cause.NEWLY_VALID] == "zero"
     try:
         pipeline = _with_unused_blocks(pipeline)
         found = annotated.read_annotations(pipeline.program)
@@ -49,7 +51,7 @@ def check_p4(pipeline: Pipeline, limits: Limits, tree: ast.Program | None = None
         return [Finding(Diagnostic("pi4-unchecked", message, span, hint))]
     witnesses = partial(Witnesses, subject, limits.mtu, deadline) if subject.has_target else None
     for goal in goals:
-        findings += decide(goal, limits.mtu, deadline, witnesses)
+        findings += decide(goal, limits.mtu, deadline, witnesses, clears_new_headers)
     return _distinct(findings)
 
 
@@ -59,7 +61,7 @@ def check_calculus(program: Source, type_: Source, limits: Limits) -> list[Findi
         goals = calculus.goals(program, type_)
     except P4Error as error:
         return [Finding(each) for each in error.diagnostics]
-    return _distinct([each for goal in goals for each in decide(goal, limits.mtu, deadline, None)])
+    return _distinct([each for goal in goals for each in decide(goal, limits.mtu, deadline)])
 
 
 def read_type_beside(path: str) -> Source:

@@ -2,7 +2,7 @@
 
 import pytest
 from support.corpus import corpus_path
-from support.proofs import Checked, program
+from support.proofs import PATIENT, Checked, codes, program
 
 from p4interp import pi4
 from p4interp.diagnostics import P4Error
@@ -153,7 +153,7 @@ def test_stacks_unions_and_varbits(parser, true, false):
         ("hdr.eth.f = hdr.eth.f + 1;", "eth", "y.eth.f - 1 == x.eth.f", "y.eth.f > x.eth.f"),
         ("hdr.eth.f = hdr.eth.f |+| 1;", "eth", "y.eth.f >= x.eth.f", "y.eth.f != x.eth.f"),
         ("hdr.stack.push_front(1);", "stack[0]", "y.stack[1] == x.stack[0]", "y.stack[0].valid"),
-        ("hdr.eth.setValid();", "ε", "y.eth.valid", "y.eth.f == 0"),
+        ("hdr.eth.setValid();", "ε", "y.eth.f == 0", "y.eth.f == 1"),
         ("random(meta.x, 0, 3); meta.flag = true;", "⊤", "y.meta.flag", "y.meta.x == 0"),
         ("if (meta.flag) exit; meta.x = 1;", "meta", "y.meta.flag || y.meta.x > 0", "y.meta.x > 0"),
         ("", "u.a~", "!y.u.b.valid", "y.eth.valid"),
@@ -223,6 +223,14 @@ def test_a_composition_checks_that_contracts_fit():
         return errors(typed={"P": parser, "I": "(x: eth~) -> ⊤"})
 
     assert (composed("eth~"), composed("⊤")) == ([], ["pi4-input-type"])
+
+
+def test_a_new_header_is_zero_only_where_the_switch_makes_it_so():
+    typed = {"I": "(x: ε) -> {y: eth | y.eth.f != 4}"}
+    checked = Checked(program("hdr.eth.setValid();", typed=typed))
+    assert (checked.errors, checked.warnings) == ([], ["pi4-assumption"])
+    assert codes(pi4.check(checked.pipeline("random"), PATIENT), "error") == OUTPUT
+    assert Checked(program("hdr.eth.setValid(); hdr.eth.f = 0;", typed=typed)).findings == []
 
 
 def test_a_block_may_have_several_types():

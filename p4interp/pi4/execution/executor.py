@@ -9,7 +9,7 @@ from typing import Literal
 
 from p4interp.diagnostics import Diagnostic
 from p4interp.flat import statements as flat
-from p4interp.flat.build import FALSE, TRUE, concat, equals, not_, substitute
+from p4interp.flat.build import FALSE, TRUE, choose, concat, equals, not_, substitute
 from p4interp.flat.expressions import Const, Expr, PacketSize, Tree, Undefined, Var
 from p4interp.pi4.budget import Deadline
 from p4interp.pi4.execution import contracts, packets, tables
@@ -21,6 +21,7 @@ from p4interp.pi4.logic.bits import Bits
 from p4interp.pi4.logic.heaps import Heap, is_well_formed
 from p4interp.pi4.logic.strings import Strings
 from p4interp.pi4.logic.terms import both, unknown
+from p4interp.runtime.havoc import Cause
 
 
 @dataclass
@@ -31,6 +32,7 @@ class Executor:
     trusts_contracts: bool = True  # Or else the code behind them runs.
     short_packets: Literal["refused", "ignored", "followed"] = "ignored"
     drops_rejected: bool = False  # The target ends a packet that its parser rejects.
+    clears_new_headers: bool = False  # After `setValid` the fields are zero, as after `add`.
     on_entry: Callable[[flat.Scope, State], None] = lambda scope, state: None
     on_exit: Callable[[flat.Scope, State], None] = lambda scope, state: None
 
@@ -62,6 +64,9 @@ class Executor:
         match leaf:
             case Var():
                 return state[leaf]
+            case Undefined(Cause.NEWLY_VALID, width) if self.clears_new_headers:
+                is_open = self.record.allow(self.record.may_start_nonzero, TRUE)
+                return choose(is_open, unknown("undefined", width), Const(0, width))
             case Undefined(_, width):
                 self.record.undefined.append(unknown("undefined", width))
                 return self.record.undefined[-1]

@@ -62,8 +62,9 @@ class Record:
     # While these are false, every path is one that the check is about, followed exactly.
     may_run_short: Var = field(default_factory=lambda: Var("may_run_short", 1))
     may_change_default: Var = field(default_factory=lambda: Var("may_change_default", 1))
+    may_start_nonzero: Var = field(default_factory=lambda: Var("may_start_nonzero", 1))
     may_forget: Var = field(default_factory=lambda: Var("may_forget", 1))
-    allowances: set[Var] = field(default_factory=set)  # Those of the three that any path needs.
+    allowances: set[Var] = field(default_factory=set)  # Those of them that any path needs.
 
     def allow(self, allowance: Var, condition: Expr) -> Expr:
         if condition != FALSE:

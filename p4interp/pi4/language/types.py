@@ -17,17 +17,17 @@ class TypeParser(ExpressionParser):
         output = self.heap_type()
         return ast.FunctionType(self.since(start), binder, input_, output)
 
-    def heap_type(self) -> ast.HeapType:
+    def heap_type(self, opens_pair: bool = False) -> ast.HeapType:
         start = self.token.span
-        found = [self._substituted()]
+        found = [self._substituted(opens_pair)]
         while self.accept("+"):
-            found.append(self._substituted())
+            found.append(self._substituted(opens_pair))
         return ast.Choice(self.since(start), tuple(found)) if found[1:] else found[0]
 
-    def _substituted(self) -> ast.HeapType:
+    def _substituted(self, opens_pair: bool) -> ast.HeapType:
         with self.nested():
             start = self.token.span
-            body = self._simple()
+            body = self._simple(opens_pair)
             while self.accept("["):
                 self.deepen()
                 binder = self.name().text
@@ -37,7 +37,7 @@ class TypeParser(ExpressionParser):
                 body = ast.Substitution(self.since(start), body, binder, bound)
             return body
 
-    def _simple(self, opens_pair: bool = False) -> ast.HeapType:
+    def _simple(self, opens_pair: bool) -> ast.HeapType:
         start = self.token.span
         if self.accept("\\top"):
             return ast.Top(start)
@@ -57,9 +57,9 @@ class TypeParser(ExpressionParser):
         if self.accept("\\sigma"):
             self.deepen()
             binder = self._binder()
-            first = self._simple(opens_pair=True)
+            first = self.heap_type(opens_pair=True)
             self.expect(".")
-            second = self._simple()
+            second = self._simple(opens_pair)
             return ast.Sigma(self.since(start), binder, first, second)
         return self._instances(start, opens_pair)
 
