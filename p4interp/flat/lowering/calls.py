@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import partial
 
 from p4interp import ir
 from p4interp.architecture import nodes
@@ -80,8 +79,10 @@ def _copy_in(
         return undefined.uninitialised(parameter.type, parameter.span, context)
 
     parameters = [callee.parameters[position] for position in order]
-    steps = [partial(evaluate, callee.parameters[i], arguments[i]) for i in order]
-    given = dict(zip(parameters, expressions.in_order(steps, context), strict=True))
+    trees = expressions.in_order(
+        lambda i: evaluate(callee.parameters[i], arguments[i]), order, context
+    )
+    given = dict(zip(parameters, trees, strict=True))
     if not given:
         return {}, {}
     reachable = {
@@ -141,9 +142,7 @@ def call_python(native: nodes.Native, context: Context) -> Tree:
 
 def foreign(native: nodes.Native, result: Tree | None, context: Context) -> flat.Foreign:
     given = [a for a in native.arguments if not isinstance(a, nodes.PacketBytes)]
-    trees = iter(
-        expressions.in_order([partial(expressions.fully, a, context) for a in given], context)
-    )
+    trees = iter(expressions.in_order(lambda a: expressions.fully(a, context), given, context))
 
     def for_python(tree: Tree) -> Tree:
         return values.without_shadows(headers.scrubbed(values.unpacked(tree), context), context)

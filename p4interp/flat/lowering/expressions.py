@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from typing import TypeVar
 
 from p4interp import ir
 from p4interp.architecture import nodes
@@ -20,6 +21,8 @@ from p4interp.flat.lowering import (
 from p4interp.flat.lowering.context import Context
 from p4interp.flat.lowering.places import Option, Place, SlicePlace
 from p4interp.runtime.havoc import Cause
+
+T = TypeVar("T")
 
 
 def lower(expression: ir.Expression, context: Context) -> Tree:
@@ -61,7 +64,7 @@ def lower(expression: ir.Expression, context: Context) -> Tree:
 def _scalar_operation(expression: ir.Expression, context: Context) -> Expr:
     match expression:
         case ir.Binary("==" | "!=" as operator, left, right) if left.type is not ir.INTEGER:
-            sides = in_order([partial(fully, side, context) for side in (left, right)], context)
+            sides = in_order(lambda side: fully(side, context), (left, right), context)
             same = values.equal(sides[0], sides[1], context)
             return same if operator == "==" else build.not_(same)
         case ir.Binary(operator, left, right):
@@ -114,16 +117,16 @@ def fully(expression: ir.Expression, context: Context) -> Tree:
 
 
 def lower_all(expressions: Sequence[ir.Expression], context: Context) -> list[Tree]:
-    return in_order([partial(lower, expression, context) for expression in expressions], context)
+    return in_order(lambda expression: lower(expression, context), expressions, context)
 
 
-def in_order(steps: Iterable[Callable[[], Tree]], context: Context) -> list[Tree]:
+def in_order(step: Callable[[T], Tree], items: Iterable[T], context: Context) -> list[Tree]:
     """Saves the earlier results ahead of any step that might change what they mention."""
     results: list[Tree] = []
     saved = 0
-    for step in steps:
+    for item in items:
         position, writes = len(context.output), context.writes
-        result = step()
+        result = step(item)
         if context.writes != writes and saved < len(results):
             with context.capture() as saving:
                 results[saved:] = [context.keep_all(earlier) for earlier in results[saved:]]
@@ -152,8 +155,9 @@ def _extern_call(call: ir.ExternCall, receiver: Expr, context: Context) -> Tree:
 def _conditional(
     test: ir.Expression, then: ir.Expression, otherwise: ir.Expression, context: Context
 ) -> Tree:
-    branches = partial(lower, then, context), partial(lower, otherwise, context)
-    return _either(bits(test, context), *branches, context)
+    # Not `partial`: recursion through C meets a low limit in Python 3.12.
+    branches = (lambda: lower(then, context)), (lambda: lower(otherwise, context))
+    return _either(bits(test, context), branches[0], branches[1], context)
 
 
 def _either(

@@ -114,7 +114,8 @@ def _compound_assign(statement: ir.CompoundAssign, context: Context) -> None:
     target = statement.target
     place = expressions.locate(target, context)
     operands = place.read, lambda: expressions.lower(statement.value, context)
-    old, operand = map(expressions.bits_of, expressions.in_order(operands, context))
+    trees = expressions.in_order(lambda read: read(), operands, context)
+    old, operand = map(expressions.bits_of, trees)
     signed = operators.is_signed(target.type)
     new = operators.arithmetic(statement.operator, old, operand, signed, target, context)
     _assign(place, values.scalar(target.type, new, context), context)

@@ -1,7 +1,5 @@
 """Applying a table: one arm for each action."""
 
-from functools import partial
-
 from p4interp import ir
 from p4interp.diagnostics import Span
 from p4interp.flat import statements as flat
@@ -12,8 +10,8 @@ from p4interp.flat.lowering.context import Context
 
 def apply(table: ir.Table, span: Span, context: Context) -> flat.Apply:
     context.span = span
-    evaluations = [partial(_key, table, position, context) for position in range(len(table.keys))]
-    keys = tuple(map(expressions.bits_of, expressions.in_order(evaluations, context)))
+    trees = expressions.in_order(lambda i: _key(table, i, context), range(len(table.keys)), context)
+    keys = tuple(map(expressions.bits_of, trees))
     application = flat.Apply(
         table,
         keys,
