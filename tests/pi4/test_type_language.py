@@ -178,3 +178,21 @@ def test_the_failing_conjunct_is_named_with_its_values():
 def test_a_fault_is_pointed_at(command, type_, code, text):
     [finding] = check(command, type_)
     assert (finding.diagnostic.code, finding.diagnostic.span.text) == (code, text)
+
+
+HALFWAY = "{z: a.b | z.b @ z.pkt_in == y.pkt_in}[y ↦ {w: a | w.a @ w.pkt_in == x.pkt_in}]"
+
+
+@pytest.mark.parametrize(
+    ("command", "type_", "holds"),
+    [
+        ("extract(a); extract(b)", f"(x: {ROOM}) -> {HALFWAY}", True),
+        ("extract(a); extract(b); b.length := 0", f"(x: {ROOM}) -> {HALFWAY}", False),
+        ("skip", "(x: a) -> {z: ⊤ | z === y}[y ↦ a~]", True),
+        ("skip", "(x: a) -> {z: ⊤ | z === y}[y ↦ b]", False),
+        ("skip", f"(x: {ROOM}) -> ⊤[y ↦ {{w: a | x.pkt_in == w.a @ w.pkt_in}}]", True),
+        ("skip", "(x: ε) -> ⊤[y ↦ {w: a | x.pkt_in == w.a @ w.pkt_in}]", False),
+    ],
+)
+def test_an_equation_fixes_the_packet_of_a_substituted_heap(command, type_, holds):
+    assert errors(command, type_) == ([] if holds else ["pi4-output-type"])

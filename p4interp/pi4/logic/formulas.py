@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeAlias
 
@@ -247,6 +247,21 @@ def heap_equations(formula: ast.Binary, env: Environment) -> tuple[tuple[str, Ex
         equations.append(("pkt_in", _same_bits(left.pkt_in, right.pkt_in, env)))
         equations.append(("pkt_out", _same_bits(left.pkt_out, right.pkt_out, env)))
     return tuple(equations)
+
+
+def equal_strings(formula: ast.Expression, env: Environment) -> Iterator[tuple[Bits, Bits]]:
+    """Those that the formula's conjuncts equate."""
+    match formula:
+        case ast.And(_, operands):
+            for operand in operands:
+                yield from equal_strings(operand, env)
+        case ast.Binary(_, "==="):
+            first, second = _heap(formula.left, env), _heap(formula.right, env)
+            yield from ((first.pkt_in, second.pkt_in), (first.pkt_out, second.pkt_out))
+        case ast.Binary(_, "=="):
+            left, right = _operands(formula, env.times(0))
+            if isinstance(left, String) and isinstance(right, String):
+                yield left.bits, right.bits
 
 
 def _operands(expression: ast.Binary, env: Environment) -> tuple[String | Number, String | Number]:

@@ -17,6 +17,7 @@ from p4interp.pi4.logic import formulas, paths
 from p4interp.pi4.logic.bits import Bits, Segment
 from p4interp.pi4.logic.formulas import Environment, Number, String
 from p4interp.pi4.logic.heaps import Heap, is_well_formed
+from p4interp.pi4.logic.pinning import pinned_packets
 from p4interp.pi4.logic.strings import Guess, Strings, settle
 from p4interp.pi4.logic.terms import ZERO, Exists, both, least, length_variable, offset
 
@@ -146,8 +147,7 @@ def _contains(type_: ast.HeapType, heap: Heap, env: Environment, witnesses: _Wit
             in_first = _contains(first, front, env, witnesses)
             return both(in_first, _contains(second, back, env.bind(binder, front), witnesses))
         case ast.Substitution(_, body, binder, bound):
-            other = _some_heap(heap, env, witnesses)
-            exists = is_well_formed(Tree(heap.shape.type, other.leaves))
+            other, exists = _some_heap(type_, heap, env, witnesses)
             in_bound = both(exists, _contains(bound, other, env, witnesses))
             return both(in_bound, _contains(body, heap, env.bind(binder, other), witnesses))
     raise AssertionError(f"no rule for {type_}")
@@ -173,6 +173,14 @@ def _split(heap: Heap, witnesses: _Witnesses) -> tuple[Heap, Heap]:
     )
 
 
-def _some_heap(like: Heap, env: Environment, witnesses: _Witnesses) -> Heap:
-    leaves = tuple(witnesses.new("field", leaf.width) for leaf in like.leaves)
-    return like._replace(leaves=leaves, pkt_in=witnesses.string(env), pkt_out=witnesses.string(env))
+def _some_heap(
+    type_: ast.Substitution, heap: Heap, env: Environment, witnesses: _Witnesses
+) -> tuple[Heap, Expr]:
+    """The one that is substituted, and what makes it a heap."""
+    other = heap._replace(leaves=tuple(witnesses.new("field", leaf.width) for leaf in heap.leaves))
+    pinned = pinned_packets(type_, heap, other, env) if env.is_quantified else {}
+    (pkt_in, has_input), (pkt_out, has_output) = (
+        pinned.get(packet) or (witnesses.string(env), TRUE) for packet in paths.PACKETS
+    )
+    exists = all_of([is_well_formed(Tree(heap.shape.type, other.leaves)), has_input, has_output])
+    return other._replace(pkt_in=pkt_in, pkt_out=pkt_out), exists
