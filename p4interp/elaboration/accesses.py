@@ -152,7 +152,9 @@ def _slice(base: ir.Expression, low: ir.Expression, width: int, span: Span) -> i
     type_ = resolution.sized("bit", width, span)
     if start is not None and value is not None:
         return constant(ir.wrap(value >> start, type_), type_, span)
-    if sliced is ir.INTEGER and start is None:
-        message = "a value without a width cannot be sliced at a variable place"
-        raise problem("cannot-infer", message, span)
+    if sliced is ir.INTEGER:
+        if start is None:
+            message = "a value without a width cannot be sliced at a variable place"
+            raise problem("cannot-infer", message, span)
+        base = conversions.convert(base, resolution.sized("bit", start + width, span))
     return ir.Slice(base, low, type=type_, span=span)

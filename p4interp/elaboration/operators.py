@@ -135,7 +135,8 @@ def _shift(
     right = _number(operator, right)
     amount = integer_of(right)
     is_signed = isinstance(right.type, ir.BitsType) and right.type.signed
-    if (amount is None and is_signed) or (amount is not None and amount < 0):
+    varies_freely = right.type is ir.INTEGER and not constants.is_known(right, scope)
+    if (is_signed or varies_freely) if amount is None else amount < 0:
         message = "the amount of a shift must be unsigned, or a constant that is not negative"
         raise problem("invalid-operand", message, right.span)
     if is_signed:

@@ -12,6 +12,7 @@ from p4interp.evaluator.places import (
     Temporary,
     VariablePlace,
 )
+from p4interp.runtime import limits
 from p4interp.runtime.havoc import Cause
 
 
@@ -90,10 +91,14 @@ def arithmetic(
     right_operand: ir.Expression,
     frame: Frame,
 ) -> ir.Value:
+    if operator == "<<" and result.type is ir.INTEGER:
+        right = min(right, limits.MAX_INT_SHIFT)
     try:
         return ir.apply_binary(operator, left, right, result.type, right_operand.type)
     except ZeroDivisionError:
         undefined.notice(ir.describe(result), Cause.DIVISION_BY_ZERO, result.span, frame)
+        if result.type is ir.INTEGER:
+            return 0  # It has no bits for the policy to choose.
         return undefined.arbitrary(Cause.DIVISION_BY_ZERO, result.type, frame)
 
 

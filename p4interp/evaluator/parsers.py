@@ -26,10 +26,15 @@ def run_states(parser: ir.Parser, frame: Frame) -> None:
 def _select(state: ir.State, frame: Frame) -> ir.SelectCase:
     transition = state.transition
     keys = tuple(expressions.number(key, frame) for key in transition.keys)
-    matching = (c for c in transition.cases if all(_matches(p, keys, frame) for p in c.patterns))
-    case = next(matching, None)
+    case = next((case for case in transition.cases if _contains(case, keys, frame)), None)
     frame.observer.selected(frame, state, keys, case)
     return case or frame.reject(frame.pipeline.target.no_match_error, transition.span)
+
+
+def _contains(case: ir.SelectCase, keys: tuple[int, ...], frame: Frame) -> bool:
+    """A key set is one value, so all of it is evaluated."""
+    results = [_matches(pattern, keys, frame) for pattern in case.patterns]
+    return all(results)
 
 
 def _matches(pattern: ir.Pattern, keys: tuple[int, ...], frame: Frame) -> bool:

@@ -6,6 +6,7 @@ MAX_PARSER_TRANSITIONS = 20_000  # In one run of one parser.
 MAX_LOOP_ITERATIONS = 100_000  # Of all `for` loops in one stage.
 MAX_STAGES_IN_A_ROW = 1_000  # For a packet, counting those of the packets that it is a copy of.
 MAX_STAGE_RUNS = 10_000  # For a packet and all its copies.
+MAX_INT_SHIFT = 1_024  # An `int` that is not constant goes no further left. This one stops nothing.
 
 
 def endless_parser(span: Span) -> Diagnostic:

@@ -3,6 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.rules import ENGINES, link
 
+from p4interp import P4Error
 from p4interp.loading import start_engine
 
 # The operands come from the packet, so that nothing is folded.
@@ -125,3 +126,35 @@ def test_enums_and_new_types(run):
         Plain p = Plain.Y; show(p == Plain.X); Id id = (Id) hdr.h.b; show((bit<8>) id);"""
     ran = run(code, top=top, parse="packet.extract(hdr.h);", packet="0903")
     assert ran.shown == [True, 10, False, 3]
+
+
+def test_a_slice_of_an_int_sees_its_sign_at_any_height(run):
+    code = "bit<8> x = 1; show(((int) x - 3)[11:0]); show(((int) x - 3)[99:96]);"
+    assert run(code).shown == [0xFFE, 0xF]
+
+
+def test_a_shift_by_an_int_that_could_be_negative_is_refused(run):
+    with pytest.raises(P4Error, match="the amount of a shift must be unsigned"):
+        run("int<8> x = -1; show(8w1 << (int) x);")
+
+
+@pytest.mark.parametrize("havoc", ["target", "trap"])
+@pytest.mark.parametrize(
+    ("expression", "shown"),
+    [
+        ("flag ? 1 : 2", 1),
+        ("!flag ? 1 : 0x123456789a", 0x123456789A),
+        ("flag ? -2 : twice(3)", 2**64 - 2),
+        ("1 << small", 1 << 40),
+        ("(1 << small) - 1", (1 << 40) - 1),
+        ("(3 << small) >> 39", 6),
+        ("(1 << large) - 1", 2**64 - 1),
+        ("twice(-0x100000000) + 1", 2**64 - 2**33 + 1),
+    ],
+)
+def test_an_int_that_depends_on_action_data_or_a_call(run, expression, shown, havoc):
+    members = f"""
+        action a(bool flag, bit<8> small, bit<32> large) {{ show((bit<64>) ({expression})); }}
+        table t {{ actions = {{ a; }} default_action = a(true, 40, 0xffffffff); }}"""
+    top = "int twice(int n) { return 2 * n; }"
+    assert run("t.apply();", top=top, members=members, havoc=havoc).shown == [shown]

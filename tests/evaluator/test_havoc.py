@@ -49,3 +49,16 @@ def test_trap_names_the_header_and_where_it_became_invalid(run):
     assert diagnostic.message == "write to a field of `hdr.s[1]`, which is invalid"
     assert diagnostic.span.text == "hdr.s[1].b"
     assert diagnostic.labels[0].span.line == diagnostic.span.line - 2
+
+
+@pytest.mark.parametrize("havoc", ["zero", "ones", "stale", "random"])
+def test_an_int_divided_by_zero_is_zero(run, havoc):
+    assert run("bit<8> z = 0; show((bit<16>) (7 / (int) z));", havoc=havoc).shown == [0]
+
+
+def test_a_key_set_is_read_whole_even_if_its_first_part_does_not_match(run):
+    states = """state start {
+        packet.extract(hdr.h);
+        transition select(hdr.h.a, hdr.h.b) { (1, hdr.s[0].a): accept; default: accept; } }"""
+    with pytest.raises(P4Error, match="havoc-invalid-header"):
+        run(states=states, packet="0000", havoc="trap")

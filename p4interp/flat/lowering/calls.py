@@ -12,6 +12,9 @@ from p4interp.flat.expressions import Expr, Tree, Var
 from p4interp.flat.lowering import expressions, headers, parsers, statements, undefined, values
 from p4interp.flat.lowering.context import Activation, Context
 from p4interp.flat.lowering.places import Place
+from p4interp.runtime import limits
+
+_RETURNED_INT_WIDTH = 4 * limits.MAX_INT_SHIFT  # It is needed before the function's body is seen.
 
 
 def inline(
@@ -25,8 +28,9 @@ def inline(
     context.variables.update(bound)
     result = None
     if isinstance(callee, ir.Function) and callee.result is not ir.VOID:
-        result = context.fresh(callee.name, callee.result)
-        context.assign(result.leaves, undefined.zero(callee.result, context).leaves)
+        zero = as_result(undefined.zero(callee.result, context))
+        result = context.fresh_like(callee.name, zero)
+        context.assign(result.leaves, zero.leaves)
 
     def copy_out() -> None:
         for parameter, place in places.items():
@@ -46,6 +50,12 @@ def inline(
     )
     copy_out()
     return result or values.NOTHING
+
+
+def as_result(value: Tree) -> Tree:
+    if value.type is ir.INTEGER:
+        return expressions.int_of_width(value, _RETURNED_INT_WIDTH)
+    return value
 
 
 def unwind(context: Context) -> None:

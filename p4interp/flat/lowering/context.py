@@ -124,6 +124,12 @@ class Context:
         slots = self.layout.slots(type_)
         return Tree(type_, tuple(Var(name + slot.path, slot.width, slot.role) for slot in slots))
 
+    def fresh_like(self, name: str, value: Tree) -> Tree:
+        """The type `int` alone does not say how many bits are needed."""
+        if value.type is ir.INTEGER:
+            return Tree(value.type, (Var(name, value.leaves[0].width),))
+        return self.fresh(name, value.type)
+
     def assign(self, targets: Sequence[Expr], values: Sequence[Expr]) -> None:
         """All at once. A target that is not a variable is left alone."""
         pairs = [

@@ -112,6 +112,11 @@ def bits_of(scalar: Tree) -> Expr:
             return leaf
 
 
+def int_of_width(value: Tree, width: int) -> Tree:
+    """Where paths meet, an `int` must have the same bits on each."""
+    return Tree(ir.INTEGER, (build.resize(bits_of(value), width, signed=True),))
+
+
 def fully(expression: ir.Expression, context: Context) -> Tree:
     return undefined.defined(lower(expression, context), expression, context)
 
@@ -170,13 +175,16 @@ def _either(
         first = then()
     with context.capture() as if_false:
         second = otherwise()
+    if first.type is ir.INTEGER:
+        width = max(bits_of(first).width, bits_of(second).width)
+        first, second = int_of_width(first, width), int_of_width(second, width)
     if first.type is ir.VOID:
         result = values.NOTHING
     elif context.writes == writes:
         pairs = zip(first.leaves, second.leaves, strict=True)
         result = Tree(first.type, tuple(build.choose(condition, *pair) for pair in pairs))
     else:
-        result = context.fresh("chosen", first.type)
+        result = context.fresh_like("chosen", first)
         for body, tree in (if_true, first), (if_false, second):
             with context.capture(after=body):
                 context.assign(result.leaves, tree.leaves)

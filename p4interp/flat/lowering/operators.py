@@ -5,6 +5,7 @@ from p4interp.flat import build
 from p4interp.flat.expressions import Const, Expr, Operator
 from p4interp.flat.lowering import undefined
 from p4interp.flat.lowering.context import Context
+from p4interp.runtime import limits
 from p4interp.runtime.havoc import Cause
 
 # The operator for unsigned operands, and the one for signed.
@@ -30,8 +31,13 @@ def is_signed(type_: ir.Type) -> bool:
 
 def widened(symbol: ir.BinaryOperator, left: Expr, right: Expr) -> tuple[Expr, Expr]:
     """The operands of an operation on `int`, with room for its result."""
-    if symbol in ("<<", ">>"):
-        room = right.value if symbol == "<<" and isinstance(right, Const) else 0
+    if symbol == ">>":
+        return left, right
+    if symbol == "<<":
+        room = right.value if isinstance(right, Const) else (1 << right.width) - 1
+        if room > limits.MAX_INT_SHIFT:
+            most = Const(room := limits.MAX_INT_SHIFT, right.width)
+            right = build.choose(build.binary("ult", most, right), most, right)
         return build.resize(left, left.width + room, signed=True), right
     width = left.width + right.width if symbol == "*" else max(left.width, right.width) + 1
     return build.resize(left, width, signed=True), build.resize(right, width, signed=True)
@@ -80,7 +86,8 @@ def arithmetic(
             right = context.atom(right)
             by_zero, zero = build.equals(right, 0), Const(0, left.width)
             undefined.notice(by_zero, result, Cause.DIVISION_BY_ZERO, context)
-            chosen = undefined.choose(Cause.DIVISION_BY_ZERO, zero, context)
+            has_bits = result.type is not ir.INTEGER
+            chosen = undefined.choose(Cause.DIVISION_BY_ZERO, zero, context) if has_bits else zero
             return build.choose(by_zero, chosen, binary(symbol, left, right, signed))
     return binary(symbol, left, right, signed)
 

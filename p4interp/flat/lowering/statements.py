@@ -60,7 +60,7 @@ def lower(statement: ir.Statement, context: Context) -> None:
             context.emit(flat.Leave(context.loops[-1].iteration, span=span))
         case ir.Return(value):
             call = context.calls[-1]
-            result = expressions.lower(value, context) if value else values.NOTHING
+            result = calls.as_result(expressions.lower(value, context)) if value else values.NOTHING
             context.assign((call.result or result).leaves, result.leaves)
             context.emit(flat.Leave(call.label, span=span))
         case ir.Exit():
