@@ -9,6 +9,7 @@ from support.differential import compare_engines
 from p4interp.compiler import compile_pipeline
 from p4interp.diagnostics import Source
 from p4interp.loading import ProgramOptions, RunOptions, link, load_program
+from p4interp.runtime.entry import Entry
 
 V1MODEL = """#include <v1model.p4>
 header A {{ bit<8> a; bit<8> b; }}
@@ -176,3 +177,27 @@ def test_an_int_that_is_not_constant_neither_wraps_nor_loses_its_sign(engine, ha
     """
     ran = rules.run_on(engine, apply, parse="packet.extract(hdr.h);", packet="ff02", havoc=havoc)
     assert ran.shown == [256, -3, -255, 255 << 36, True]
+
+
+@pytest.mark.parametrize("kind", ["exact", "lpm", "ternary", "range"])
+def test_entries_and_the_default_change_between_packets(kind):
+    members = f"""
+        action set(int<8> value) {{ h.a.b = (bit<8>) (value >> 1); }}
+        table t {{ key = {{ h.a.a: {kind}; }} actions = {{ set; NoAction; }} }}"""
+    pipeline = link(load("t.apply();", members), ProgramOptions(), RunOptions())
+    engine, (table,) = compile_pipeline(pipeline), pipeline.runtime.tables.values()
+    match = ((7, 7 if kind == "range" else 0xFF),)
+    entry = Entry(match, int(table.has_priorities), action=0, data=(-4,))
+
+    def result():
+        return engine.process(b"\x07\x01", 0)[0][1][1]
+
+    assert result() == 1
+    table.insert(entry)
+    assert result() == 0xFE
+    entry.data = (6,)
+    assert result() == 3
+    table.remove(entry)
+    assert result() == 1
+    table.default = Entry((), 0, action=0, data=(10,))
+    assert result() == 5
