@@ -141,6 +141,8 @@ def _shift(
         raise problem("invalid-operand", message, right.span)
     if is_signed:
         right = conversions.convert(right, ir.INTEGER)
+    elif amount is None and right.type is ir.INTEGER:  # An action's data may make it negative.
+        right = conversions.convert(right, ir.BitsType(64))
     if isinstance(left.type, ir.BitsType):
         if amount is not None and amount >= left.type.width > 0:
             message = f"this shifts out all {left.type.width} bits of the value"

@@ -7,7 +7,7 @@ from support.corpus import corpus_path
 from support.differential import compare_engines
 
 from p4interp.compiler import compile_pipeline
-from p4interp.diagnostics import Source
+from p4interp.diagnostics import P4Error, Source
 from p4interp.loading import ProgramOptions, RunOptions, link, load_program
 from p4interp.runtime.entry import Entry
 
@@ -201,3 +201,17 @@ def test_entries_and_the_default_change_between_packets(kind):
     assert result() == 1
     table.default = Entry((), 0, action=0, data=(10,))
     assert result() == 5
+
+
+@pytest.mark.parametrize(
+    "apply",
+    [
+        "match_kind kind = exact; if (h.a.a == 1) kind = lpm; if (kind == exact) exit;",
+        "match_kind kind; if (h.a.a == 1) kind = lpm; if (kind == exact) exit;",
+        "if ((h.a.a == 1 ? exact : lpm) == exact) exit;",
+        "for (bit<8> x in h.a.a == 1 ? (list<bit<8>>) {1, 2} : (list<bit<8>>) {3}) h.a.b = x;",
+    ],
+)
+def test_a_value_without_bits_that_varies_is_refused_rather_than_guessed(apply):
+    with pytest.raises(P4Error, match="cannot-compile"):
+        compiled(load(apply))

@@ -78,3 +78,11 @@ def test_an_abstract_method_runs_the_instances_code(run):
     top = "extern Virtual { Virtual(); abstract bit<8> f(inout bit<8> x); }"
     members = "Virtual() v = { bit<8> f(inout bit<8> x) { x = x + 1; return x * 2; } };"
     assert run("bit<8> n = 3; show(v.f(n)); show(n);", top=top, members=members).shown == [8, 4]
+
+
+def test_a_function_may_return_a_value_that_has_no_bits(run):
+    top = """
+        list<bit<8>> pair(in bit<8> x) { return (list<bit<8>>) { x, 2 }; }
+        string name() { return "a"; }"""
+    code = 'for (bit<8> x in pair(1)) show(x); show(name() == "a");'
+    assert run(code, top=top).shown == [1, 2, True]

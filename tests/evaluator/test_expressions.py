@@ -158,3 +158,8 @@ def test_an_int_that_depends_on_action_data_or_a_call(run, expression, shown, ha
         table t {{ actions = {{ a; }} default_action = a(true, 40, 0xffffffff); }}"""
     top = "int twice(int n) { return 2 * n; }"
     assert run("t.apply();", top=top, members=members, havoc=havoc).shown == [shown]
+
+
+def test_a_shift_by_action_data_that_is_negative_leaves_no_bits(run):
+    members = "action a(bool flag) { show(8w255 << (flag ? -1 : 1)); }"
+    assert run("a(true); a(false);", members=members).shown == [0, 254]

@@ -27,7 +27,7 @@ def inline(
     bound, places = _copy_in(callee, arguments, order or range(len(arguments)), context)
     context.variables.update(bound)
     result = None
-    if isinstance(callee, ir.Function) and callee.result is not ir.VOID:
+    if isinstance(callee, ir.Function) and not values.has_no_bits(callee.result):
         zero = as_result(undefined.zero(callee.result, context))
         result = context.fresh_like(callee.name, zero)
         context.assign(result.leaves, zero.leaves)
@@ -42,7 +42,7 @@ def inline(
         statements.lower(callee.body, context)
         if isinstance(callee, ir.Parser):
             parsers.lower_states(callee, context)
-    context.calls.pop()
+    result = context.calls.pop().result
     context.span = context.in_program(span)
     bindings = {p.name: values.without_shadows(bound[p], context) for p in callee.parameters}
     context.emit(

@@ -132,6 +132,9 @@ class Context:
 
     def assign(self, targets: Sequence[Expr], values: Sequence[Expr]) -> None:
         """All at once. A target that is not a variable is left alone."""
+        for target, value in zip(targets, values, strict=True):
+            if isinstance(target, Static):
+                self.static(target, value)
         pairs = [
             (target, value)
             for target, value in zip(targets, values, strict=True)
@@ -144,6 +147,15 @@ class Context:
         for target, value in pairs:
             assert target.width == value.width, (target, value)
             self.emit(flat.Assign(target, value, span=self.span))
+
+    def static(self, *leaves: Expr) -> object:
+        """No variable can hold a value without bits, so every path must give the same one."""
+        known = [leaf.value for leaf in leaves if isinstance(leaf, Static)]
+        if known and (self.for_checking or known == known[:1] * len(leaves)):
+            return known[0]
+        message = "a list, a string or a match kind that varies cannot be compiled"
+        hint = "`--engine reference` runs the program as it is"
+        raise P4Error.of("cannot-compile", message, self.span, hint)
 
     def keep(self, value: Expr, name: str = "temporary", role: Role = "data") -> Expr:
         """The present value, whatever is assigned later."""

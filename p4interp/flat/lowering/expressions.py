@@ -180,6 +180,8 @@ def _either(
         first, second = int_of_width(first, width), int_of_width(second, width)
     if first.type is ir.VOID:
         result = values.NOTHING
+    elif values.has_no_bits(first.type):
+        result = Tree(first.type, (Static(context.static(*first.leaves, *second.leaves)),))
     elif context.writes == writes:
         pairs = zip(first.leaves, second.leaves, strict=True)
         result = Tree(first.type, tuple(build.choose(condition, *pair) for pair in pairs))

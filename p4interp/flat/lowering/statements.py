@@ -1,6 +1,6 @@
 """Statements."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from p4interp import ir
 from p4interp.flat import build
@@ -61,7 +61,8 @@ def lower(statement: ir.Statement, context: Context) -> None:
         case ir.Return(value):
             call = context.calls[-1]
             result = calls.as_result(expressions.lower(value, context)) if value else values.NOTHING
-            context.assign((call.result or result).leaves, result.leaves)
+            call.result = call.result or result  # One without bits is that of the first `return`.
+            context.assign(call.result.leaves, result.leaves)
             context.emit(flat.Leave(call.label, span=span))
         case ir.Exit():
             calls.unwind(context)
@@ -113,7 +114,8 @@ def _assign(place: Place, value: Tree, context: Context) -> None:
 def _compound_assign(statement: ir.CompoundAssign, context: Context) -> None:
     target = statement.target
     place = expressions.locate(target, context)
-    operands = place.read, lambda: expressions.lower(statement.value, context)
+    operands: list[Callable[[], Tree]]
+    operands = [place.read, lambda: expressions.lower(statement.value, context)]
     trees = expressions.in_order(lambda read: read(), operands, context)
     old, operand = map(expressions.bits_of, trees)
     signed = operators.is_signed(target.type)

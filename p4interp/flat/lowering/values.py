@@ -10,6 +10,11 @@ from p4interp.flat.lowering.context import Context
 NOTHING = Tree(ir.VOID, (Static(None),))
 
 
+def has_no_bits(type_: ir.Type) -> bool:
+    """Whether a value of the type is always one `Static`."""
+    return isinstance(type_, ir.OpaqueType | ir.ListType) and type_ is not ir.INTEGER
+
+
 def scalar(type_: ir.Type, bits: Expr, context: Context) -> Tree:
     has_shadow = context.traps and type_ is not ir.INTEGER
     return Tree(type_, (bits, Const(0, 2)) if has_shadow else (bits,))
@@ -76,7 +81,7 @@ def equal(left: Tree, right: Tree, context: Context) -> Expr:
         case ir.RecordType() | ir.StackType() | ir.TupleType():
             lefts, rights = context.layout.parts(left), context.layout.parts(right)
         case _:
-            return Const(_static(left) == _static(right), 1)
+            return Const(context.static(*left.leaves) == context.static(*right.leaves), 1)
     if len(lefts) != len(rights):
         return build.FALSE
     same = build.all_of([equal(*pair, context) for pair in zip(lefts, rights, strict=True)])
@@ -84,8 +89,3 @@ def equal(left: Tree, right: Tree, context: Context) -> Expr:
         valid, other = left.leaves[0], right.leaves[0]
         return build.choose(valid, build.binary("and", other, same), build.not_(other))
     return same
-
-
-def _static(tree: Tree) -> object:
-    assert isinstance(tree.leaves[0], Static)
-    return tree.leaves[0].value
