@@ -21,13 +21,14 @@ def abandon() -> None:
 
 
 @contextmanager
-def without_collecting() -> Iterator[None]:
+def without_collecting(all_is_kept: bool = False) -> Iterator[None]:
+    """With `all_is_kept`, the new objects also become old at once, without being visited."""
     was_collecting = gc.isenabled()
     gc.disable()
     try:
         yield
     finally:
-        if not gc.get_freeze_count():  # This makes the new objects old, without visiting them.
+        if all_is_kept and not gc.get_freeze_count():
             gc.freeze()
             gc.unfreeze()
         if was_collecting:

@@ -29,7 +29,7 @@ def load_entries(
         message = f"{source.name} holds no entries"
         return [Diagnostic("no-entries", message, severity="warning")]
     is_large = len(source.text) > _LARGE_FILE
-    with without_collecting() if is_large else nullcontext(), control.batch():
+    with without_collecting(all_is_kept=True) if is_large else nullcontext(), control.batch():
         return _load(control, source)
 
 
