@@ -36,7 +36,7 @@ _INGRESS = [
     "mark_to_drop(std);",
     "std.mcast_grp = 2;",
     "std.egress_spec = std.ingress_port + 1;",
-    "clone(CloneType.I2E, 3);",
+    "if (std.instance_type == 0) clone(CloneType.I2E, 3);",  # It forgets `m.turns`.
     "clone_preserving_field_list(CloneType.I2E, 2, 1);",
     _AGAIN.format("resubmit_preserving_field_list(1)"),
 ]
