@@ -10,6 +10,7 @@ from urllib.request import ProxyHandler, build_opener
 
 import pytest
 from support.corpus import ROOT
+from support.namespaces import require_privilege
 
 ROUTER = ["examples/router/router.p4", "--entries", "examples/router/routes.yaml"]
 
@@ -82,6 +83,20 @@ def test_every_command_runs_from_a_wheel(checkout, tmp_path):
     ]:
         assert expected in run(p4interp, *arguments, cwd=tmp_path)
     check_playground(p4interp, tmp_path)
+    require_privilege()
+    topology = "examples/router/network/topology.json"
+    assert "0% dropped" in run(p4interp, "net", topology, "--", "pingall", cwd=tmp_path)
+    check_switch(p4interp, tmp_path)
+
+
+def check_switch(p4interp, folder):
+    script = 'ip link add one up type veth peer name other && exec "$@"'
+    command = ["unshare", "--net", "sh", "-c", script, "sh", p4interp, "switch", *ROUTER, "-i1@one"]
+    output = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, cwd=folder, **output) as switch:
+        is_ready = any(line.startswith("ready") for line in switch.stderr)
+        switch.terminate()
+        assert is_ready and "0 dropped" in switch.stdout.read()
 
 
 def check_playground(p4interp, folder):

@@ -177,7 +177,7 @@ ENTRY = '{"table": "routes", "action_name": "forward", "action_params": {"port":
         ("a.cli", "table_delete routes 0", "entry-missing", 1, "handle"),
         ("a.cli", "mc_node_associate 1 0", "entry-missing", 1, "multicast node"),
         ("a.cli", "swap_configs", "unsupported-command", 1, "BMv2"),
-        ("a.json", '{"target": 1,\n}', "bad-entries-file", 2, "comma"),
+        ("a.json", '{\n"target": 1,}', "bad-entries-file", 2, "comma"),
         ("a.yaml", "tables:\n\tacl: []", "bad-entries-file", 2, "tabs"),
         ("a.yaml", "tables:\n  acl:\n  - match: {address: *}", "bad-entries-file", 3, "quotes"),
         ("a.cli", "tabel_add routes", "unknown-command", 1, "`table_add`"),
