@@ -93,9 +93,7 @@ def _misfit(program: ir.Program, architecture: type[Target]) -> P4Error | None:
     package = getattr(architecture, "package", None)
     if program.main is None or package in (None, program.main.type_name):
         return None
-    message = (
-        f"this target runs `{package}`, and `{program.main.type_name}` is unlike it"
-    )
+    message = f"this target runs `{package}`, and `{program.main.type_name}` is unlike it"
     return P4Error.of("wrong-target", message, program.main.span, "leave out --target")
 
 
