@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
-from p4interp.diagnostics import InputError
+from p4interp.diagnostics import InputError, bugs
 
 if TYPE_CHECKING:
     from multiprocessing.connection import Connection
@@ -55,6 +55,7 @@ def _guarded(function: Callable[[_Item], _Result], item: _Item) -> _Result | Fai
     try:
         return function(item)
     except (Exception, SystemExit) as error:
+        bugs.show_traceback()
         return _failure(error)
 
 

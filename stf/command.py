@@ -1,7 +1,6 @@
 """`p4interp test`"""
 
 import json
-import os
 import sys
 from collections import Counter
 from collections.abc import Sequence
@@ -14,7 +13,7 @@ import click
 
 from p4interp.cli.options import format_option, jobs_option
 from p4interp.cli.output import claim_output
-from p4interp.diagnostics import Diagnostic, InputError
+from p4interp.diagnostics import InputError, bugs
 from p4interp.diagnostics.render import as_json, printable, render, uses_colour, write
 from p4interp.garbage import collect_rarely
 from p4interp.parallel import Failure, ordered_map
@@ -24,7 +23,6 @@ from .discovery import Case, find_cases
 from .options import tester_options
 from .tester import Result, Tester
 
-_INTERNAL_ERROR = 70
 _COLOURS = {"pass": "green", "fail": "red", "error": "yellow"}
 _INPUT_SUFFIXES = (".p4", ".stf")
 
@@ -108,21 +106,13 @@ def _spare_inputs(reports: Sequence[Path | None], inputs: Sequence[str | Path]) 
 
 def _run(tester: Tester, case: Case) -> Result:
     collect_rarely()
-    try:
-        return tester.test(case)
-    except Exception:
-        if os.environ.get("P4INTERP_TRACEBACK"):
-            import traceback
-
-            traceback.print_exc()
-        raise
+    return tester.test(case)
 
 
 def _crashed(case: Case, failure: Failure) -> Result:
-    hint = "this is a bug in p4interp; P4INTERP_TRACEBACK=1 shows where"
-    bug = Diagnostic("internal", f"{case.name}: {failure.message}", hint=hint)
+    bug = bugs.internal(f"{case.name}: {failure.message}")
     return Result(
-        "error", _INTERNAL_ERROR, str(bug), f"{render(bug)}\n\n", [as_json(bug, case.stf)]
+        "error", bugs.EXIT_STATUS, str(bug), f"{render(bug)}\n\n", [as_json(bug, case.stf)]
     )
 
 

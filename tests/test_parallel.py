@@ -86,3 +86,11 @@ def test_a_cluster_finishes_when_a_worker_is_killed_half_way(cluster, tmp_path, 
 def test_an_address_that_makes_no_sense_is_bad_input():
     with pytest.raises(InputError, match="scheduler-unreachable"):
         list(ordered_map(square, [1], scheduler="nonsense://127.0.0.1"))
+
+
+@pytest.mark.parametrize("asked", ["", "1"])
+def test_a_failure_shows_its_traceback_only_when_asked(monkeypatch, capsys, asked):
+    monkeypatch.setenv("P4INTERP_TRACEBACK", asked)
+    (result,) = ordered_map(int, ["x"])
+    assert isinstance(result, Failure)
+    assert ("Traceback" in capsys.readouterr().err) == bool(asked)

@@ -1,7 +1,6 @@
 """`p4interp check`"""
 
 import json
-import os
 import sys
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -12,7 +11,7 @@ import click
 from p4interp import pi4
 from p4interp.cli.options import format_option, jobs_option, program_options
 from p4interp.cli.output import claim_output
-from p4interp.diagnostics import Diagnostic, P4Error, sarif
+from p4interp.diagnostics import Diagnostic, P4Error, bugs, sarif
 from p4interp.diagnostics.reading import read_source
 from p4interp.diagnostics.render import as_json, printable, render, uses_colour, write
 from p4interp.elaboration import elaborate
@@ -21,8 +20,6 @@ from p4interp.garbage import collect_rarely
 from p4interp.lint import lint
 from p4interp.loading import ProgramOptions, parse_program
 from p4interp.parallel import Failure, ordered_map
-
-_INTERNAL_ERROR = 70
 
 
 class _Request(NamedTuple):
@@ -151,19 +148,12 @@ def _check_file(request: _Request, path: str) -> _Verdict:
     except P4Error as error:
         diagnostics += error.diagnostics
         status = error.exit_status
-    except Exception:
-        if os.environ.get("P4INTERP_TRACEBACK"):
-            import traceback
-
-            traceback.print_exc()
-        raise
     return _verdict(request, path, status, list(dict.fromkeys(diagnostics)))._replace(types=types)
 
 
 def _crashed(request: _Request, path: str, failure: Failure) -> _Verdict:
-    hint = "this is a bug in p4interp; P4INTERP_TRACEBACK=1 shows where"
-    diagnostic = Diagnostic("internal", f"{path}: {failure.message}", hint=hint)
-    return _verdict(request, path, _INTERNAL_ERROR, [diagnostic])
+    diagnostic = bugs.internal(f"{path}: {failure.message}")
+    return _verdict(request, path, bugs.EXIT_STATUS, [diagnostic])
 
 
 def _verdict(request: _Request, path: str, status: int, diagnostics: list[Diagnostic]) -> _Verdict:

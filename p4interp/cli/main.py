@@ -9,12 +9,11 @@ from typing import NoReturn
 import click
 
 from p4interp import garbage
-from p4interp.diagnostics import Diagnostic, P4Error
+from p4interp.diagnostics import Diagnostic, P4Error, bugs
 from p4interp.entry_points import entry_points
 
 _BUILT_IN = ("parse", "check", "info", "run", "replay", "switch", "net", "playground")
 _GROUP = "p4interp.commands"
-_INTERNAL_ERROR = 70
 _INTERRUPTED = 130
 
 
@@ -69,11 +68,10 @@ def main() -> NoReturn:
         _report(Diagnostic("system-error", f"{place}{error.strerror or error}"))
         status = 2
     except Exception as error:
-        if os.environ.get("P4INTERP_TRACEBACK"):
+        if bugs.wants_traceback():
             raise
-        hint = "this is a bug in p4interp; P4INTERP_TRACEBACK=1 shows where"
-        _report(Diagnostic("internal", f"{type(error).__name__}: {error}", hint=hint))
-        status = _INTERNAL_ERROR
+        _report(bugs.internal(f"{type(error).__name__}: {error}"))
+        status = bugs.EXIT_STATUS
     garbage.abandon()
     sys.exit(status if isinstance(status, int) else 0)
 

@@ -9,12 +9,11 @@ import errno
 import os
 import signal
 import time
-import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from p4interp.diagnostics import InputError, P4Error
+from p4interp.diagnostics import InputError, P4Error, bugs
 
 _MOUNTS, _USERS, _PROCESSES, _NETWORK = 0x2_0000, 0x1000_0000, 0x2000_0000, 0x4000_0000
 _BIND, _RECURSIVE_SLAVE = 0x1000, 0x8_4000
@@ -115,8 +114,7 @@ class Sandbox:
             signal.pthread_sigmask(signal.SIG_UNBLOCK, STOP_SIGNALS)
             work()
         except Exception:
-            if os.environ.get("P4INTERP_TRACEBACK"):
-                traceback.print_exc()
+            bugs.show_traceback()
         finally:
             os._exit(0)
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from p4interp import ir
-from p4interp.diagnostics import Diagnostic, InputError, P4Error
+from p4interp.diagnostics import Diagnostic, InputError, P4Error, bugs
 from p4interp.diagnostics.render import printable, report
 from p4interp.loading import ProgramOptions, RunOptions
 from p4interp.packets.reading import open_capture
@@ -24,7 +24,6 @@ from p4interp.replay.traffic import Traffic
 from p4interp.switch import OpenSwitch, open_switch
 
 INTERRUPTED = 130
-_INTERNAL_ERROR = 70
 
 
 class Input(NamedTuple):
@@ -88,8 +87,8 @@ def replay_each(
     try:
         for part, result in zip(parts, results, strict=True):
             if isinstance(result, Failure):
-                failure = Diagnostic("internal", f"{part.inputs[0].path}: {result.message}")
-                result = Summary(diagnostics=[failure], status=_INTERNAL_ERROR)
+                failure = bugs.internal(f"{part.inputs[0].path}: {result.message}")
+                result = Summary(diagnostics=[failure], status=bugs.EXIT_STATUS)
             else:
                 unfinished.remove(part.out)
             yield part.inputs[0], result
