@@ -5,6 +5,7 @@ import fcntl
 import os
 import socket
 import sys
+from array import array
 from collections import Counter
 from contextlib import suppress
 from struct import Struct, pack
@@ -30,8 +31,9 @@ _ADD_MEMBERSHIP, _STATISTICS, _AUXDATA, _VNET_HDR, _IGNORE_OUTGOING = 1, 6, 8, 1
 _PROMISCUOUS = 1
 _SO_RCVBUFFORCE = 33
 _GET_FLAGS, _GET_MTU = 0x8913, 0x8921
+_ETHTOOL, _GET_LINK = 0x8946, 0xA
 _LOOPBACK, _RUNNING = 0x8, 0x40
-_REQUEST = Struct("16s24x")
+_REQUEST, _POINTING_REQUEST = Struct("16s24x"), Struct("16sP20x")
 _FLAGS, _MTU = Struct("16xH22x"), Struct("16xi20x")
 
 
@@ -67,8 +69,18 @@ class Port:
 
     def _is_running(self) -> bool:
         with suppress(OSError):
-            return bool(self._ask(_GET_FLAGS, _FLAGS) & _RUNNING)
+            return bool(self._ask(_GET_FLAGS, _FLAGS) & _RUNNING) and self._has_carrier()
         return False
+
+    def _has_carrier(self) -> bool:
+        """Linux updates the running flag late, so a new interface may have it and no carrier."""
+        question = array("I", [_GET_LINK, 0])
+        request = _POINTING_REQUEST.pack(os.fsencode(self.interface), question.buffer_info()[0])
+        try:
+            fcntl.ioctl(self.socket, _ETHTOOL, request)
+        except OSError as error:
+            return error.errno != errno.ENODEV  # Some drivers cannot tell.
+        return bool(question[1])
 
     def _ask(self, question: int, answer: Struct) -> int:
         request = _REQUEST.pack(os.fsencode(self.interface))
