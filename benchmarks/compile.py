@@ -5,7 +5,7 @@ from statistics import median
 
 from workloads import BENCH, SHARED, require
 
-from p4interp.compiler import compile_pipeline
+from p4interp.backends.python import compile_pipeline
 from p4interp.loading import ProgramOptions, RunOptions, link, load_program
 
 PROGRAMS = [

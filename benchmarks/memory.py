@@ -7,7 +7,7 @@ from pathlib import Path
 
 from workloads import ROOT, measure
 
-from p4interp.packets.reading import open_capture
+from p4interp.dataplane.packets.reading import open_capture
 
 ROUTER = ROOT / "examples/router"
 SAMPLE = ROOT / "pcaps/router.pcap"

@@ -1,8 +1,8 @@
 """Every program that p4c accepts type-checks."""
 
 import pytest
-from support.corpus import corpus_path
-from support.typed import elaborated
+from helpers.corpus import corpus_path
+from helpers.typed import elaborated
 
 CORPUS = corpus_path("corpus")
 SAMPLES = CORPUS / "p4c/p4_16_samples"

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import pytest
 from google.protobuf import text_format
-from support.corpus import corpus_path
+from helpers.corpus import corpus_path
 
-from p4interp.diagnostics import P4Error
-from p4interp.loading import ProgramOptions, load_program
-from p4interp.p4runtime.messages import P4Info
-from p4interp.p4runtime.p4info import p4info_text
+from p4interp.control.p4info import describe
+from p4interp.loading import ProgramOptions, RunOptions, link, load_program
+from p4interp.servers.p4runtime.messages import P4Info
+from p4interp.support.diagnostics import P4Error
 
 CORPUS = corpus_path("corpus/p4c")
 SUFFIX = ".p4info.txtpb"
@@ -26,7 +26,7 @@ def theirs(name):
 def ours(name):
     options = ProgramOptions()
     program = load_program(CORPUS / "p4_16_samples" / name, options)
-    return text_format.Parse(p4info_text(program, options), P4Info())
+    return text_format.Parse(describe(link(program, options, RunOptions())), P4Info())
 
 
 def test_no_program_is_missing():

@@ -4,10 +4,10 @@ import csv
 from pathlib import Path
 
 import pytest
-from support.corpus import corpus_path
-from support.typed import elaborated
+from helpers.corpus import corpus_path
+from helpers.typed import elaborated
 
-from p4interp.diagnostics import P4Error
+from p4interp.support.diagnostics import P4Error
 
 ERRORS = corpus_path("corpus/p4c/p4_16_errors")
 

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 import pytest
-from support.corpus import corpus_path
-from support.stf_cases import ENGINES, run_stf
+from helpers.corpus import corpus_path
+from helpers.stf_cases import ENGINES, run_stf
 
 HERE = Path(__file__).parent
 CORPUS = corpus_path("corpus/p4c")

@@ -4,20 +4,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from p4interp.diagnostics import P4Error
+    from p4interp.explain.trace import Step, Trace
+    from p4interp.support.diagnostics import P4Error
     from p4interp.switch import Output, Result, Switch
-    from p4interp.trace import Step, Trace
 
 __all__ = ["Output", "P4Error", "Result", "Step", "Switch", "Trace"]
 
 # Every command imports this file, so it imports nothing until a name is used.
 _HOMES = {
     "Output": "switch",
-    "P4Error": "diagnostics",
+    "P4Error": "support.diagnostics",
     "Result": "switch",
-    "Step": "trace",
+    "Step": "explain.trace",
     "Switch": "switch",
-    "Trace": "trace",
+    "Trace": "explain.trace",
 }
 
 

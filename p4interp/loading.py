@@ -8,18 +8,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from p4interp import ir
-from p4interp.architecture import registry
-from p4interp.diagnostics import Source
-from p4interp.diagnostics.reading import read_source
+from p4interp.semantics.architecture import registry
+from p4interp.support.diagnostics import Source
+from p4interp.support.reading import read_source
 
 if TYPE_CHECKING:
-    from p4interp.architecture.pipeline import Engine, Pipeline
-    from p4interp.runtime.havoc import Policy
-    from p4interp.syntax import ast
+    from p4interp.frontend.syntax import ast
+    from p4interp.semantics.architecture.pipeline import Engine, Pipeline
+    from p4interp.semantics.runtime.havoc import Policy
 
 EngineName = Literal["reference", "compiled"]
 
-_CORE_INCLUDES = Path(__file__).parent / "include"
+_CORE_INCLUDES = Path(__file__).parent / "frontend" / "include"
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class RunOptions:
 
 
 def parse_program(program: str | Path | Source, options: ProgramOptions) -> ast.Program:
-    from p4interp.syntax import ParseOptions, parse
+    from p4interp.frontend.syntax import ParseOptions, parse
 
     return parse(
         program if isinstance(program, Source) else read_source(program),
@@ -57,16 +57,16 @@ def parse_program(program: str | Path | Source, options: ProgramOptions) -> ast.
 
 
 def load_program(program: str | Path | Source, options: ProgramOptions) -> ir.Program:
-    from p4interp.elaboration import elaborate
-    from p4interp.extensions import lower
+    from p4interp.frontend.elaboration import elaborate
+    from p4interp.frontend.extensions import lower
 
     return elaborate(lower(parse_program(program, options)))
 
 
 def link(program: ir.Program, options: ProgramOptions, run: RunOptions) -> Pipeline:
     """The program on its target, with state of its own."""
-    from p4interp.architecture.pipeline import Pipeline
-    from p4interp.runtime.state import Runtime
+    from p4interp.semantics.architecture.pipeline import Pipeline
+    from p4interp.semantics.runtime.state import Runtime
 
     architecture = registry.select_target(program, options.target)
     plugins = [registry.load_module(path) for path in run.plugins]
@@ -75,9 +75,9 @@ def link(program: ir.Program, options: ProgramOptions, run: RunOptions) -> Pipel
 
 def start_engine(pipeline: Pipeline, name: EngineName) -> Engine:
     if name == "compiled":
-        from p4interp.compiler import compile_pipeline
+        from p4interp.backends.python import compile_pipeline
 
         return compile_pipeline(pipeline)
-    from p4interp.evaluator import Evaluator
+    from p4interp.semantics.evaluator import Evaluator
 
     return Evaluator(pipeline)

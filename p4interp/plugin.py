@@ -1,8 +1,9 @@
 """All that a target or an extern written in Python needs. See docs/extending.md."""
 
-from p4interp.architecture.externs import Callback, Extern, Ref, Site, inline
-from p4interp.architecture.nodes import Stage
-from p4interp.architecture.steps import (
+from p4interp.ir import BOOL, BitsType, Header, HeaderUnion, Stack, Struct, Varbit
+from p4interp.semantics.architecture.externs import Callback, Extern, Ref, Site, inline
+from p4interp.semantics.architecture.nodes import Stage
+from p4interp.semantics.architecture.steps import (
     Steps,
     call,
     clear,
@@ -22,8 +23,8 @@ from p4interp.architecture.steps import (
     stage,
     when,
 )
-from p4interp.architecture.target import Target
-from p4interp.architecture.terms import (
+from p4interp.semantics.architecture.target import Target
+from p4interp.semantics.architecture.terms import (
     INPUT_LENGTH,
     OUTPUT_LENGTH,
     Term,
@@ -34,8 +35,7 @@ from p4interp.architecture.terms import (
     packet_bytes,
     unspecified,
 )
-from p4interp.ir import BOOL, BitsType, Header, HeaderUnion, Stack, Struct, Varbit
-from p4interp.runtime.havoc import Cause
+from p4interp.semantics.runtime.havoc import Cause
 
 __all__ = [
     "BOOL",

@@ -10,8 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, SupportsBytes, get_args
 
 from p4interp import ir
-from p4interp.diagnostics import Diagnostic, InputError, Source
-from p4interp.diagnostics.suggest import valid_choices
+from p4interp.dataplane.packets.layers import dissect, to_bytes
 from p4interp.loading import (
     EngineName,
     ProgramOptions,
@@ -20,17 +19,18 @@ from p4interp.loading import (
     load_program,
     start_engine,
 )
-from p4interp.packets.layers import dissect, to_bytes
-from p4interp.runtime.clock import SECOND
-from p4interp.runtime.havoc import POLICIES, Policy
+from p4interp.semantics.runtime.clock import SECOND
+from p4interp.semantics.runtime.havoc import POLICIES, Policy
+from p4interp.support.diagnostics import Diagnostic, InputError, Source
+from p4interp.support.diagnostics.suggest import valid_choices
 
 if TYPE_CHECKING:
     from scapy.packet import Packet
 
-    from p4interp.architecture.pipeline import Engine, Pipeline
     from p4interp.control import ControlPlane
     from p4interp.control.plane import ReceivedDigest
-    from p4interp.trace import Trace
+    from p4interp.explain.trace import Trace
+    from p4interp.semantics.architecture.pipeline import Engine, Pipeline
 
 
 class Output(NamedTuple):
@@ -120,7 +120,7 @@ class Switch:
             pipeline.runtime.clock.now = round(time * SECOND)
         if not trace:
             return Result([Output(*each) for each in self._opened.engine.process(data, port)], None)
-        from p4interp.trace import record
+        from p4interp.explain.trace import record
 
         recorded = record(pipeline, data, port)
         if recorded.error:
@@ -196,11 +196,11 @@ def _enforce_checkers(
 ) -> list[Diagnostic]:
     warnings: list[Diagnostic] = []
     if run.safep4:
-        from p4interp import safep4
+        from p4interp.analysis import safep4
 
         warnings += safep4.enforce(pipeline, control)
     if run.pi4:
-        from p4interp import pi4
+        from p4interp.analysis import pi4
 
         warnings += pi4.enforce(pipeline)
     return warnings

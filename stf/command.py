@@ -13,10 +13,10 @@ import click
 
 from p4interp.cli.options import format_option, jobs_option
 from p4interp.cli.output import claim_output
-from p4interp.diagnostics import InputError, bugs
-from p4interp.diagnostics.render import as_json, printable, render, uses_colour, write
-from p4interp.garbage import collect_rarely
-from p4interp.parallel import Failure, ordered_map
+from p4interp.support.diagnostics import InputError, bugs
+from p4interp.support.diagnostics.render import as_json, printable, render, uses_colour, write
+from p4interp.support.gc_tuning import collect_rarely
+from p4interp.support.parallel import Failure, ordered_map
 
 from .coverage import Point, as_lcov, summary
 from .discovery import Case, find_cases

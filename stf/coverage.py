@@ -8,13 +8,13 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import TYPE_CHECKING, Literal, NamedTuple, get_args
 
 from p4interp import ir
-from p4interp.diagnostics import Span
-from p4interp.diagnostics.render import printable
-from p4interp.evaluator.observer import Observer
 from p4interp.ir import walk
+from p4interp.semantics.evaluator.observer import Observer
+from p4interp.support.diagnostics import Span
+from p4interp.support.diagnostics.render import printable
 
 if TYPE_CHECKING:
-    from p4interp.evaluator.frame import Frame
+    from p4interp.semantics.evaluator.frame import Frame
 
 Kind = Literal["statement", "transition", "action"]
 _LONGEST_LABEL = 70

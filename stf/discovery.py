@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from p4interp.diagnostics import InputError
+from p4interp.support.diagnostics import InputError
 
 
 class Case(NamedTuple):

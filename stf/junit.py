@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import PurePath
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from p4interp.diagnostics.render import printable
+from p4interp.support.diagnostics.render import printable
 
 from .tester import Result
 

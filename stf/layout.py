@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from p4interp import ir
-from p4interp.evaluator.observer import Observer
+from p4interp.semantics.evaluator.observer import Observer
 
 if TYPE_CHECKING:
-    from p4interp.evaluator.frame import Frame
-    from p4interp.evaluator.packet import Packet
+    from p4interp.semantics.evaluator.frame import Frame
+    from p4interp.semantics.evaluator.packet import Packet
 
 
 class Field(NamedTuple):

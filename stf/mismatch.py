@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from p4interp.diagnostics import Diagnostic, Label, Span
+from p4interp.support.diagnostics import Diagnostic, Label, Span
 
 from .layout import Field, Layout
 from .parser import Expect

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from p4interp.control.arrays import read_amount
 from p4interp.control.errors import located, quoted, refusal
-from p4interp.control.readers.lines import command_lines
+from p4interp.control.formats.lines import command_lines
 from p4interp.control.values import read_bounded, read_integer
-from p4interp.diagnostics import P4Error, Source, Span
+from p4interp.support.diagnostics import P4Error, Source, Span
 
 MAX_PACKET_BYTES = 2**20
 

@@ -7,19 +7,19 @@ from functools import cached_property
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
-from p4interp.architecture.pipeline import Engine
 from p4interp.control import ControlPlane
 from p4interp.control.errors import located
 from p4interp.control.values import read_bounded
-from p4interp.diagnostics import Diagnostic, Label, P4Error, Span
-from p4interp.runtime.clock import SECOND
+from p4interp.semantics.architecture.pipeline import Engine
+from p4interp.semantics.runtime.clock import SECOND
+from p4interp.support.diagnostics import Diagnostic, Label, P4Error, Span
 
 from . import mismatch, parser
 from .layout import Layout
 from .mismatch import Output
 
 if TYPE_CHECKING:
-    from p4interp.control.readers.stf import ControlCommands
+    from p4interp.control.formats.stf import ControlCommands
 
 PACKET_INTERVAL = 1_000  # Nanoseconds on the switch's clock.
 _FRAME_CHECK_BYTES = 4
@@ -38,7 +38,7 @@ class Run:
     @cached_property
     def _commands(self) -> "ControlCommands":
         """Many tests have no use for them, and start sooner without."""
-        from p4interp.control.readers.stf import ControlCommands
+        from p4interp.control.formats.stf import ControlCommands
 
         return ControlCommands(self._control, self.warnings)
 

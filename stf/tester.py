@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from p4interp import ir
-from p4interp.diagnostics import Diagnostic, InputError, Label, P4Error
-from p4interp.diagnostics.reading import read_source
-from p4interp.diagnostics.render import as_json, render
-from p4interp.evaluator import Evaluator
-from p4interp.evaluator.observer import Observer
 from p4interp.loading import ProgramOptions, RunOptions, load_program
-from p4interp.runtime.havoc import POLICIES
+from p4interp.semantics.evaluator import Evaluator
+from p4interp.semantics.evaluator.observer import Observer
+from p4interp.semantics.runtime.havoc import POLICIES
+from p4interp.support.diagnostics import Diagnostic, InputError, Label, P4Error
+from p4interp.support.diagnostics.render import as_json, render
+from p4interp.support.reading import read_source
 from p4interp.switch import open_switch
 
 from . import parser

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support.corpus import ROOT
+from helpers.corpus import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(sh|console|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -85,7 +85,11 @@ def test_the_readme_lists_every_page():
 
 @pytest.mark.parametrize(
     ("page", "package"),
-    [("architecture", "p4interp"), ("safep4", "p4interp.safep4"), ("pi4", "p4interp.pi4")],
+    [
+        ("architecture", "p4interp"),
+        ("safep4", "p4interp.analysis.safep4"),
+        ("pi4", "p4interp.analysis.pi4"),
+    ],
 )
 def test_the_maps_of_the_code_name_what_exists(page, package):
     text = (ROOT / "docs" / f"{page}.md").read_text()

@@ -2,8 +2,8 @@ import json
 import runpy
 
 import pytest
-from support.captures import command, outputs
-from support.corpus import ROOT
+from helpers.captures import command, outputs
+from helpers.corpus import ROOT
 
 EXAMPLES, PCAPS = ROOT / "examples", ROOT / "pcaps"
 

@@ -9,8 +9,8 @@ import venv
 from urllib.request import ProxyHandler, build_opener
 
 import pytest
-from support.corpus import ROOT
-from support.namespaces import require_privilege
+from helpers.corpus import ROOT
+from helpers.namespaces import require_privilege
 
 ROUTER = ["examples/router/router.p4", "--entries", "examples/router/routes.yaml"]
 

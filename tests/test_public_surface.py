@@ -15,9 +15,9 @@ import p4interp
 from p4interp import Switch, plugin
 from p4interp.cli.main import p4interp as command_line
 from p4interp.control import actions, arrays, plane, profiles, replication, tables, value_sets
-from p4interp.diagnostics import Diagnostic
-from p4interp.runtime import meter
-from p4interp.runtime import replication as copies
+from p4interp.semantics.runtime import meter
+from p4interp.semantics.runtime import replication as copies
+from p4interp.support.diagnostics import Diagnostic
 
 HERE = Path(__file__).parent
 # Users get these from a switch. They do not import them.

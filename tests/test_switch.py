@@ -2,9 +2,9 @@ import subprocess
 import sys
 
 import pytest
+from helpers.captures import ROUTER, ROUTES, v1model
 from scapy.layers.inet import IP
 from scapy.layers.l2 import Ether
-from support.captures import ROUTER, ROUTES, v1model
 
 from p4interp import Output, P4Error, Switch
 

@@ -8,18 +8,18 @@ from typing import NamedTuple
 
 import click
 
-from p4interp import pi4
+from p4interp.analysis import pi4
 from p4interp.cli.options import format_option, jobs_option, program_options
 from p4interp.cli.output import claim_output
-from p4interp.diagnostics import Diagnostic, P4Error, bugs, sarif
-from p4interp.diagnostics.reading import read_source
-from p4interp.diagnostics.render import as_json, printable, render, uses_colour, write
-from p4interp.elaboration import elaborate
-from p4interp.extensions import lower
-from p4interp.garbage import collect_rarely
-from p4interp.lint import lint
+from p4interp.frontend.elaboration import elaborate
+from p4interp.frontend.extensions import lower
+from p4interp.frontend.lint import lint
 from p4interp.loading import ProgramOptions, parse_program
-from p4interp.parallel import Failure, ordered_map
+from p4interp.support.diagnostics import Diagnostic, P4Error, bugs, sarif
+from p4interp.support.diagnostics.render import as_json, printable, render, uses_colour, write
+from p4interp.support.gc_tuning import collect_rarely
+from p4interp.support.parallel import Failure, ordered_map
+from p4interp.support.reading import read_source
 
 
 class _Request(NamedTuple):
@@ -128,7 +128,7 @@ def _diagnose(request: _Request, path: str, types: list[tuple[str, str]]) -> Ite
     yield from program.warnings
     yield from lint(tree, program)
     if request.safep4:
-        from p4interp import safep4
+        from p4interp.analysis import safep4
 
         report = safep4.check_program(program, request.options, request.strict, request.shows_types)
         types += report.types

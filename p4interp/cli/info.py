@@ -6,8 +6,8 @@ import click
 
 from p4interp.cli.options import format_option, program_options
 from p4interp.cli.output import claim_output
-from p4interp.diagnostics.render import write
 from p4interp.loading import ProgramOptions, RunOptions, link, load_program
+from p4interp.support.diagnostics.render import write
 
 
 @click.command(short_help="List a program's tables, actions and externs.")
@@ -34,20 +34,20 @@ def info(
     output = claim_output(bool(chosen))
     program = load_program(path, options)
     if views["dot"]:
-        from p4interp.trace.dot import to_dot
-        from p4interp.trace.graph import graphs
+        from p4interp.explain.info.dot import to_dot
+        from p4interp.explain.info.graph import graphs
 
         text = to_dot(graphs(program))
     elif views["python"]:
-        from p4interp.compiler import compile_pipeline
+        from p4interp.backends.python import compile_pipeline
 
         text = compile_pipeline(link(program, options, RunOptions(plugins=plugins))).source
     elif views["p4info"]:
-        from p4interp.p4runtime.p4info import describe
+        from p4interp.control.p4info import describe
 
         text = describe(link(program, options, RunOptions(plugins=plugins)))
     else:
-        from p4interp.trace import inventory
+        from p4interp.explain.info import inventory
 
         listed = inventory.take(program)
         text = json.dumps(listed) if output_format == "json" else inventory.render(listed)

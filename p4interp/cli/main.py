@@ -8,9 +8,9 @@ from typing import NoReturn
 
 import click
 
-from p4interp import garbage
-from p4interp.diagnostics import Diagnostic, P4Error, bugs
-from p4interp.entry_points import entry_points
+from p4interp.support import gc_tuning
+from p4interp.support.diagnostics import Diagnostic, P4Error, bugs
+from p4interp.support.entry_points import entry_points
 
 _BUILT_IN = ("parse", "check", "info", "run", "replay", "switch", "net", "playground")
 _GROUP = "p4interp.commands"
@@ -44,7 +44,7 @@ def p4interp() -> None:
 
 
 def main() -> NoReturn:
-    garbage.collect_rarely()
+    gc_tuning.collect_rarely()
     for name in "stdout", "stderr":
         if getattr(sys, name) is None:  # The shell has closed it.
             setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
@@ -72,11 +72,11 @@ def main() -> NoReturn:
             raise
         _report(bugs.internal(f"{type(error).__name__}: {error}"))
         status = bugs.EXIT_STATUS
-    garbage.abandon()
+    gc_tuning.abandon()
     sys.exit(status if isinstance(status, int) else 0)
 
 
 def _report(*diagnostics: Diagnostic) -> None:
-    from p4interp.diagnostics.render import report
+    from p4interp.support.diagnostics.render import report
 
     report(diagnostics)

@@ -9,10 +9,10 @@ from pathlib import Path
 import click
 
 from p4interp.cli.options import program_options, run_options
-from p4interp.diagnostics import InputError
-from p4interp.live.platform import require_linux, termination_signals
-from p4interp.live.settings import Settings
+from p4interp.dataplane.live.platform import require_linux, termination_signals
+from p4interp.dataplane.live.settings import Settings
 from p4interp.loading import ProgramOptions, RunOptions
+from p4interp.support.diagnostics import InputError
 
 _FOR_SWITCH = re.compile(r"([A-Za-z][A-Za-z0-9_]*)=(.*)", re.DOTALL)
 
@@ -67,8 +67,8 @@ def net(
     if not find_spec("pyroute2"):
         hint = "install the extra: pip install 'p4interp[net]'"
         raise InputError.of("missing-extra", "`net` needs the module `pyroute2`", hint=hint)
-    from p4interp.net.plan import Choices, plan
-    from p4interp.net.topology import read_topology
+    from p4interp.dataplane.net.plan import Choices, plan
+    from p4interp.dataplane.net.topology import read_topology
 
     defaults = [text for text in programs if not _FOR_SWITCH.fullmatch(text)]
     if len(defaults) > 1:
@@ -83,8 +83,8 @@ def net(
     topology = read_topology(topology_file)
     plans = plan(topology, choices, Settings("", options, run, (), {}, pcap, watch=watch))
 
-    from p4interp.net.network import build
-    from p4interp.net.prompt import Prompt
+    from p4interp.dataplane.net.network import build
+    from p4interp.dataplane.net.prompt import Prompt
 
     for number in termination_signals():
         signal.signal(number, lambda number, _: sys.exit(128 + number))

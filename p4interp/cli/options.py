@@ -7,7 +7,7 @@ from typing import Any, get_args
 import click
 
 from p4interp.loading import EngineName, ProgramOptions, RunOptions
-from p4interp.runtime.havoc import POLICIES
+from p4interp.semantics.runtime.havoc import POLICIES
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]

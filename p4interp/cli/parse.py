@@ -5,10 +5,10 @@ import sys
 import click
 
 from p4interp.cli.options import program_options
-from p4interp.diagnostics.render import printable, report, write
-from p4interp.extensions import lower as lower_extensions
+from p4interp.frontend.extensions import lower as lower_extensions
+from p4interp.frontend.syntax.printer import show
 from p4interp.loading import ProgramOptions, parse_program
-from p4interp.syntax.printer import show
+from p4interp.support.diagnostics.render import printable, report, write
 
 
 @click.command(short_help="Print a program as it was parsed.")

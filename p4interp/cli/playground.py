@@ -35,8 +35,8 @@ def playground(
     Example:
       p4interp playground examples/router/router.p4 --entries examples/router/routes.yaml
     """
-    from p4interp.playground.menu import Menu
-    from p4interp.playground.server import Server
+    from p4interp.servers.playground.menu import Menu
+    from p4interp.servers.playground.server import Server
 
     if entries and not program:
         raise click.UsageError("--entries needs PROG")

@@ -13,13 +13,13 @@ import click
 
 from p4interp.cli.options import format_option, jobs_option, program_options, run_options
 from p4interp.cli.output import claim_output
-from p4interp.diagnostics import InputError
-from p4interp.diagnostics.render import printable, report, uses_colour, write
+from p4interp.dataplane.packets.reading import STANDARD_INPUT
+from p4interp.dataplane.replay.folders import captures_in
+from p4interp.dataplane.replay.runs import INTERRUPTED, Input, Request, replay_each, replay_merged
+from p4interp.dataplane.replay.summary import Summary
 from p4interp.loading import ProgramOptions, RunOptions
-from p4interp.packets.reading import STANDARD_INPUT
-from p4interp.replay.folders import captures_in
-from p4interp.replay.runs import INTERRUPTED, Input, Request, replay_each, replay_merged
-from p4interp.replay.summary import Summary
+from p4interp.support.diagnostics import InputError
+from p4interp.support.diagnostics.render import printable, report, uses_colour, write
 
 
 @click.command(short_help="Send captures through a program.")

@@ -9,12 +9,12 @@ import click
 
 from p4interp.cli.options import format_option, program_options, run_options
 from p4interp.cli.output import claim_output
-from p4interp.diagnostics import Diagnostic
-from p4interp.diagnostics.render import report, uses_colour, write
+from p4interp.dataplane.packets.notation import read_packet
+from p4interp.explain.trace import record
 from p4interp.loading import ProgramOptions, RunOptions
-from p4interp.packets.notation import read_packet
+from p4interp.support.diagnostics import Diagnostic
+from p4interp.support.diagnostics.render import report, uses_colour, write
 from p4interp.switch import open_switch
-from p4interp.trace import record
 
 
 @click.command(short_help="Send packets, and explain what happens to each.")

@@ -13,14 +13,14 @@ from typing import TYPE_CHECKING
 import click
 
 from p4interp.cli.options import format_option, program_options, run_options
-from p4interp.diagnostics.render import write
-from p4interp.live.platform import require_linux, termination_signals
-from p4interp.live.settings import Settings
+from p4interp.dataplane.live.platform import require_linux, termination_signals
+from p4interp.dataplane.live.settings import Settings
 from p4interp.loading import ProgramOptions, RunOptions
-from p4interp.p4runtime.seam import Tls
+from p4interp.servers.p4runtime.protocols import Tls
+from p4interp.support.diagnostics.render import write
 
 if TYPE_CHECKING:
-    from p4interp.live.counts import Counts
+    from p4interp.dataplane.live.counts import Counts
 
 _PEM = click.Path(exists=True, dir_okay=False, path_type=Path)
 
@@ -115,8 +115,8 @@ def _interfaces(bindings: list[str]) -> dict[int, str]:
 
 
 def _forward_until_stopped(settings: Settings) -> Counts:
-    from p4interp.live.console import Console
-    from p4interp.live.running import running
+    from p4interp.dataplane.live.console import Console
+    from p4interp.dataplane.live.running import running
 
     with closing(Console()) as console, running(settings, console) as forwarder:
         for number in signal.SIGINT, *termination_signals():

@@ -9,10 +9,10 @@ from p4interp.control.journal import Journal
 from p4interp.control.table_editor import TableEditor
 from p4interp.control.tables import DefaultEntry, TableEntry, show_entry
 from p4interp.control.values import Plain, plain, read_bounded, read_integer, read_value
-from p4interp.runtime.counter import Count, Counter, DirectCounter
-from p4interp.runtime.entry import Entry
-from p4interp.runtime.meter import Buckets, DirectMeter, Meter, Rates
-from p4interp.runtime.register import Register
+from p4interp.semantics.runtime.counter import Count, Counter, DirectCounter
+from p4interp.semantics.runtime.entry import Entry
+from p4interp.semantics.runtime.meter import Buckets, DirectMeter, Meter, Rates
+from p4interp.semantics.runtime.register import Register
 
 Index = int | TableEntry
 _COUNT_LIMIT = 2**64

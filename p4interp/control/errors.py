@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from p4interp.diagnostics import Diagnostic, Label, P4Error, Span
+from p4interp.support.diagnostics import Diagnostic, Label, P4Error, Span
 
 _LONGEST_QUOTATION = 60
 

@@ -8,8 +8,8 @@ from p4interp import ir
 from p4interp.control.errors import quoted, refusal
 from p4interp.control.names import Names
 from p4interp.control.values import by_position, ipv4_address, read_bits, read_integer, wrong_count
-from p4interp.runtime.entry import Match
-from p4interp.runtime.initial_entries import plain_kind
+from p4interp.semantics.runtime.entry import Match
+from p4interp.semantics.runtime.initial_entries import plain_kind
 
 _WILDCARDS = (None, "*", "_")
 _STARRED = re.compile(r"0x[0-9a-f*]+|0o[0-7*]+|0b[01*]+", re.IGNORECASE)

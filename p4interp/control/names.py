@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import TypeVar
 
 from p4interp.control.errors import quoted
-from p4interp.diagnostics import P4Error
-from p4interp.diagnostics.suggest import did_you_mean, valid_choices
+from p4interp.support.diagnostics import P4Error
+from p4interp.support.diagnostics.suggest import did_you_mean, valid_choices
 
 T = TypeVar("T")
 

@@ -15,11 +15,11 @@ from p4interp.control.table_editor import Guard, TableEditor
 from p4interp.control.tables import TableHandle
 from p4interp.control.value_sets import ValueSetHandle
 from p4interp.control.values import Plain, plain
-from p4interp.diagnostics import P4Error
-from p4interp.runtime.crc import CrcParameters
+from p4interp.semantics.runtime.crc import CrcParameters
+from p4interp.support.diagnostics import P4Error
 
 if TYPE_CHECKING:
-    from p4interp.architecture.pipeline import Pipeline
+    from p4interp.semantics.architecture.pipeline import Pipeline
 
 
 class ReceivedDigest(NamedTuple):

@@ -17,8 +17,8 @@ from p4interp.control.errors import quoted, refusal
 from p4interp.control.journal import Journal
 from p4interp.control.names import Names
 from p4interp.control.values import Plain, read_bounded
-from p4interp.diagnostics.suggest import valid_choices
-from p4interp.runtime.profile import ActionProfile, Group, Member
+from p4interp.semantics.runtime.profile import ActionProfile, Group, Member
+from p4interp.support.diagnostics.suggest import valid_choices
 
 if TYPE_CHECKING:
     from p4interp.control.table_editor import TableEditor

@@ -7,8 +7,8 @@ from p4interp.control.errors import quoted, refusal
 from p4interp.control.journal import Journal
 from p4interp.control.names import UnknownNameError
 from p4interp.control.values import read_bounded
-from p4interp.diagnostics.suggest import valid_choices
-from p4interp.runtime.replication import CloneSession, Replica
+from p4interp.semantics.runtime.replication import CloneSession, Replica
+from p4interp.support.diagnostics.suggest import valid_choices
 
 T = TypeVar("T")
 Replicas = Iterable[int | tuple[int, int]]  # Each is a port, or a port and an instance.

@@ -12,10 +12,10 @@ from p4interp.control.matches import MatchField, MatchReader
 from p4interp.control.names import Names
 from p4interp.control.profiles import find_group, find_member
 from p4interp.control.values import read_bounded
-from p4interp.diagnostics import Label, P4Error, Span
-from p4interp.runtime.entry import Entry, Match
-from p4interp.runtime.profile import Group, Member
-from p4interp.runtime.table import Table
+from p4interp.semantics.runtime.entry import Entry, Match
+from p4interp.semantics.runtime.profile import Group, Member
+from p4interp.semantics.runtime.table import Table
+from p4interp.support.diagnostics import Label, P4Error, Span
 
 # Vetoes an entry by raising `P4Error`. A default has an empty match. An entry that goes through
 # a profile is shown once for each action that it can reach.

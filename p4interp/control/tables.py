@@ -6,8 +6,8 @@ from typing import NamedTuple
 from p4interp.control.actions import ProfileGroup, ProfileMember, Values, one_of, show_arguments
 from p4interp.control.table_editor import TableEditor
 from p4interp.control.values import Plain
-from p4interp.runtime.entry import Entry
-from p4interp.runtime.profile import Group
+from p4interp.semantics.runtime.entry import Entry
+from p4interp.semantics.runtime.profile import Group
 
 Action = str | ProfileMember | ProfileGroup
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from p4interp.control.errors import refusal
 from p4interp.control.journal import Journal
 from p4interp.control.matches import MatchField, MatchReader
-from p4interp.runtime.entry import Match
-from p4interp.runtime.value_set import ValueSet
+from p4interp.semantics.runtime.entry import Match
+from p4interp.semantics.runtime.value_set import ValueSet
 
 
 class ValueSetHandle:

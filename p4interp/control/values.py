@@ -7,8 +7,8 @@ from typing import TypeAlias
 from p4interp import ir
 from p4interp.control.errors import quoted, refusal
 from p4interp.control.names import Names
-from p4interp.diagnostics import P4Error
-from p4interp.diagnostics.suggest import valid_choices
+from p4interp.support.diagnostics import P4Error
+from p4interp.support.diagnostics.suggest import valid_choices
 
 Plain: TypeAlias = "int | str | dict[str, Plain] | list[Plain] | None"
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterable
 
-from p4interp.diagnostics import Span
 from p4interp.ir import types
 from p4interp.ir.values import Header, HeaderUnion, Stack, Struct, Undefined, Value, Varbit
+from p4interp.support.diagnostics import Span
 
 
 def assemble(type_: types.Type, parts: Iterable[Value]) -> Value:

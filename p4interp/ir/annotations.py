@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from p4interp.diagnostics import Span
+from p4interp.support.diagnostics import Span
 
 
 class AnnotationToken(NamedTuple):

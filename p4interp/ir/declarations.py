@@ -11,13 +11,13 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
-from p4interp.diagnostics import Diagnostic, Span
 from p4interp.ir.annotations import Annotations
 from p4interp.ir.expressions import Constant, Expression
 from p4interp.ir.patterns import Pattern
 from p4interp.ir.statements import Statement
 from p4interp.ir.types import VOID, EnumType, ExternType, ScalarType, Type
 from p4interp.ir.values import Value
+from p4interp.support.diagnostics import Diagnostic, Span
 
 Direction = Literal["in", "out", "inout", ""]
 

@@ -8,10 +8,10 @@ from __future__ import annotations
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING
 
-from p4interp.diagnostics import Span
 from p4interp.ir.operators import BinaryOperator, UnaryOperator
 from p4interp.ir.types import Type
 from p4interp.ir.values import Value
+from p4interp.support.diagnostics import Span
 
 if TYPE_CHECKING:
     from p4interp.ir.declarations import Method, Routine, Table, Variable

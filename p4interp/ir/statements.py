@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
-from p4interp.diagnostics import Span
 from p4interp.ir.annotations import Annotations
 from p4interp.ir.expressions import Expression
 from p4interp.ir.operators import BinaryOperator
+from p4interp.support.diagnostics import Span
 
 if TYPE_CHECKING:
     from p4interp.ir.declarations import Table, Variable

@@ -7,8 +7,8 @@ single object for each list of type arguments. `str` gives a type as P4 writes i
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from p4interp.diagnostics import Span
 from p4interp.ir.annotations import Annotations
+from p4interp.support.diagnostics import Span
 
 
 class Type:

@@ -13,7 +13,7 @@
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeAlias, Union
 
-from p4interp.diagnostics import Span
+from p4interp.support.diagnostics import Span
 
 if TYPE_CHECKING:
     from p4interp.ir.declarations import ExternInstance

@@ -1,1 +1,1 @@
-"""Whole networks of hosts and switches, in namespaces of their own. See docs/live.md."""
+"""The public home of `P4Switch`. The code is in `p4interp.dataplane.net`."""

@@ -1,7 +1,7 @@
 """`assert` and `assume`. Where BMv2 aborts, the run stops with a diagnostic."""
 
-from p4interp.diagnostics import P4Error
 from p4interp.plugin import Site, Steps, Target, Term, call, inline, when
+from p4interp.support.diagnostics import P4Error
 
 
 @inline()

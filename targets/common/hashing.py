@@ -7,7 +7,6 @@ from operator import add
 from typing import Any, NamedTuple
 
 from p4interp import ir
-from p4interp.architecture.of_bytes import OfBytes
 from p4interp.plugin import (
     BitsType,
     Steps,
@@ -19,6 +18,7 @@ from p4interp.plugin import (
     local,
     native,
 )
+from p4interp.semantics.architecture.of_bytes import OfBytes
 
 from .algorithms import Algorithm, csum16, identity, pack
 

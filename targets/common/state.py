@@ -15,12 +15,12 @@ from p4interp.plugin import (
     native,
     unspecified,
 )
-from p4interp.runtime.counter import CounterUnit
-from p4interp.runtime.meter import MeterUnit
-from p4interp.runtime.profile import SelectorHash
-from p4interp.runtime.register import Register
-from p4interp.runtime.state import Runtime
-from p4interp.runtime.table import Table
+from p4interp.semantics.runtime.counter import CounterUnit
+from p4interp.semantics.runtime.meter import MeterUnit
+from p4interp.semantics.runtime.profile import SelectorHash
+from p4interp.semantics.runtime.register import Register
+from p4interp.semantics.runtime.state import Runtime
+from p4interp.semantics.runtime.table import Table
 
 from .algorithms import algorithm, pack
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from p4interp.plugin import BOOL, Extern, Stage, Target, drop, rewind, run, send, stage, when
-from p4interp.runtime.counter import Counter
+from p4interp.semantics.runtime.counter import Counter
 
 
 class Ebpf(Target):

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from p4interp.diagnostics import P4Error
 from p4interp.plugin import Stage, Target
+from p4interp.support.diagnostics import P4Error
 
 
 class Pna(Target):

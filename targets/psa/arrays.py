@@ -17,7 +17,7 @@ from p4interp.plugin import (
     native,
     when,
 )
-from p4interp.runtime import counter, digest, meter, profile, register
+from p4interp.semantics.runtime import counter, digest, meter, profile, register
 
 from ..common.state import (
     COUNTER_UNITS,

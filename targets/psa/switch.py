@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from types import ModuleType
 
 from p4interp import ir
-from p4interp.diagnostics import P4Error
 from p4interp.plugin import (
     INPUT_LENGTH,
     OUTPUT_LENGTH,
@@ -28,8 +27,9 @@ from p4interp.plugin import (
     stage,
     when,
 )
-from p4interp.runtime.state import Runtime
-from p4interp.runtime.table import Table
+from p4interp.semantics.runtime.state import Runtime
+from p4interp.semantics.runtime.table import Table
+from p4interp.support.diagnostics import P4Error
 
 from ..common import assertions
 from ..common.state import attachments, property_value, time

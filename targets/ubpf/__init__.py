@@ -26,8 +26,8 @@ from p4interp.plugin import (
     stage,
     when,
 )
-from p4interp.runtime import register
-from p4interp.runtime.state import Runtime
+from p4interp.semantics.runtime import register
+from p4interp.semantics.runtime.state import Runtime
 
 from ..common import incremental
 from ..common.algorithms import algorithm

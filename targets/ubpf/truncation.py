@@ -3,7 +3,6 @@
 from itertools import accumulate, compress
 
 from p4interp import ir
-from p4interp.diagnostics import NOWHERE
 from p4interp.ir import walk
 from p4interp.plugin import (
     BOOL,
@@ -18,6 +17,7 @@ from p4interp.plugin import (
     send,
     when,
 )
+from p4interp.support.diagnostics import NOWHERE
 
 from ..common.headers import headers_in
 

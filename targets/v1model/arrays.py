@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from p4interp import ir
-from p4interp.architecture.binding import has_effects
 from p4interp.ir import walk
 from p4interp.plugin import (
     BOOL,
@@ -24,10 +23,11 @@ from p4interp.plugin import (
     native,
     when,
 )
-from p4interp.runtime.counter import Counter, DirectCounter
-from p4interp.runtime.meter import DirectMeter, Meter
-from p4interp.runtime.profile import ActionProfile
-from p4interp.runtime.register import Register
+from p4interp.semantics.architecture.binding import has_effects
+from p4interp.semantics.runtime.counter import Counter, DirectCounter
+from p4interp.semantics.runtime.meter import DirectMeter, Meter
+from p4interp.semantics.runtime.profile import ActionProfile
+from p4interp.semantics.runtime.register import Register
 
 from ..common.state import (
     COUNTER_UNITS,
@@ -41,7 +41,7 @@ from ..common.state import (
 )
 
 if TYPE_CHECKING:
-    from p4interp.runtime.table import Table
+    from p4interp.semantics.runtime.table import Table
 
 _COLOUR = BitsType(2)
 

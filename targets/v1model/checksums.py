@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from p4interp import ir
-from p4interp.architecture.binding import has_effects
 from p4interp.plugin import (
     BitsType,
     Site,
@@ -18,12 +17,13 @@ from p4interp.plugin import (
     packet_bytes,
     when,
 )
-from p4interp.runtime.crc import CustomCrc
-from p4interp.runtime.state import Runtime
+from p4interp.semantics.architecture.binding import has_effects
+from p4interp.semantics.runtime.crc import CustomCrc
+from p4interp.semantics.runtime.state import Runtime
 
 from ..common.algorithms import Algorithm, algorithm, pack
 from ..common.hashing import Piece, hand_over, hash_of, pieces_of, scaled
-from .survey import Survey
+from .usage import Usage
 
 if TYPE_CHECKING:
     from .switch import V1Model
@@ -31,11 +31,11 @@ if TYPE_CHECKING:
 _RESULT = BitsType(64)
 
 
-def declare_crcs(survey: Survey, runtime: Runtime) -> dict[ir.Expression, Algorithm]:
+def declare_crcs(usage: Usage, runtime: Runtime) -> dict[ir.Expression, Algorithm]:
     """By the argument that asks for one. p4c numbers all hashes and checksums, in this order."""
-    names = [call.arguments[1] for call in survey.calls("hash")]
+    names = [call.arguments[1] for call in usage.calls("hash")]
     for checksum in "update_checksum", "verify_checksum":
-        names += [call.arguments[3] for call in survey.calls(checksum, f"{checksum}_with_payload")]
+        names += [call.arguments[3] for call in usage.calls(checksum, f"{checksum}_with_payload")]
     custom = {}
     for number, name in enumerate(names, -1):
         member = Term(name).constant

@@ -27,16 +27,16 @@ from p4interp.plugin import (
     stage,
     when,
 )
-from p4interp.runtime.state import Runtime
-from p4interp.runtime.table import Table
+from p4interp.semantics.runtime.state import Runtime
+from p4interp.semantics.runtime.table import Table
 
 from ..common import assertions
 from ..common.headers import headers_in
 from ..common.state import attachments, property_value, time
-from . import arrays, checksums, requests
+from . import arrays, checksums, packet_externs
 from .field_lists import NUMBER, FieldLists
-from .requests import DROP_PORT, WHOLE, Digests, Request
-from .survey import Survey
+from .packet_externs import DROP_PORT, WHOLE, Digests, Request
+from .usage import Usage
 
 # The values of `instance_type`.
 NORMAL, INGRESS_CLONE, EGRESS_CLONE, _COALESCED, RECIRCULATED, MULTICAST, RESUBMITTED = range(7)
@@ -68,26 +68,26 @@ class V1Model(Target):
         self.clone_instance = self.variable("clone_instance", BitsType(16))
         self.blamed = [self.standard.egress_spec, self.standard.mcast_grp, self.marked_to_drop]
 
-        self.survey = survey = Survey(program)
+        self.usage = usage = Usage(program)
         self.clone = self._request("clone", "clone3")
         self.resubmit = self._request("resubmit")
         self.recirculate = self._request("recirculate")
         self.field_lists = FieldLists(
-            self.meta, self.standard, survey.calls("clone3", "resubmit", "recirculate")
+            self.meta, self.standard, usage.calls("clone3", "resubmit", "recirculate")
         )
-        self.digests = Digests(survey.calls("digest"), self)
-        self.crcs = checksums.declare_crcs(survey, runtime)
-        self._truncates = self.clone.is_used or bool(survey.calls("truncate"))
+        self.digests = Digests(usage.calls("digest"), self)
+        self.crcs = checksums.declare_crcs(usage, runtime)
+        self._truncates = self.clone.is_used or bool(usage.calls("truncate"))
 
     def _request(self, name: str, *other_externs: str) -> Request:
         return Request(
-            is_used=bool(self.survey.calls(name, f"{name}_preserving_field_list", *other_externs)),
+            is_used=bool(self.usage.calls(name, f"{name}_preserving_field_list", *other_externs)),
             is_made=self.variable(name, BOOL),
             field_list=self.variable(f"{name}_field_list", NUMBER),
         )
 
     def externs(self) -> Sequence[ModuleType]:
-        return arrays, assertions, checksums, requests
+        return arrays, assertions, checksums, packet_externs
 
     def attach(self, table: Table) -> Steps:
         table.has_timeouts = bool(property_value(table, "support_timeout"))
@@ -163,7 +163,7 @@ class V1Model(Target):
         yield send(self.egress_port, self.max_bytes if self._truncates else None)
 
     def _match_action(self, control: ir.Routine) -> Steps:
-        before, after = self._track_length() if self.survey.reads_length else ((), ())
+        before, after = self._track_length() if self.usage.reads_length else ((), ())
         return before, run(control, self.headers, self.meta, self.standard), after
 
     def _track_length(self) -> tuple[Steps, Steps]:
@@ -171,8 +171,8 @@ class V1Model(Target):
         before: list[Steps] = []
         after: list[Steps] = []
         for header in headers_in(self.headers):
-            is_added = header.type in self.survey.added
-            is_removed = header.type in self.survey.removed
+            is_added = header.type in self.usage.added
+            is_removed = header.type in self.usage.removed
             if is_added or is_removed:
                 declare, was_valid = local("was_valid", header.is_valid())
                 size, length = ir.fixed_width(header.type) // 8, self.length

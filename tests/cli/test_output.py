@@ -5,9 +5,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from support.captures import ROUTER, ROUTER_PCAP, ROUTES, command
+from helpers.captures import ROUTER, ROUTER_PCAP, ROUTES, command
 
-from p4interp.diagnostics.render import write
+from p4interp.support.diagnostics.render import write
 
 ROUTER_STF = ROUTER.with_suffix(".stf")
 

@@ -1,11 +1,11 @@
 import json
 
 import pytest
-from support import lab as tests
-from support.lab import Lab, refused
+from helpers import lab as tests
+from helpers.lab import Lab, refused
 
-from p4interp.runtime.clock import SECOND
-from p4interp.runtime.replication import CloneSession
+from p4interp.semantics.runtime.clock import SECOND
+from p4interp.semantics.runtime.replication import CloneSession
 
 
 @pytest.fixture

@@ -2,9 +2,9 @@ import re
 from random import Random
 
 import pytest
-from support.lab import LAB, Lab
+from helpers.lab import LAB, Lab
 
-from p4interp.diagnostics import P4Error
+from p4interp.support.diagnostics import P4Error
 
 ODD_WORDS = ["-1", "1e999", "nan", "0x", "*", "~", "[]", "{}", "[[1]]", '""', "9" * 30, "²", "null"]
 ROUNDS = 80

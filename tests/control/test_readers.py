@@ -1,7 +1,7 @@
 import pytest
-from support import lab as tests
-from support.corpus import corpus_path
-from support.lab import LAB, Lab, refused
+from helpers import lab as tests
+from helpers.corpus import corpus_path
+from helpers.lab import LAB, Lab, refused
 
 from p4interp.control import load_entries
 from p4interp.loading import ProgramOptions, RunOptions

@@ -1,10 +1,10 @@
 from ipaddress import ip_network
 
 import pytest
-from support.lab import ACL, BALANCE, FIXED, RANKED, ROUTES, Lab, refused
+from helpers.lab import ACL, BALANCE, FIXED, RANKED, ROUTES, Lab, refused
 
 from p4interp.control.actions import ProfileGroup
-from p4interp.diagnostics import P4Error
+from p4interp.support.diagnostics import P4Error
 
 
 @pytest.fixture

@@ -7,9 +7,9 @@ from xml.etree import ElementTree
 
 import pytest
 from click.testing import CliRunner
+from helpers.lab import LAB
 from p4interp.stf import command
 from p4interp.stf import tester as testing
-from support.lab import LAB
 
 FAILING = "packet 0 00 00000000 0000 00\nexpect 0 ff\n"
 

@@ -1,7 +1,7 @@
 import pytest
+from helpers.lab import LAB
 from p4interp.stf import tester as testing
 from p4interp.stf.discovery import Case
-from support.lab import LAB
 
 from p4interp.loading import ProgramOptions, RunOptions
 

@@ -6,8 +6,8 @@ import subprocess
 import sys
 
 import pytest
-from support.corpus import ROOT
-from support.stf_cases import ENGINES, run_stf
+from helpers.corpus import ROOT
+from helpers.stf_cases import ENGINES, run_stf
 
 EXAMPLE = ROOT / "examples" / "architecture"
 TARGET = EXAMPLE / "three_stage" / "target.py"

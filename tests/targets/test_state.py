@@ -3,13 +3,13 @@
 from pathlib import Path
 
 import pytest
-from support.stf_cases import ENGINES
+from helpers.stf_cases import ENGINES
 
 from p4interp import Switch, ir
-from p4interp.diagnostics import P4Error
-from p4interp.diagnostics.reading import text_source
 from p4interp.loading import ProgramOptions, RunOptions, link, load_program, start_engine
-from p4interp.runtime.replication import CloneSession, Replica
+from p4interp.semantics.runtime.replication import CloneSession, Replica
+from p4interp.support.diagnostics import P4Error
+from p4interp.support.reading import text_source
 
 HERE = Path(__file__).parent
 

@@ -5,9 +5,9 @@ import struct
 from itertools import permutations
 
 import pytest
+from helpers.corpus import corpus_path
 from scapy.layers.inet import IP, TCP, UDP, IPOption
 from scapy.layers.l2 import Ether
-from support.corpus import corpus_path
 
 from p4interp import Switch
 

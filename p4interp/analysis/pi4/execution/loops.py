@@ -1,0 +1,120 @@
+"""Running a graph that may have cycles: a parser's states, a loop, or a target's stages.
+
+A loop is followed exactly for some laps. After those, whatever it changes is forgotten, and one
+more lap stands for all the rest. What is proved then holds for any number of laps, but a failure
+that needs the forgetting may not be real.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, TypeVar
+
+from p4interp.analysis.pi4.execution.state import Packets, State, merge
+from p4interp.analysis.pi4.logic.bits import Bits
+from p4interp.analysis.pi4.logic.terms import both, unknown
+from p4interp.midend.flat import statements as flat
+from p4interp.midend.flat import walk
+from p4interp.midend.flat.build import any_of
+from p4interp.midend.flat.expressions import Const, Expr, Var
+
+if TYPE_CHECKING:
+    from p4interp.analysis.pi4.execution.executor import Executor
+
+Node = TypeVar("Node")
+
+
+class _Summary:
+    """What all the states that return to a loop's head have in common."""
+
+    def __init__(self, first: State) -> None:
+        self._first = first
+        self._forgotten: dict[Var | int, None] = {}  # Variables, and positions in `Packets`.
+
+    def cover(self, state: State) -> bool:
+        """Returns whether it had to forget more."""
+        values, known = self._first.values, len(self._forgotten)
+        for variable in state.values | values:
+            zero = Const(0, variable.width)
+            if state.values.get(variable, zero) != values.get(variable, zero):
+                self._forgotten[variable] = None
+        for at, (old, new) in enumerate(zip(self._first.packets, state.packets, strict=True)):
+            if old.segments != new.segments:
+                self._forgotten[at] = None
+        return len(self._forgotten) > known
+
+    def any_state(self, guard: Expr, reloads: int) -> State:
+        first, forgotten = self._first, self._forgotten
+        fresh = {
+            each: unknown(each.name, each.width) for each in forgotten if isinstance(each, Var)
+        }
+        packets = (Bits.unknown() if at in forgotten else b for at, b in enumerate(first.packets))
+        # With an unknown of its own, so that no packet has to reach both this state and another.
+        guard = both(guard, unknown("summarised"))
+        return State(Packets(*packets), guard, first.values | fresh, {}, first.resets, reloads)
+
+
+def run_graph(executor: Executor, nodes: Mapping[Node, flat.Body], start: State) -> State | None:
+    """Jumps go to `executor.waiting`. Returns the states that ran out of a body."""
+    order, waiting = list(nodes), executor.waiting
+    positions: dict[object, int] = {node: position for position, node in enumerate(order)}
+    waiting[order[0]] = [start]
+    returns: Counter[Node] = Counter()
+    unfinished: dict[Node, list[State]] = {}
+    finished = []
+    latest = -1
+    while ready := [positions[node] for node in waiting if node in positions]:
+        node = order[min(ready)]
+        returns[node] += min(ready) <= latest
+        if min(ready) <= latest and returns[node] > executor.laps:
+            unfinished.setdefault(node, []).extend(waiting.pop(node))
+        else:
+            latest = min(ready)
+            finished.append(executor.run(nodes[node], merge(waiting.pop(node))))
+    if unfinished:
+        finished += _remaining_laps(executor, nodes, unfinished)
+    return merge(finished)
+
+
+def _remaining_laps(
+    executor: Executor, nodes: Mapping[Node, flat.Body], unfinished: dict[Node, list[State]]
+) -> list[State | None]:
+    """Tries a lap from the summaries, until they cover every state that it returns with."""
+    record, waiting = executor.record, executor.waiting
+    heads = {node: state for node, states in unfinished.items() if (state := merge(states))}
+    guard = record.allow(record.may_forget, any_of(state.guard for state in heads.values()))
+    summaries = {node: _Summary(state) for node, state in heads.items()}
+    obligations, outside = len(record.obligations), {at: [*each] for at, each in waiting.items()}
+    while True:
+        finished = []
+        for node, body in nodes.items():
+            arrivals = waiting.pop(node, [])
+            if node in summaries:
+                arrivals.append(summaries[node].any_state(guard, executor.laps))
+            finished.append(executor.run(body, merge(arrivals)))
+        has_grown = False
+        for node in nodes:
+            for state in waiting.pop(node, ()):
+                has_grown |= node not in summaries
+                has_grown |= summaries.setdefault(node, _Summary(state)).cover(state)
+        if not has_grown:
+            return finished
+        del record.obligations[obligations:]
+        waiting.clear()
+        waiting.update({at: [*each] for at, each in outside.items()})
+
+
+def in_flow_order(stages: Mapping[str, flat.Body]) -> dict[str, flat.Body]:
+    """So that a packet goes to an earlier stage only in a loop."""
+    seen, ended = set(), []
+
+    def visit(name: str) -> None:
+        seen.add(name)
+        for statement in walk.statements(stages[name]):
+            if isinstance(statement, flat.Goto | flat.Replicate) and statement.stage not in seen:
+                visit(statement.stage)
+        ended.append(name)
+
+    visit(next(iter(stages)))
+    return {name: stages[name] for name in reversed(ended)}

@@ -1,0 +1,63 @@
+"""The statements that read and write the packet."""
+
+from p4interp.analysis.pi4.execution.state import Packets, State
+from p4interp.analysis.pi4.logic.bits import Bits
+from p4interp.analysis.pi4.logic.cases import Cases
+from p4interp.analysis.pi4.logic.terms import ZERO, minus, offset, plus
+from p4interp.midend.flat import statements as flat
+from p4interp.midend.flat.build import binary, const, not_, resize, slice_
+from p4interp.midend.flat.expressions import Binary, Expr, PacketSize, Var
+
+
+def take(statement: flat.Extract, state: State, cases: Cases) -> None:
+    width = low = sum(target.width for target in statement.targets)
+    bits = state.packets.remaining.read(ZERO, width, cases)
+    for target in statement.targets:
+        low -= target.width
+        state.values[target] = slice_(bits, low, target.width)
+    if not statement.peeks:
+        _advance(state, offset(width))
+
+
+def take_some(target: Var | None, count: Expr, state: State, cases: Cases) -> None:
+    if target:
+        last = state.packets.remaining.read(minus(count, target.width), target.width, cases)
+        mask = cases.split(count, lambda bits: not_(binary("shl", const(-1, target.width), bits)))
+        state.values[target] = binary("and", last, mask)
+    _advance(state, count)
+
+
+def _advance(state: State, count: Expr) -> None:
+    state.packets = state.packets._replace(remaining=state.packets.remaining.window(count))
+
+
+def put(bits: Bits, state: State) -> None:
+    state.packets = state.packets._replace(emitted=Bits.join([state.packets.emitted, bits]))
+
+
+def restart(arrived: Bits, state: State) -> None:
+    state.packets = Packets(arrived, arrived, Bits())
+
+
+def output(state: State) -> Bits:
+    return Bits.join([state.packets.emitted, state.packets.remaining])
+
+
+def in_whole_bytes(bits: Bits) -> Bits:
+    padding = offset(slice_(minus(ZERO, bits.length), 0, 3))
+    return Bits.join([bits, Bits.of(const(0, 7), padding)])
+
+
+def size(measure: PacketSize, state: State) -> Expr:
+    if measure.measure == "remaining bits":
+        return state.packets.remaining.length
+    bits = state.packets.arrived if measure.measure == "input bytes" else output(state)
+    return resize(binary("lshr", plus(bits.length, 7), offset(3)), measure.width)
+
+
+def is_length_test(condition: Expr) -> bool:
+    """Whether this is how a parser finds that the packet is too short."""
+    match condition:
+        case Binary("ult", PacketSize("remaining bits") | Binary(_, PacketSize("remaining bits"))):
+            return True
+    return False

@@ -1,0 +1,95 @@
+"""Everything about a packet at one point, for all the paths that lead there."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from p4interp.analysis.pi4.logic.bits import Bits, choose_bits
+from p4interp.analysis.pi4.logic.terms import both, either
+from p4interp.midend.flat.build import FALSE, TRUE, choose, not_
+from p4interp.midend.flat.expressions import Binary, Const, Expr, Not, Var
+
+
+class Packets(NamedTuple):
+    arrived: Bits
+    remaining: Bits
+    emitted: Bits
+
+
+@dataclass
+class State:
+    packets: Packets
+    guard: Expr = TRUE  # Whether a packet gets here.
+    values: dict[Var, Expr] = field(default_factory=dict)  # A variable that is not here is zero.
+    known: dict[Expr, Const] = field(default_factory=dict)  # Conditions that the guard decides.
+    resets: int = 0
+    reloads: int = 0  # The most times that any of its packets was deparsed and parsed again.
+
+    def __getitem__(self, variable: Var) -> Expr:
+        value = self.values.get(variable)
+        if value is None:
+            return Const(0, variable.width)
+        return self.known.get(value, value) if value.width == 1 else value
+
+    def where(self, condition: Expr) -> State | None:
+        """A copy for the packets that meet the condition, unless plainly none does."""
+        if self.known.get(condition, condition) == FALSE:
+            return None
+        known = dict(self.known)
+        _learn(condition, TRUE, known)
+        guard = both(self.guard, condition)
+        return replace(self, guard=guard, values=dict(self.values), known=known)
+
+    def assume(self, condition: Expr) -> None:
+        self.guard = both(self.guard, condition)
+
+
+def _learn(condition: Expr, value: Const, known: dict[Expr, Const]) -> None:
+    if isinstance(condition, Const) or condition in known:
+        return
+    known[condition] = value
+    match condition:
+        case Not(operand):
+            _learn(operand, FALSE if value.value else TRUE, known)
+        case Binary(operator, left, right) if operator == ("and" if value.value else "or"):
+            _learn(left, value, known)
+            _learn(right, value, known)
+
+
+def join(condition: Expr, then: State, otherwise: State) -> State:
+    """One state for two, where `condition` tells their packets apart."""
+    values, others = then.values, otherwise.values
+    differing = [
+        variable for variable, value in others.items() if values.get(variable) is not value
+    ]
+    for variable in (*differing, *(each for each in values if each not in others)):
+        zero = Const(0, variable.width)
+        first, second = values.get(variable, zero), others.get(variable, zero)
+        values[variable] = _choose(condition, first, second)
+    packets = zip(then.packets, otherwise.packets, strict=True)
+    return State(
+        Packets(*(choose_bits(condition, first, second) for first, second in packets)),
+        either(then.guard, otherwise.guard),
+        values,
+        {term: value for term, value in then.known.items() if otherwise.known.get(term) is value},
+        then.resets,
+        max(then.reloads, otherwise.reloads),
+    )
+
+
+def _choose(condition: Expr, then: Expr, otherwise: Expr) -> Expr:
+    if then.width == 1 and isinstance(then, Const) and not isinstance(otherwise, Const):
+        return choose(not_(condition), otherwise, then)  # Which folds into `and` or `or`.
+    return choose(condition, then, otherwise)
+
+
+def merge(states: Iterable[State | None]) -> State | None:
+    """One state for several that no packet reaches two of."""
+    reached: Sequence[State] = [state for state in states if state]
+    merged = reached[-1] if reached else None
+    for state in reversed(reached[:-1]):
+        assert merged
+        merged = join(state.guard, state, merged)
+    return merged

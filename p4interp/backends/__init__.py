@@ -1,0 +1,1 @@
+"""Engines that turn the CFG into code."""

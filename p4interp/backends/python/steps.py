@@ -1,0 +1,200 @@
+"""The steps of a block as Python statements."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from pathlib import PurePath
+
+from p4interp import ir
+from p4interp.backends.python.inputs import Inputs
+from p4interp.backends.python.names import Names, comment
+from p4interp.backends.python.strings import Strings
+from p4interp.backends.python.text import Choice, Code, Suite
+from p4interp.backends.python.values import Converter, is_number
+from p4interp.midend.cfg import nodes
+from p4interp.midend.cfg.graph import Block
+from p4interp.midend.cfg.lower import Lowering
+from p4interp.midend.cfg.nodes import DATA, OUTPUT, Step
+from p4interp.midend.flat import build
+from p4interp.midend.flat.expressions import Expr, Static, Var
+from p4interp.semantics.architecture.nodes import BYTES
+from p4interp.semantics.architecture.of_bytes import OfBytes
+from p4interp.semantics.architecture.pipeline import Pipeline
+from p4interp.semantics.runtime.table import Table
+from p4interp.support.diagnostics import Span
+
+_Targets = Sequence[Var | None]
+
+
+class Steps:
+    """Of one function."""
+
+    def __init__(self, pipeline: Pipeline, lowering: Lowering, names: Names) -> None:
+        self.names = names
+        self._runtime, self._lines = pipeline.runtime, lowering.lines
+        self._inputs = Inputs(names)
+        self._strings = Strings(names, self._inputs, lowering.is_aligned, pipeline.havoc.random)
+        self._numbers = self._strings.numbers
+        self._last_remark = ""
+
+    def initialise(self, initial: Mapping[Var, Expr]) -> list[Code]:
+        by_value: dict[str, list[str]] = {}
+        for variable, value in initial.items():
+            by_value.setdefault(self._text(value), []).append(self.names.variable(variable))
+        return [
+            " = ".join([*targets[first : first + 4], value])
+            for value, targets in by_value.items()
+            for first in range(0, len(targets), 4)
+        ]
+
+    def of(self, block: Block) -> list[Code]:
+        """All but a `Branch`."""
+        code: list[Code] = []
+        for step in block.steps + ([block.end] if block.end and not block.successors else []):
+            lines = self._step(step)
+            if isinstance(lines[0], str):
+                lines[0] += self._remark(step.span)
+            code += self._spilled() + lines
+        return code
+
+    def choice(self, block: Block, is_reversed: bool, before: list[Code]) -> Choice:
+        """A `Branch`, with empty arms. What its condition needs is added to `before`."""
+        assert block.end
+        (condition,) = block.end.operands
+        holds, fails = (self._numbers.condition(condition, each).text for each in (True, False))
+        before += self._spilled()
+        texts = (fails, holds) if is_reversed else (holds, fails)
+        return Choice(*texts, [], [], self._remark(block.end.span))
+
+    def _spilled(self) -> list[Code]:
+        lines: list[Code] = list(self._numbers.spilled)
+        self._numbers.spilled.clear()
+        return lines
+
+    def _remark(self, span: Span) -> str:
+        """Names each line of the program where its code begins."""
+        if span.source.is_library:
+            return ""
+        remark = "  " + comment(f"{PurePath(span.file).name}:{span.line}")
+        is_new, self._last_remark = remark != self._last_remark, remark
+        return remark if is_new else ""
+
+    def _step(self, step: Step) -> list[Code]:
+        operation, targets, operands, _ = step
+        names = self.names
+        match operation:
+            case nodes.Move():
+                return [f"{self._assigned(targets)} = {self._text(operands[0])}"]
+            case nodes.Load():
+                assert isinstance(targets[0], nodes.Window)
+                return [partial(self._inputs.load, targets[0], operands[1])]
+            case nodes.Call():
+                return [self._call(operation, targets, operands)]
+            case nodes.TableLookup(table):
+                return self._find(self._runtime.tables[table], targets, operands)
+            case nodes.Unpack(action):
+                type_ = ir.TupleType(tuple(parameter.type for parameter in action.data))
+                return [self._receive(targets, type_, f"{self._text(operands[0])}.data")]
+            case nodes.Contains(declaration):
+                value_set = names.bind(self._runtime.value_sets[declaration], declaration.name)
+                test = f"{value_set}.contains({self._tuple(operands)})"
+                return [f"{self._assigned(targets)} = 1 if {test} else 0"]
+            case nodes.Enqueue(stage, False):
+                return [f"queue.append(({names.stage(stage)}, {self._list(operands)}))"]
+            case nodes.Enqueue(stage, True):
+                copies = self._text(operands[0])
+                append = f"queue.append(({names.stage(stage)}, {self._list(operands[1:])}))"
+                note = [f"{self._assigned(targets)} = 1 if {copies} else 0"] * any(targets)
+                return [Suite(f"for copy in {copies}", [append]), *note]
+            case nodes.Send():
+                port, data, *limit = map(self._text, operands)
+                return [f"return [({port}, {f'({data})[:{limit[0]}]' if limit else data})]"]
+            case nodes.Drop(reason):
+                drops = names.bind(self._runtime.drops, "drops")
+                lines = names.made("lines", "blamed_lines", lambda: list(self._lines))
+                return [f"{drops}[{reason!a}, {lines}[{self._list(operands)}]] += 1", "return []"]
+            case nodes.Fail(explain):
+                return [f"raise P4Error({names.bind(explain, 'explain')}({self._list(operands)}))"]
+        return ["return []"]
+
+    def _text(self, expression: Expr) -> str:
+        if expression is DATA or isinstance(expression, nodes.Padded):
+            return self._strings.bytes(expression)
+        if expression is OUTPUT or isinstance(expression, nodes.BitString):
+            return self._strings.bits(expression)
+        if isinstance(expression, Static):
+            return self.names.bind(expression.value, "constant")
+        return self._numbers.exact(expression).text
+
+    def _list(self, expressions: Sequence[Expr]) -> str:
+        return ", ".join(map(self._text, expressions))
+
+    def _tuple(self, expressions: Sequence[Expr]) -> str:
+        return f"({self._list(expressions)}{',' * (len(expressions) == 1)})"
+
+    def _assigned(self, targets: _Targets) -> str:
+        return ", ".join(self.names.variable(target) if target else "_" for target in targets)
+
+    def _find(self, table: Table, targets: _Targets, keys: Sequence[Expr]) -> list[Code]:
+        outcome, hit, action = (target and self.names.variable(target) for target in targets)
+        name = self.names.bind(table, table.name)
+        entry = outcome or self.names.of("entry", "entry")
+        chosen: list[Code] = [f"{action} = {entry}.action"] if action else []
+        if not table.is_plain:
+            chosen += [f"{hit} = 1 if {entry}.hit else 0"] if hit else []
+            return [f"{entry} = {name}.apply({self._tuple(keys)})", *chosen]
+        positions = sorted(range(len(keys)), key=lambda at: -table.lookup.shifts[at])
+        key = self._text(build.concat(keys[at] for at in positions))
+        on_hit: list[Code] = [f"{name}.hits += 1", *[f"{hit} = 1"] * bool(hit), "break"]
+        on_miss: list[Code] = [f"{name}.misses += 1", *[f"{hit} = 0"] * bool(hit)]
+        probes = self.names.bind(table.lookup.probes, f"{table.name} probes")
+        probe = Suite(f"if {entry} := get(key >> shift)", on_hit)
+        return [
+            f"key = {key}",
+            Suite(f"for shift, get in {probes}", [probe]),
+            Suite("else", [*on_miss, f"{entry} = {name}.default"]),
+            *chosen,
+        ]
+
+    def _call(self, call: nodes.Call, targets: _Targets, leaves: Sequence[Expr]) -> str:
+        function = call.native.function
+        if isinstance(function, OfBytes):
+            data = self._strings.bytes(build.resize(leaves[0], 8 * function.size))
+            arguments = [data, *(self._text(Static(each)) for each in function.constants)]
+            function = function.function
+        else:
+            arguments = []
+            for type_, count in call.arguments:
+                arguments.append(self._argument(type_, leaves[:count]))
+                leaves = leaves[count:]
+        name = getattr(function, "__name__", "extern")
+        owner = getattr(function, "__self__", None)
+        if name == "__setitem__" and isinstance(owner, dict):
+            return f"{self.names.bind(owner, 'cells')}[{arguments[0]}] = {arguments[1]}"
+        prefix = "cells" if isinstance(owner, dict) else getattr(owner, "name", "")
+        callee = self.names.bind(function, f"{prefix} {name}".replace("<lambda>", "extern"))
+        text = f"{callee}({', '.join(arguments)})"
+        if not any(targets):
+            return text
+        if call.result is None:
+            return f"{self._assigned(targets)} = {text}"
+        return self._receive(targets, call.result, text)
+
+    def _argument(self, type_: ir.Type, leaves: Sequence[Expr]) -> str:
+        is_static = isinstance(leaves[0], Static) if len(leaves) == 1 else False
+        if type_ is BYTES or is_number(type_) or (is_static and not ir.component_types(type_)):
+            return self._text(leaves[0])
+        if type_ is ir.INTEGER:
+            return self._numbers.signed(leaves[0]).text
+        return f"{self._converter(type_, len(leaves))}.value({self._list(leaves)})"
+
+    def _receive(self, targets: _Targets, type_: ir.Type, value: str) -> str:
+        """Assigns a value's leaves."""
+        if is_number(type_) and len(targets) == 1:
+            return f"{self._assigned(targets)} = {value}"
+        parts = type_.elements if isinstance(type_, ir.TupleType) else ()
+        if len(parts) != len(targets) or not all(map(is_number, parts)):
+            value = f"{self._converter(type_, len(targets))}.leaves({value})"
+        return f"{self._assigned(targets)}{',' * (len(targets) == 1)} = {value}"
+
+    def _converter(self, type_: ir.Type, count: int) -> str:
+        return self.names.made((type_, count), f"as {type_}", lambda: Converter(type_, count))

@@ -1,0 +1,1 @@
+"""Where packets come from and go to: text, captures, interfaces and whole networks."""

@@ -1,0 +1,209 @@
+"""The commands of a running network, from a terminal, a script or the command line."""
+
+import inspect
+import os
+import re
+import shlex
+import shutil
+import signal
+import subprocess
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+from p4interp.dataplane.net.network import Network
+from p4interp.dataplane.net.pingall import ping_all
+from p4interp.dataplane.net.switches import SwitchProcess
+from p4interp.dataplane.net.topology import require_node
+from p4interp.dataplane.net.tutorials import write_build_products
+from p4interp.dataplane.net.wiring import set_link
+from p4interp.support.diagnostics import InputError, P4Error
+from p4interp.support.diagnostics.render import printable, report
+from p4interp.support.diagnostics.suggest import did_you_mean
+
+_HELP = """\
+pingall                  every host pings every other
+h1 COMMAND               run it on a host; a host's name stands for its address; & to go on
+sh COMMAND               run it beside the switches, where a controller reaches them
+trace s1 [FILTER|off]    explain the packets that arrive, or those such as `tcp port 80`
+counts [s1 ...]          packets in, out and dropped
+link s1 s2 down|up       cut or mend the links between two nodes
+nodes, links             what the network is made of
+xterm h1 ...             open terminals on nodes
+build                    provide the files and modules that the tutorials' controllers want
+exit"""
+_WORD = re.compile(r"""(?:[^\s'"\\]|\\.|'[^']*'|"(?:[^"\\]|\\.)*")++""")  # As a shell sees it.
+_EXITS = ("exit", "quit")
+
+
+class Prompt:
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._nodes = [*network.hosts, *network.switches]
+        self._is_interactive = False
+        self._stdin: int | None = None
+        self._commands: dict[str, Callable[..., int | None]] = {
+            "pingall": self._pingall,
+            "trace": self._trace,
+            "counts": self._counts,
+            "link": self._link,
+            "nodes": self._show_nodes,
+            "links": self._links,
+            "xterm": self._xterm,
+            "build": self._build,
+            "help": lambda: print(_HELP),
+            **dict.fromkeys(_EXITS, lambda: None),
+        }
+
+    def run_words(self, words: Sequence[str]) -> int:
+        """Words that a shell has split stay as they are. A single one is read as a line."""
+        return self._run_line(" ".join(words) if len(words) <= 2 else shlex.join(words))
+
+    def run_script(self) -> int:
+        """Runs all of standard input. The status is that of the last line that failed."""
+        self._stdin, status = subprocess.DEVNULL, 0
+        for line in map(os.fsdecode, sys.stdin.buffer):
+            if line.strip() in _EXITS:
+                break
+            status = self._run_and_report(line.removeprefix("\ufeff")) or status
+        return status
+
+    def converse(self) -> None:
+        """Ctrl-C stops the command that runs, or else the network."""
+        self._is_interactive = True
+        self._greet()
+        self._complete_with_tab()
+        with suppress(EOFError):
+            while (line := input("p4interp> ")).strip() not in _EXITS:
+                try:
+                    self._run_and_report(line)
+                except KeyboardInterrupt:
+                    print()
+
+    def _greet(self) -> None:
+        self._show_nodes()
+        if all(switch.settings.grpc for switch in self._network.switches.values()):
+            enter = f"sudo nsenter -n -t {os.getpid()}"
+            print(f"\nStart a controller with `sh COMMAND`, or elsewhere with `{enter} COMMAND`.")
+        else:
+            print("\nThere is no P4Runtime without the extra: pip install 'p4interp[grpc]'")
+        print("`help` lists the commands, and Ctrl-D ends the network.")
+
+    def _complete_with_tab(self) -> None:
+        words = [*self._commands, "sh", *self._nodes]
+        with suppress(ImportError):
+            import readline
+
+            readline.set_completer(
+                lambda start, index: [*(f"{w} " for w in words if w.startswith(start)), None][index]
+            )
+            readline.parse_and_bind("tab: complete")
+
+    def _run_and_report(self, line: str) -> int:
+        try:
+            return self._run_line(line)
+        except P4Error as error:
+            report(error.diagnostics)
+            return error.exit_status
+
+    def _run_line(self, line: str) -> int:
+        word, rest = [*line.strip().split(maxsplit=1), "", ""][:2]
+        if not word or word.startswith("#"):
+            return 0
+        if "\0" in line:
+            raise _misuse("a command cannot hold a zero byte")
+        if word == "sh" or word in self._nodes:
+            return self._shell(word, rest)
+        if word not in self._commands:
+            hint = did_you_mean(word, [*self._commands, *self._nodes])
+            hint = hint or "`help` lists the commands, and `sh COMMAND` runs any other"
+            raise InputError.of("bad-command", f"there is no command or node `{word}`", hint=hint)
+        command, arguments = self._commands[word], rest.replace("'", "").replace('"', "").split()
+        try:
+            inspect.signature(command).bind(*arguments)
+        except TypeError:
+            raise _misuse(f"`{word}` does not take these arguments") from None
+        status = command(*arguments)
+        sys.stdout.flush()
+        return status or 0
+
+    def _shell(self, node: str, line: str) -> int:
+        if not line:
+            raise _misuse(f"`{node}` needs a command to run, as in `{node} ip address`")
+        if node != "sh":
+            hosts = self._network.topology.hosts
+            line = _WORD.sub(lambda w: str(hosts[w[0]].address.ip) if w[0] in hosts else w[0], line)
+        process = self._network.start(self._network.namespace(node), line, self._stdin)
+        status = _wait_at_terminal(process) if self._is_interactive else process.wait()
+        return status if status >= 0 else 128 - status
+
+    def _node(self, name: str) -> str:
+        return require_node(name, self._nodes, "node", "nodes")
+
+    def _switch(self, name: str) -> SwitchProcess:
+        switches = self._network.switches
+        return switches[require_node(name, switches, "switch", "switches")]
+
+    def _pingall(self) -> int:
+        return ping_all([*self._network.topology.hosts.values()], self._network.hosts)
+
+    def _trace(self, name: str, *words: str) -> None:
+        self._switch(name).ask(("trace", None if words == ("off",) else " ".join(words) or "all"))
+
+    def _counts(self, *names: str) -> None:
+        for name in names or self._network.switches:
+            print(f"{name}: {self._switch(name).ask(('counts', None))}\n")
+
+    def _link(self, one: str, other: str, state: str) -> None:
+        if state not in ("up", "down"):
+            raise _misuse(f"a link is `up` or `down`, not `{state}`")
+        nodes, links = {self._node(one), self._node(other)}, self._network.topology.links
+        chosen = [ends for ends, _ in links if {end.node for end in ends} == nodes]
+        if not chosen:
+            raise InputError.of("no-such-link", f"`{one}` and `{other}` have no link")
+        for ends in chosen:
+            # A host would lose its routes with its interface, so a switch's end is taken.
+            end = min(ends, key=lambda end: end.port is None)
+            set_link(self._network.namespace(end.node), end.interface, state)
+
+    def _show_nodes(self) -> None:
+        for host in self._network.topology.hosts.values():
+            print(f"{host.name:<6}{host.address!s:<20}{host.mac or ''}".rstrip())
+        for name, switch in self._network.switches.items():
+            settings = switch.settings
+            server = f", P4Runtime at {settings.grpc} as device {settings.device_id}"
+            print(f"{name:<6}{printable(settings.program)}{server if settings.grpc else ''}")
+
+    def _links(self) -> None:
+        for ends, _ in self._network.topology.links:
+            print(*(e.interface if e.port is not None else f"{e.node}:{e.interface}" for e in ends))
+
+    def _xterm(self, first: str, *others: str) -> None:
+        names = [*map(self._node, (first, *others))]
+        if not shutil.which("xterm"):
+            hint = f"install it, or run a shell here with `{first} bash`"
+            raise InputError.of("bad-command", "there is no `xterm` on PATH", hint=hint)
+        for name in names:
+            self._network.start(self._network.namespace(name), f"xterm -T {name} &").wait()
+
+    def _build(self) -> None:
+        self._network.offer_stand_ins()
+        switches = self._network.switches.values()
+        for path, options in {s.settings.program: s.settings.options for s in switches}.items():
+            print(*write_build_products(path, options))
+
+
+def _misuse(message: str) -> P4Error:
+    return InputError.of("bad-command", message, hint="`help` lists the commands")
+
+
+def _wait_at_terminal(process: subprocess.Popen[bytes]) -> int:
+    """Ctrl-C is the command's own affair. A shell may also have kept the terminal for itself."""
+    while process.returncode is None:
+        with suppress(KeyboardInterrupt):
+            process.wait()
+    usual = signal.signal(signal.SIGTTOU, signal.SIG_IGN)
+    with suppress(OSError):
+        os.tcsetpgrp(sys.stdin.fileno(), os.getpgrp())
+    signal.signal(signal.SIGTTOU, usual)
+    return process.returncode

@@ -1,0 +1,82 @@
+"""Opening a capture of any format.
+
+Scapy's raw readers take a cut or a damaged record for the end of the file, allocate what a pcapng
+block claims, and cannot read gzip from a pipe. So the readers are ours, and tests compare the two.
+"""
+
+import sys
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from io import BufferedIOBase
+from pathlib import Path
+from typing import Protocol, cast
+
+from p4interp.dataplane.packets import pcap, pcapng
+from p4interp.dataplane.packets.frames import Arrival, Frame
+from p4interp.dataplane.packets.stream import BUFFER_BYTES, ByteStream
+from p4interp.support.diagnostics import InputError
+
+STANDARD_INPUT = "-"
+
+_DECOMPRESSORS = {
+    b"\x28\xb5\x2f\xfd": "zstdcat",
+    b"\x04\x22\x4d\x18": "lz4cat",
+    b"\xfd7zX": "xzcat",
+    b"BZh9": "bzcat",
+}
+
+
+class Reader(Protocol):
+    tick_ns: int  # The resolution of its times.
+    shortened: int  # Frames so far that a snap length has cut.
+    other_records: int  # So far, those that Wireshark numbers though they are not packets.
+
+    def arrivals(self, port: int, tick_ns: int) -> Iterator[Arrival]:
+        """Its frames, with record headers for an output of this resolution."""
+
+
+class Capture:
+    """Damage raises `InputError`, but only after every frame that comes before it."""
+
+    def __init__(self, name: str, file: BufferedIOBase) -> None:
+        self.name = name
+        self.file = file
+        self.reader = _reader_for(ByteStream(name, file))
+
+    def __iter__(self) -> Iterator[Frame]:
+        for time_ns, _, data, _ in self.reader.arrivals(0, self.reader.tick_ns):
+            yield Frame(time_ns, data)
+
+
+@contextmanager
+def open_capture(path: str | Path) -> Iterator[Capture]:
+    with _open(path) as file:
+        yield Capture("standard input" if path == STANDARD_INPUT else str(path), file)
+
+
+def _open(path: str | Path) -> AbstractContextManager[BufferedIOBase]:
+    if path == STANDARD_INPUT:
+        if sys.stdin is None or sys.stdin.isatty():
+            hint = "pipe a capture in, as in `tcpdump -w - | p4interp replay ... -i -`"
+            raise InputError.of("unreadable-file", "nothing is piped to standard input", hint=hint)
+        return nullcontext(cast(BufferedIOBase, sys.stdin.buffer))
+    try:
+        return cast(BufferedIOBase, Path(path).open("rb", buffering=BUFFER_BYTES))
+    except OSError as error:
+        code = "file-not-found" if isinstance(error, FileNotFoundError) else "unreadable-file"
+        raise InputError.of(code, f"{path}: cannot be read: {error.strerror}") from None
+
+
+def _reader_for(stream: ByteStream) -> Reader:
+    if not (magic := stream.magic):
+        stream.finish(1, 0)
+        raise InputError.of("capture-format", f"{stream.name} is empty")
+    if magic in pcap.MAGICS:
+        return pcap.PcapReader(stream)
+    if magic == pcapng.MAGIC:
+        return pcapng.PcapngReader(stream)
+    hint = "`editcap -F pcap` converts any capture that Wireshark opens"
+    if magic in _DECOMPRESSORS:
+        hint = f"it is compressed: pipe it through `{_DECOMPRESSORS[magic]}` to `-i -`"
+    message = f"{stream.name} is not a pcap or pcapng capture: it begins with {magic.hex(' ')}"
+    raise InputError.of("capture-format", message, hint=hint)

@@ -1,0 +1,95 @@
+"""Sends traffic through a switch, and writes what comes out."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from p4interp.dataplane.packets.frames import MAX_FRAME_BYTES, STAMP_BYTES, Arrival, record_lengths
+from p4interp.dataplane.packets.writing import CaptureWriter
+from p4interp.dataplane.replay.folders import capture_path
+from p4interp.dataplane.replay.traffic import Traffic
+from p4interp.support.diagnostics import Diagnostic, P4Error
+
+if TYPE_CHECKING:
+    from p4interp.explain.trace import Trace
+    from p4interp.switch import OpenSwitch
+
+_PACKETS_PER_WRITE = 1_000
+
+
+class Player:
+    def __init__(
+        self, switch: OpenSwitch, traffic: Traffic, folder: Path, traced: Collection[int] = ()
+    ) -> None:
+        self._switch = switch
+        self._traffic = traffic
+        self._folder = folder
+        self._untraced = set(traced)
+        self._records: defaultdict[int, list[bytes]] = defaultdict(list)  # Unwritten, by port.
+        self.writers: dict[int, CaptureWriter] = {}
+        self.packets_in = 0
+        self.traces: dict[int, Trace] = {}
+
+    def play(self, on_progress: Callable[[int], None]) -> None:
+        """Whatever stops the switch, what has left it is written."""
+        arrivals, before = iter(self._traffic), -1
+        while self.packets_in > before:
+            before = self.packets_in
+            try:
+                self._send(islice(arrivals, _PACKETS_PER_WRITE))
+            finally:
+                self._flush()
+            on_progress(self.packets_in)
+
+    def _send(self, arrivals: Iterator[Arrival]) -> None:
+        clock, records = self._switch.pipeline.runtime.clock, self._records
+        process = self._process_or_trace if self._untraced else self._switch.engine.process
+        numbered = enumerate(arrivals, self.packets_in + 1)
+        for self.packets_in, (clock.now, header, frame, port) in numbered:
+            try:
+                for out_port, output in process(frame, port):
+                    if len(output) == len(frame):
+                        records[out_port].append(header + output)
+                    else:
+                        resized = header[:STAMP_BYTES] + record_lengths(len(output))
+                        records[out_port].append(resized + output[:MAX_FRAME_BYTES])
+            except P4Error as error:
+                raise type(error)(*map(self._with_number, error.diagnostics)) from None
+
+    def _process_or_trace(self, frame: bytes, port: int) -> list[tuple[int, bytes]]:
+        number = self._traffic.number(self.packets_in)
+        if number not in self._untraced:
+            return self._switch.engine.process(frame, port)
+        from p4interp.explain.trace import record
+
+        self._untraced.remove(number)
+        trace = self.traces[number] = record(self._switch.pipeline, frame, port)
+        if trace.error:
+            raise trace.error
+        return trace.outputs
+
+    def _with_number(self, diagnostic: Diagnostic) -> Diagnostic:
+        number = self._traffic.number(self.packets_in)
+        advice = None if number in self.traces else f"`--trace {number}` explains this packet"
+        hint = "; ".join(filter(None, [diagnostic.hint, advice])) or None
+        return replace(diagnostic, message=f"packet {number}: {diagnostic.message}", hint=hint)
+
+    def _flush(self) -> None:
+        try:
+            self._write_records()
+        except KeyboardInterrupt:
+            self._write_records()
+            raise
+
+    def _write_records(self) -> None:
+        for port, records in self._records.items():
+            if records:
+                if port not in self.writers:
+                    path = capture_path(self._folder, port)
+                    self.writers[port] = CaptureWriter(path, self._traffic.tick_ns)
+                self.writers[port].drain(records)

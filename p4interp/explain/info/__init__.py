@@ -1,0 +1,1 @@
+"""What `p4interp info` says of a program: its parts, and its graph."""

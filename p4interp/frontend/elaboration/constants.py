@@ -1,0 +1,88 @@
+"""Values that are known at compile time.
+
+Most are an `ir.Constant`. The rest depend on a parameter without a direction, and become one when
+the body is checked again with that parameter's argument.
+"""
+
+from p4interp import ir
+from p4interp.frontend.elaboration import expressions
+from p4interp.frontend.elaboration.problems import problem, quoted
+from p4interp.frontend.elaboration.scope import Scope
+from p4interp.frontend.elaboration.terms import (
+    Effect,
+    TableResult,
+    describe_value,
+    integer_of,
+    subterms,
+)
+from p4interp.frontend.elaboration.types import is_number, is_serializable_enum
+from p4interp.frontend.syntax import ast
+from p4interp.support.diagnostics import P4Error
+
+_NEVER_KNOWN = (ir.Call, ir.ApplyTable, ir.Lookahead, ir.PacketLength, Effect, TableResult)
+
+
+def is_known(expression: ir.Expression, scope: Scope) -> bool:
+    return all(_keeps_known(each, scope) for each in subterms(expression))
+
+
+def _keeps_known(expression: ir.Expression, scope: Scope) -> bool:
+    """Whether it is known, given that its operands are."""
+    match expression:
+        case ir.Read(variable):
+            return variable in scope.run.directionless
+        case ir.ExternCall(receiver, method):
+            is_pure = ir.find_annotation(method.annotations, "pure") is not None
+            return receiver is None and (is_pure or isinstance(method.result, ir.ExternType))
+    return not isinstance(expression, _NEVER_KNOWN)
+
+
+def require_known(expression: ir.Expression, scope: Scope, role: str) -> None:
+    if not is_known(expression, scope):
+        raise _not_known(expression, role)
+
+
+def evaluated(expression: ir.Expression, scope: Scope, role: str) -> ir.Constant | None:
+    """None if the value awaits the arguments of an instance."""
+    if isinstance(expression, ir.Constant):
+        return expression
+    if scope.place.is_abstract and is_known(expression, scope):
+        return None
+    raise _not_known(expression, role)
+
+
+def integer(expression: ir.Expression, role: str) -> int:
+    """A number that must be the same for every instance, because a type depends on it."""
+    require_integer(expression, role)
+    value = integer_of(expression)
+    if value is None:
+        raise _not_known(expression, role)
+    return value
+
+
+def local_integer(node: ast.Expression, scope: Scope, role: str) -> int:
+    if isinstance(node, ast.Integer) and node.width is None:
+        return node.value
+    return integer(expressions.infer(node, scope), role)
+
+
+def natural(expression: ir.Expression, scope: Scope, role: str) -> int | None:
+    """A number that is not negative, or None if it awaits the arguments of an instance."""
+    require_integer(expression, role)
+    if evaluated(expression, scope, role) is None:
+        return None
+    value = integer(expression, role)
+    if value < 0:
+        raise problem("out-of-range", f"{role} cannot be negative", expression.span)
+    return value
+
+
+def require_integer(expression: ir.Expression, role: str) -> None:
+    if not is_number(expression.type) and not is_serializable_enum(expression.type):
+        message = f"{role} must be an integer, not {describe_value(expression)}"
+        raise problem("type-mismatch", message, expression.span)
+
+
+def _not_known(expression: ir.Expression, role: str) -> P4Error:
+    message = f"{role} must be known at compile time, and {quoted(expression.span)} is not"
+    return problem("not-constant", message, expression.span)

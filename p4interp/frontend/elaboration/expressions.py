@@ -1,0 +1,145 @@
+"""Finding the type of an expression."""
+
+from copy import copy
+
+from p4interp import ir
+from p4interp.frontend.elaboration import (
+    accesses,
+    calls,
+    conversions,
+    instances,
+    operators,
+    resolution,
+)
+from p4interp.frontend.elaboration.problems import problem, quoted
+from p4interp.frontend.elaboration.scope import Scope, describe_entity, require_distinct
+from p4interp.frontend.elaboration.terms import (
+    DefaultLiteral,
+    InvalidLiteral,
+    ListLiteral,
+    StructLiteral,
+    constant,
+)
+from p4interp.frontend.elaboration.types import UNTYPED
+from p4interp.frontend.syntax import ast
+
+
+def check(node: ast.Expression, expected: ir.Type, scope: Scope) -> ir.Expression:
+    return conversions.coerce(infer(node, scope), expected, scope)
+
+
+def infer(node: ast.Expression, scope: Scope) -> ir.Expression:
+    """The result may be `UNTYPED`, for the caller to `coerce` or to `settle`."""
+    if scope.place.copy_depth:
+        scope.run.copied_nodes += 1
+    span = node.span
+    match node:
+        case ast.Member(base, member):
+            return accesses.member(infer(base, scope), member, span, scope)
+        case ast.Path():
+            return _path(node, scope)
+        case ast.Integer():
+            return _integer(node, scope)
+        case ast.Call():
+            return calls.call(node, scope)
+        case ast.Binary():
+            return _binary(node, scope)
+        case ast.Cast(type_, operand):
+            target = resolution.resolve(type_, scope)
+            return conversions.cast(infer(operand, scope), target, span, scope)
+        case ast.Index(base, index):
+            return accesses.index(infer(base, scope), infer(index, scope), span, scope)
+        case ast.Slice():
+            return accesses.slice_between(node, scope)
+        case ast.OffsetSlice():
+            return accesses.slice_from(node, scope)
+        case ast.Unary(symbol, operand):
+            return operators.unary(symbol, infer(operand, scope), span)
+        case ast.Conditional(condition, then, otherwise):
+            choice = check(condition, ir.BOOL, scope)
+            branches = infer(then, scope), infer(otherwise, scope)
+            return operators.conditional(choice, *branches, span, scope)
+        case ast.Boolean(truth):
+            return constant(truth, ir.BOOL, span)
+        case ast.String(text):
+            return constant(text, ir.STRING, span)
+        case ast.TypeMember():
+            return accesses.enum_member(node, scope)
+        case ast.ListExpression():
+            return _list(node, scope)
+        case ast.StructExpression(fields, has_dots):
+            require_distinct((field.name for field in fields), scope)
+            values = {field.name.text: infer(field.value, scope) for field in fields}
+            return StructLiteral(values, has_dots, type=UNTYPED, span=span)
+        case ast.Invalid():
+            return InvalidLiteral(type=UNTYPED, span=span)
+        case ast.Dots():
+            return DefaultLiteral(type=UNTYPED, span=span)
+        case ast.Construction():
+            return instances.construction(node, scope)
+        case ast.This():
+            if scope.place.this is None:
+                message = "`this` can only be used in the body of an abstract method"
+                raise problem("not-allowed-here", message, span)
+            return constant(scope.place.this.value, scope.place.this.type, span)
+
+
+def _path(node: ast.Path, scope: Scope) -> ir.Expression:
+    entity = scope.look_up(node)
+    if isinstance(entity, ir.Variable):
+        return ir.Read(entity, type=entity.type, span=node.span)
+    if isinstance(entity, ir.Constant):
+        return constant(entity.value, entity.type, node.span)
+    if isinstance(entity, ir.Expression):
+        use = copy(entity)
+        use.span = node.span
+        return use
+    message = f"`{node.name}` is {describe_entity(entity)}, not a value"
+    raise problem("not-a-value", message, node.span)
+
+
+def _integer(node: ast.Integer, scope: Scope) -> ir.Expression:
+    exact = operators.bounded(node.value, node.span)
+    if node.width is None:
+        return exact
+    type_ = resolution.sized("int" if node.signed else "bit", node.width, node.span)
+    if node.signed and node.value.bit_length() <= node.width:  # `8s0xff` spells out its bits.
+        return conversions.convert(exact, type_)
+    return conversions.narrow(exact, type_, scope)
+
+
+def _binary(node: ast.Binary, scope: Scope) -> ir.Expression:
+    # A loop, because a long chain such as `a + b + c` leans to the left.
+    chain = [node]
+    while isinstance(chain[-1].left, ast.Binary):
+        chain.append(chain[-1].left)
+    result = infer(chain[-1].left, scope)
+    for link in reversed(chain):
+        result = operators.binary(link.operator, result, infer(link.right, scope), link.span, scope)
+    return result
+
+
+def _list(node: ast.ListExpression, scope: Scope) -> ListLiteral:
+    has_dots = bool(node.items) and isinstance(node.items[-1], ast.Dots)
+    items = node.items[:-1] if has_dots else node.items
+    for item in items:
+        if isinstance(item, ast.Dots):
+            raise problem("not-allowed-here", "`...` must come last in a list", item.span)
+    values = tuple(infer(item, scope) for item in items)
+    return ListLiteral(values, has_dots, type=UNTYPED, span=node.span)
+
+
+def require_writable(target: ir.Expression, scope: Scope) -> None:
+    root = target
+    while isinstance(root, ir.Field | ir.Index | ir.Slice | ir.Next):
+        root = root.stack if isinstance(root, ir.Next) else root.base
+    hint = None
+    if isinstance(root, ir.Read):
+        variable = root.variable
+        if variable.direction == "in":
+            hint = f"`{variable.name}` is an `in` parameter; make it `inout`"
+        elif variable in scope.run.directionless:
+            hint = f"`{variable.name}` is a constant, or a parameter without a direction"
+        else:
+            return
+    raise problem("not-writable", f"{quoted(target.span)} cannot be written", target.span, hint)

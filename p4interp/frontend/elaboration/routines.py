@@ -1,0 +1,104 @@
+"""Actions and functions."""
+
+from itertools import pairwise
+
+from p4interp import ir
+from p4interp.frontend.elaboration import annotations, arguments, signatures, statements
+from p4interp.frontend.elaboration.problems import problem
+from p4interp.frontend.elaboration.scope import ActionEntity, FunctionEntity, Scope
+from p4interp.frontend.elaboration.types import UNKNOWN, Parameter, Signature, mentioned
+from p4interp.frontend.syntax import ast
+from p4interp.support.diagnostics import Span
+
+
+def action(node: ast.Action, scope: Scope) -> ActionEntity:
+    notes = annotations.convert(node.annotations, scope)
+    declared = signatures.parameters(node.parameters, "action", scope)
+    for earlier, parameter in pairwise(declared):
+        if parameter.direction and not earlier.direction:
+            message = f"`{parameter.name}` has a direction, so it must come before `{earlier.name}`"
+            scope.report.add(problem("invalid-parameter", message, parameter.span))
+    inner = scope.nested(scope.place._replace(routine="action"))
+    parameters = signatures.bring_into_scope(declared, inner)
+    body = statements.block(node.body, inner)
+    name, span = node.name.text, node.name.span
+    local_name = annotations.local_name(name, notes)
+    created = ir.Action(local_name, parameters, body, span=span, annotations=notes)
+    scope.place.members.append(created)
+    return ActionEntity(created, Signature(name, (), declared, ir.VOID, span, scope))
+
+
+def function(node: ast.Function, scope: Scope) -> FunctionEntity:
+    signature = signatures.prototype(node.prototype, "function", scope)
+    is_abstract = bool(signature.type_parameters) or any(map(_is_folded, signature.parameters))
+    failures = scope.report.failures
+    inner = signature.scope.nested(scope.place._replace(is_abstract=is_abstract))
+    checked = function_body(node, signature, {}, inner)
+    entity = FunctionEntity(signature, node, is_sound=scope.report.failures == failures)
+    if not is_abstract:
+        entity.bodies[()] = checked
+        scope.place.members.append(checked)
+    return entity
+
+
+def _is_folded(parameter: Parameter) -> bool:
+    """Its argument is known at compile time, so the function has a body for each value."""
+    type_ = parameter.type
+    return not parameter.direction and (
+        isinstance(type_, ir.ScalarType) or type_ in (ir.INTEGER, ir.STRING)
+    )
+
+
+def specialise(
+    entity: FunctionEntity, bound: "arguments.Bound", span: Span, scope: Scope
+) -> ir.Function:
+    """The body of a function for the type arguments and the constants of one call."""
+    assert entity.definition is not None
+    signature = bound.signature
+    fixed = {
+        parameter.name: value
+        for parameter, value in zip(signature.parameters, bound.arguments, strict=True)
+        if _is_folded(parameter) and isinstance(value, ir.Constant)
+    }
+    key = (*bound.type_arguments, *((name, value.value) for name, value in fixed.items()))
+    if key not in entity.bodies:
+        if scope.place.is_abstract or not entity.is_sound:
+            parameters = signatures.variables(signature.parameters)
+            nothing = ir.Block(span=span)
+            return ir.Function(signature.name, parameters, nothing, signature.result, span=span)
+        scope.run.copied_nodes += sum(len(list(mentioned(each))) for each in bound.type_arguments)
+        inner = signature.scope.for_copy(scope, span)
+        entity.bodies[key] = function_body(entity.definition, signature, fixed, inner)
+        inner.place.members.append(entity.bodies[key])
+    return entity.bodies[key]
+
+
+def function_body(
+    node: ast.Function, signature: Signature, fixed: dict[str, ir.Constant], scope: Scope
+) -> ir.Function:
+    result = signature.result
+    inner = scope.nested(scope.place._replace(routine="function", result=result))
+    parameters = signatures.bring_into_scope(signature.parameters, inner)
+    for name, value in fixed.items():
+        inner.define(name, value, value.span)
+    failures = scope.report.failures
+    body = statements.block(node.body, inner)
+    is_whole = scope.report.failures == failures and result is not UNKNOWN
+    if is_whole and result is not ir.VOID and not _always_returns(body):
+        message = f"`{signature.name}` can end without returning a value"
+        scope.report.add(problem("missing-return", message, signature.span))
+    span, notes = signature.span, signature.annotations
+    return ir.Function(signature.name, parameters, body, result, span=span, annotations=notes)
+
+
+def _always_returns(statement: ir.Statement | None) -> bool:
+    match statement:
+        case ir.Block(body):
+            return any(map(_always_returns, body))
+        case ir.If(ir.Constant(truth), then, otherwise):
+            return _always_returns(then if truth else otherwise)
+        case ir.If(_, then, otherwise):
+            return _always_returns(then) and _always_returns(otherwise)
+        case ir.Switch(_, cases, default):
+            return _always_returns(default) and all(_always_returns(each.body) for each in cases)
+    return isinstance(statement, ir.Return)

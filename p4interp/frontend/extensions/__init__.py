@@ -1,0 +1,16 @@
+"""Additions to P4. Each is defined by its translation into the standard language."""
+
+from p4interp.frontend.syntax import ast
+
+__all__ = ["lower"]
+
+
+def lower(program: ast.Program) -> ast.Program:
+    """Rewrite a tree, in place, as standard P4. Raises `P4Error` if it misuses an extension."""
+    if any(
+        isinstance(each, ast.Record) and each.keyword == "union" for each in program.declarations
+    ):
+        from p4interp.frontend.extensions.unions import lower_unions
+
+        lower_unions(program)
+    return program

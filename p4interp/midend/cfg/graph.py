@@ -1,0 +1,78 @@
+"""Control-flow graphs, and the order in which the passes visit them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from p4interp.midend.cfg.nodes import Step
+from p4interp.midend.flat.expressions import Expr, Var
+
+
+@dataclass(slots=True, eq=False)
+class Block:
+    """It has two successors after a `Branch`, none after any other `end`, and else one."""
+
+    steps: list[Step] = field(default_factory=list)
+    end: Step | None = None
+    successors: list[Block] = field(default_factory=list)
+
+
+class Procedure(NamedTuple):
+    stage: str | None  # None for the one that takes an arriving packet.
+    parameters: tuple[Var, ...]
+    initial: Mapping[Var, Expr]  # What other variables start as. The rest start at zero.
+    entry: Block
+
+    def steps(self) -> Iterator[Step]:
+        for block in reverse_postorder(self.entry):
+            yield from block.steps
+
+
+class Component(NamedTuple):
+    """One block, or all those of a loop and the loops inside it."""
+
+    blocks: list[Block]
+    heads: list[Block]  # Those that a jump goes back to. Only a loop has any.
+
+
+def reverse_postorder(entry: Block) -> list[Block]:
+    """Reverse postorder: only a jump that closes a loop goes backwards."""
+    finished: list[Block] = []
+    seen = {entry}
+    path = [(entry, reversed(entry.successors))]
+    while path:
+        for successor in path[-1][1]:
+            if successor not in seen:
+                seen.add(successor)
+                path.append((successor, reversed(successor.successors)))
+                break
+        else:
+            finished.append(path.pop()[0])
+    return finished[::-1]
+
+
+def components(entry: Block) -> list[Component]:
+    """The strongly connected components, each before those that it leads to (after Kosaraju)."""
+    order = {block: position for position, block in enumerate(reverse_postorder(entry))}
+    predecessors: dict[Block, list[Block]] = {block: [] for block in order}
+    for block in order:
+        for successor in block.successors:
+            predecessors[successor].append(block)
+    found: list[Component] = []
+    placed: set[Block] = set()
+    for first in order:
+        if first in placed:
+            continue
+        placed.add(first)
+        blocks, heads = [first], []
+        for block in blocks:
+            for predecessor in predecessors[block]:
+                if order[predecessor] >= order[block] and block not in heads:
+                    heads.append(block)
+                if predecessor not in placed:
+                    placed.add(predecessor)
+                    blocks.append(predecessor)
+        found.append(Component(sorted(blocks, key=order.__getitem__), heads))
+    return found

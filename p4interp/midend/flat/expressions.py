@@ -1,0 +1,118 @@
+"""Flat expressions: pure, total, and on unsigned bit vectors. A condition is one bit wide.
+
+Build them with `flat.build`, which folds constants.
+"""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from p4interp import ir
+from p4interp.semantics.runtime.havoc import Cause
+
+# A counter is a stack's next index or a loop's variable. A flag is a `bool`, or says which way
+# control went: a table's `hit` and chosen action, a parser's error.
+Role = Literal["data", "validity", "counter", "flag"]
+
+# Shifts take any width on the right. Division is only ever evaluated with a divisor other than 0.
+Operator = Literal[
+    "add", "sub", "mul", "udiv", "urem", "sdiv", "srem", "and", "or", "xor",
+    "shl", "lshr", "ashr", "eq", "ult", "slt",
+]  # fmt: skip
+
+
+class Expr:
+    __slots__ = ()
+
+    width: int
+
+
+@dataclass(slots=True, unsafe_hash=True)
+class Const(Expr):
+    value: int
+    width: int
+
+
+@dataclass(slots=True, eq=False)
+class Var(Expr):
+    """Known by identity. `name` is for people, as in `hdr.ipv4.ttl` and `hdr.ipv4.$valid`."""
+
+    name: str
+    width: int
+    role: Role = "data"
+
+
+@dataclass(slots=True, eq=False)
+class Not(Expr):
+    operand: Expr
+    width: int
+
+
+@dataclass(slots=True, eq=False)
+class Binary(Expr):
+    operator: Operator
+    left: Expr
+    right: Expr
+    width: int
+
+
+@dataclass(slots=True, eq=False)
+class Ite(Expr):
+    condition: Expr
+    then: Expr
+    otherwise: Expr
+    width: int
+
+
+@dataclass(slots=True, eq=False)
+class Slice(Expr):
+    operand: Expr
+    low: int
+    width: int
+
+
+@dataclass(slots=True, eq=False)
+class Concat(Expr):
+    """The first part is the highest. Zero extension is a concatenation with a constant."""
+
+    parts: tuple[Expr, ...]
+    width: int
+
+
+@dataclass(slots=True, eq=False)
+class SignExtend(Expr):
+    operand: Expr
+    width: int
+
+
+@dataclass(slots=True, eq=False)
+class Undefined(Expr):
+    """Any value at all. An engine meets this only under the policy `random`."""
+
+    cause: Cause
+    width: int
+
+
+@dataclass(slots=True, eq=False)
+class PacketSize(Expr):
+    """The bytes of the input, its bits after the cursor, or the bytes that `Send` would send."""
+
+    measure: Literal["input bytes", "remaining bits", "output bytes"]
+    width: int = 32
+
+
+@dataclass(slots=True, eq=False)
+class Static(Expr):
+    """A compile-time value that has no bits, such as a string or an `int`.
+
+    It occurs only in the `Tree` of an argument.
+    """
+
+    value: object
+    width: int = 0
+
+
+class Tree(NamedTuple):
+    """A value of any type, as the leaves that `layout.slots(type)` lists."""
+
+    type: ir.Type
+    leaves: tuple[Expr, ...]

@@ -1,0 +1,100 @@
+"""How a type is split into leaves.
+
+| Type | Leaves, in order |
+|---|---|
+| scalar | its bits |
+| `varbit<W>` | W bits, filled from the lowest; the number in use, as 32 bits |
+| header | the validity bit; the fields |
+| stack | the next index, as 32 bits; the elements |
+| struct, union, tuple | the parts |
+| any other | one `Static` |
+"""
+
+from typing import Literal, NamedTuple
+
+from p4interp import ir
+from p4interp.midend.flat.expressions import Role, Tree
+
+# The last two are shadows, which exist only under `trap`: why a scalar or varbit is undefined, and
+# where a header became invalid.
+Holds = Literal["scalar", "varbit", "validity", "next", "static", "undefined", "since"]
+
+
+class Slot(NamedTuple):
+    path: str  # What follows the variable's name.
+    width: int
+    holds: Holds
+    role: Role = "data"
+
+    @property
+    def is_shadow(self) -> bool:
+        return self.holds in ("undefined", "since")
+
+
+class Layout:
+    """With `shadows`, a shadow follows each scalar, each varbit and each validity bit."""
+
+    def __init__(self, shadows: bool = False) -> None:
+        self.shadows = shadows
+        self._slots: dict[ir.Type, tuple[Slot, ...]] = {}
+        self._ranges: dict[ir.Type, tuple[slice, ...]] = {}
+
+    def slots(self, type_: ir.Type) -> tuple[Slot, ...]:
+        if type_ not in self._slots:
+            self._slots[type_] = self.own_slots(type_) + tuple(
+                Slot(step + slot.path, *slot[1:])
+                for step, part in zip(
+                    ir.component_steps(type_), ir.component_types(type_), strict=True
+                )
+                for slot in self.slots(part)
+            )
+        return self._slots[type_]
+
+    def size(self, type_: ir.Type) -> int:
+        """How many slots there are, without listing them."""
+        if type_ in self._slots:
+            return len(self._slots[type_])
+        own = len(self.own_slots(type_))
+        if isinstance(type_, ir.StackType):
+            return own + type_.size * self.size(type_.element)
+        return own + sum(map(self.size, ir.component_types(type_)))
+
+    def ranges(self, type_: ir.Type) -> tuple[slice, ...]:
+        """Where each part of an aggregate lies among its leaves."""
+        if type_ not in self._ranges:
+            ranges, start = [], len(self.own_slots(type_))
+            for part in ir.component_types(type_):
+                ranges.append(slice(start, start := start + len(self.slots(part))))
+            self._ranges[type_] = tuple(ranges)
+        return self._ranges[type_]
+
+    def parts(self, tree: Tree) -> list[Tree]:
+        types, ranges = ir.component_types(tree.type), self.ranges(tree.type)
+        return [Tree(type_, tree.leaves[span]) for type_, span in zip(types, ranges, strict=True)]
+
+    def part(self, tree: Tree, step: str | int) -> Tree:
+        """A field by its name, or any part by its position."""
+        if isinstance(step, str):
+            assert isinstance(tree.type, ir.RecordType)
+            type_, position = tree.type.fields[step].type, list(tree.type.fields).index(step)
+        else:
+            type_, position = ir.component_types(tree.type)[step], step
+        return Tree(type_, tree.leaves[self.ranges(tree.type)[position]])
+
+    def own_slots(self, type_: ir.Type) -> tuple[Slot, ...]:
+        """Those that do not belong to one of its parts."""
+        undefined = (Slot(".$undefined", 2, "undefined"),) * self.shadows
+        match type_:
+            case ir.ScalarType():
+                is_flag = ir.representation(type_) is ir.BOOL
+                return Slot("", type_.width, "scalar", "flag" if is_flag else "data"), *undefined
+            case ir.VarbitType(max_width):
+                return Slot("", max_width, "varbit"), Slot(".$length", 32, "varbit"), *undefined
+            case ir.HeaderType():
+                since = (Slot(".$since", 32, "since"),) * self.shadows
+                return Slot(".$valid", 1, "validity", "validity"), *since
+            case ir.StackType():
+                return (Slot(".$next", 32, "next", "counter"),)
+            case ir.RecordType() | ir.TupleType():
+                return ()
+        return (Slot("", 0, "static"),)

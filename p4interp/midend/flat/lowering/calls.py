@@ -1,0 +1,173 @@
+"""Inlining calls. Copy-in and copy-out are left out wherever the callee could not tell."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from p4interp import ir
+from p4interp.midend.flat import statements as flat
+from p4interp.midend.flat.expressions import Expr, Tree, Var
+from p4interp.midend.flat.lowering import (
+    expressions,
+    headers,
+    parsers,
+    statements,
+    undefined,
+    values,
+)
+from p4interp.midend.flat.lowering.context import Activation, Context
+from p4interp.midend.flat.lowering.places import Place
+from p4interp.semantics.architecture import nodes
+from p4interp.semantics.architecture.binding import has_effects
+from p4interp.semantics.runtime import limits
+from p4interp.support.diagnostics import Span
+
+_RETURNED_INT_WIDTH = 4 * limits.MAX_INT_SHIFT  # It is needed before the function's body is seen.
+
+
+def inline(
+    callee: ir.Routine,
+    arguments: Sequence[ir.Expression | Tree],
+    order: Sequence[int] | None,
+    span: Span,
+    context: Context,
+) -> Tree:
+    bound, places = _copy_in(callee, arguments, order or range(len(arguments)), context)
+    context.variables.update(bound)
+    result = None
+    if isinstance(callee, ir.Function) and not values.has_no_bits(callee.result):
+        zero = as_result(undefined.zero(callee.result, context))
+        result = context.fresh_like(callee.name, zero)
+        context.assign(result.leaves, zero.leaves)
+
+    def copy_out() -> None:
+        for parameter, place in places.items():
+            place.write(bound[parameter])
+
+    label = flat.Label(callee.name)
+    context.calls.append(Activation(span, label, result, copy_out))
+    with context.capture() as body:
+        statements.lower(callee.body, context)
+        if isinstance(callee, ir.Parser):
+            parsers.lower_states(callee, context)
+    result = context.calls.pop().result
+    context.span = context.in_program(span)
+    bindings = {p.name: values.without_shadows(bound[p], context) for p in callee.parameters}
+    context.emit(
+        flat.Scope(label, tuple(body), callee, bindings, callee.annotations, span=context.span)
+    )
+    copy_out()
+    return result or values.NOTHING
+
+
+def as_result(value: Tree) -> Tree:
+    if value.type is ir.INTEGER:
+        return expressions.int_of_width(value, _RETURNED_INT_WIDTH)
+    return value
+
+
+def unwind(context: Context) -> None:
+    """`exit` or `reject`: every running call copies out, and the target's block ends."""
+    running = context.calls
+    for depth in reversed(range(len(running))):
+        context.calls = running[:depth]
+        running[depth].copy_out()
+    context.calls = running
+    assert context.block
+    context.emit(flat.Leave(context.block.label, span=context.span))
+
+
+def _copy_in(
+    callee: ir.Routine,
+    arguments: Sequence[ir.Expression | Tree],
+    order: Sequence[int],
+    context: Context,
+) -> tuple[dict[ir.Variable, Tree], dict[ir.Variable, Place]]:
+    """The parameters' trees, and the places of those that must be copied out."""
+    places: dict[ir.Variable, Place] = {}
+
+    def evaluate(parameter: ir.Variable, argument: ir.Expression | Tree) -> Tree:
+        if isinstance(argument, Tree):
+            return argument
+        if parameter.direction not in ("out", "inout"):
+            return expressions.lower(argument, context)
+        place = places[parameter] = expressions.locate(argument, context)
+        if parameter.direction == "inout":
+            return place.copy()
+        return undefined.uninitialised(parameter.type, parameter.span, context)
+
+    parameters = [callee.parameters[position] for position in order]
+    trees = expressions.in_order(
+        lambda i: evaluate(callee.parameters[i], arguments[i]), order, context
+    )
+    given = dict(zip(parameters, trees, strict=True))
+    if not given:
+        return {}, {}
+    reachable = {
+        leaf
+        for variable in context.free_variables.of(callee)
+        if variable in context.variables
+        for leaf in context.variables[variable].leaves
+    }
+    is_simple = not any(has_effects(a) for a in arguments if not isinstance(a, Tree))
+    bound = _aliases(places, reachable) if is_simple else {}
+    unstable = reachable.union(*(tree.leaves for tree in bound.values()))
+    shared = list(bound)
+    for parameter, value in given.items():
+        if parameter not in places:
+            bound[parameter] = _read_only(parameter, value, unstable, context)
+        elif parameter not in bound:
+            bound[parameter] = context.fresh(parameter.name, parameter.type)
+            context.assign(bound[parameter].leaves, value.leaves)
+    for parameter in shared:
+        del places[parameter]
+        if parameter.direction == "out":
+            context.assign(bound[parameter].leaves, given[parameter].leaves)
+    return bound, places
+
+
+def _aliases(places: dict[ir.Variable, Place], reachable: set[Expr]) -> dict[ir.Variable, Tree]:
+    """The writable parameters that can be their arguments, since nothing else leads there."""
+    uses = Counter(
+        leaf for place in places.values() for _, tree in place.options for leaf in tree.leaves
+    )
+    return {
+        parameter: tree
+        for parameter, place in places.items()
+        if (tree := place.storage()) is not None
+        if all(uses[leaf] == 1 and leaf not in reachable for leaf in tree.leaves)
+    }
+
+
+def _read_only(parameter: ir.Variable, value: Tree, unstable: set[Expr], context: Context) -> Tree:
+    """Copies only the leaves that are computed, or that may change during the call."""
+    leaves = (
+        leaf
+        if isinstance(leaf, Var) and leaf not in unstable
+        else context.keep(leaf, parameter.name + slot.path, slot.role)
+        for leaf, slot in zip(value.leaves, context.layout.slots(value.type), strict=True)
+    )
+    return Tree(value.type, tuple(leaves))
+
+
+def call_python(native: nodes.Native, context: Context) -> Tree:
+    result = None
+    if native.type is not ir.VOID:
+        result = values.without_shadows(context.fresh("result", native.type), context)
+    context.emit(foreign(native, result, context))
+    return values.with_shadows(result, context) if result else values.NOTHING
+
+
+def foreign(native: nodes.Native, result: Tree | None, context: Context) -> flat.Foreign:
+    given = [a for a in native.arguments if not isinstance(a, nodes.PacketBytes)]
+    trees = iter(
+        expressions.in_order(lambda a: expressions.lower_defined(a, context), given, context)
+    )
+
+    def for_python(tree: Tree) -> Tree:
+        return values.without_shadows(headers.scrubbed(values.unpacked(tree), context), context)
+
+    arguments = tuple(
+        argument if isinstance(argument, nodes.PacketBytes) else for_python(next(trees))
+        for argument in native.arguments
+    )
+    return flat.Foreign(native, arguments, result, span=context.span)

@@ -1,0 +1,185 @@
+"""What lowering keeps track of, and how it writes statements."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from p4interp import ir
+from p4interp.midend.flat import build
+from p4interp.midend.flat import statements as flat
+from p4interp.midend.flat.expressions import Const, Expr, Role, Static, Tree, Var
+from p4interp.midend.flat.layout import Layout
+from p4interp.midend.flat.lowering.free_variables import FreeVariables
+from p4interp.midend.flat.walk import ENDINGS
+from p4interp.support.diagnostics import NOWHERE, Diagnostic, P4Error, Span
+
+if TYPE_CHECKING:
+    from p4interp.semantics.architecture.pipeline import Pipeline
+
+MAX_STATEMENTS = 1_000_000  # switch.p4 needs about a fiftieth of this.
+
+
+@dataclass
+class Activation:
+    """A call that is being inlined."""
+
+    span: Span
+    label: flat.Label
+    result: Tree | None
+    copy_out: Callable[[], None]
+
+
+class Block(NamedTuple):
+    """The parser or control that the target is running. `exit` and `reject` leave its label."""
+
+    label: flat.Label
+    error: Var
+    rejected: Var
+
+
+class Loop(NamedTuple):
+    end: flat.Label
+    iteration: flat.Label
+
+
+class Context:
+    def __init__(self, pipeline: Pipeline, for_checking: bool) -> None:
+        self.pipeline = pipeline
+        self.for_checking = for_checking
+        self.traps = pipeline.havoc.traps and not for_checking
+        self.layout = Layout(shadows=self.traps)
+        self.variables: dict[ir.Variable, Tree] = {}
+        self.calls: list[Activation] = []
+        self.loops: list[Loop] = []
+        self.block: Block | None = None
+        self.key: tuple[ir.Table, int] | None = None  # The table key that is being evaluated.
+        self.iterations: Var | None = None  # Counts towards the limit on loops.
+        self.invalidations: list[Span | None] = [None]  # What a `$since` shadow indexes.
+        self.span = NOWHERE
+        self.output: list[flat.Statement] = []
+        # Grows with each assignment. While it stands still, earlier expressions keep their values.
+        self.writes = 0
+        self._size = 0
+
+    @cached_property
+    def free_variables(self) -> FreeVariables:
+        return FreeVariables(self.pipeline.program)
+
+    def in_program(self, span: Span) -> Span:
+        if not span.source.is_library:
+            return span
+        return next((c.span for c in reversed(self.calls) if not c.span.source.is_library), span)
+
+    def emit(self, statement: flat.Statement) -> None:
+        if self.output and isinstance(self.output[-1], ENDINGS):
+            return
+        self.output.append(statement)
+        self.writes += not isinstance(statement, flat.Access | flat.If | flat.Fail)
+        self.grow(1)
+
+    def grow(self, size: int) -> None:
+        self._size += size
+        if self._size > MAX_STATEMENTS:
+            message = f"with its calls inlined, the program exceeds {MAX_STATEMENTS:,} statements"
+            hint = "`--engine reference` runs it as it is, but the checkers cannot take it"
+            raise P4Error.of("limit-flat-size", message, self.pipeline.span, hint)
+
+    @contextmanager
+    def capture(self, after: list[flat.Statement] | None = None) -> Iterator[list[flat.Statement]]:
+        """Diverts what is emitted into a new list, or onto the end of one."""
+        outer, self.output = self.output, [] if after is None else after
+        yield self.output
+        self.output = outer
+
+    def branch(
+        self,
+        condition: Expr,
+        then: Iterable[flat.Statement],
+        otherwise: Iterable[flat.Statement] = (),
+    ) -> None:
+        bodies = tuple(then), tuple(otherwise)
+        if isinstance(condition, Const):
+            for statement in bodies[not condition.value]:
+                self.emit(statement)
+        elif any(bodies):
+            self.emit(flat.If(condition, *bodies, span=self.span))
+
+    @contextmanager
+    def when(self, condition: Expr) -> Iterator[None]:
+        span = self.span
+        with self.capture() as body:
+            yield
+        self.span = span
+        self.branch(condition, body)
+
+    def fail_if(self, condition: Expr, explain: Callable[..., Diagnostic], *values: Expr) -> None:
+        self.branch(condition, [flat.Fail(explain, values, span=self.span)])
+
+    def fresh(self, name: str, type_: ir.Type) -> Tree:
+        self.grow(self.layout.size(type_))
+        slots = self.layout.slots(type_)
+        return Tree(type_, tuple(Var(name + slot.path, slot.width, slot.role) for slot in slots))
+
+    def fresh_like(self, name: str, value: Tree) -> Tree:
+        """The type `int` alone does not say how many bits are needed."""
+        if value.type is ir.INTEGER:
+            return Tree(value.type, (Var(name, value.leaves[0].width),))
+        return self.fresh(name, value.type)
+
+    def assign(self, targets: Sequence[Expr], values: Sequence[Expr]) -> None:
+        """All at once. A target that is not a variable is left alone."""
+        for target, value in zip(targets, values, strict=True):
+            if isinstance(target, Static):
+                self.static(target, value)
+        pairs = [
+            (target, value)
+            for target, value in zip(targets, values, strict=True)
+            if isinstance(target, Var) and target is not value and target.width
+        ]
+        if _overwrites_own_input(pairs):
+            pairs.reverse()
+            if _overwrites_own_input(pairs):
+                pairs = [(to, self.keep(value, to.name, to.role)) for to, value in pairs]
+        for target, value in pairs:
+            assert target.width == value.width, (target, value)
+            self.emit(flat.Assign(target, value, span=self.span))
+
+    def static(self, *leaves: Expr) -> object:
+        """No variable can hold a value without bits, so every path must give the same one."""
+        known = [leaf.value for leaf in leaves if isinstance(leaf, Static)]
+        if known and (self.for_checking or known == known[:1] * len(leaves)):
+            return known[0]
+        message = "a list, a string or a match kind that varies cannot be compiled"
+        hint = "`--engine reference` runs the program as it is"
+        raise P4Error.of("cannot-compile", message, self.span, hint)
+
+    def keep(self, value: Expr, name: str = "temporary", role: Role = "data") -> Expr:
+        """The present value, whatever is assigned later."""
+        if isinstance(value, Const | Static):
+            return value
+        kept = Var(name, value.width, "flag" if role == "data" and value.width == 1 else role)
+        self.emit(flat.Assign(kept, value, span=self.span))
+        return kept
+
+    def keep_all(self, tree: Tree, name: str = "temporary") -> Tree:
+        pairs = zip(tree.leaves, self.layout.slots(tree.type), strict=True)
+        return Tree(tree.type, tuple(self.keep(leaf, name + s.path, s.role) for leaf, s in pairs))
+
+    def atom(self, value: Expr) -> Expr:
+        """A value that is cheap to mention twice."""
+        return value if isinstance(value, Var) else self.keep(value)
+
+
+def _overwrites_own_input(pairs: Sequence[tuple[Var, Expr]]) -> bool:
+    if len(pairs) < 2:
+        return False
+    written: set[Var] = set()
+    for target, value in pairs:
+        if not isinstance(value, Const) and not written.isdisjoint(build.variables(value)):
+            return True
+        written.add(target)
+    return False

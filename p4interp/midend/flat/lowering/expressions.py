@@ -1,0 +1,242 @@
+"""Expressions. Their effects are emitted as statements, and what is left is pure."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import TypeVar
+
+from p4interp import ir
+from p4interp.midend.flat import build
+from p4interp.midend.flat.expressions import Const, Expr, Ite, PacketSize, Static, Tree
+from p4interp.midend.flat.lowering import (
+    calls,
+    headers,
+    operators,
+    parsers,
+    tables,
+    undefined,
+    values,
+    wire,
+)
+from p4interp.midend.flat.lowering.context import Context
+from p4interp.midend.flat.lowering.places import Option, Place, SlicePlace
+from p4interp.semantics.architecture import nodes
+from p4interp.semantics.runtime.havoc import Cause
+
+T = TypeVar("T")
+
+
+def lower(expression: ir.Expression, context: Context) -> Tree:
+    type_ = expression.type
+    match expression:
+        case ir.Constant(value):
+            return values.constant(value, type_, context)
+        case ir.Read() | ir.Field() | ir.Index() | ir.Slice() | ir.Next() | ir.Last():
+            return locate(expression, context).read()
+        case ir.Binary("&&", left, right):
+            return _conditional(left, right, _truth(False, expression), context)
+        case ir.Binary("||", left, right):
+            return _conditional(left, _truth(True, expression), right, context)
+        case ir.Conditional(condition, then, otherwise):
+            return _conditional(condition, then, otherwise, context)
+        case ir.Aggregate(parts, order):
+            positions = order or range(len(parts))
+            trees = dict(
+                zip(positions, lower_all([parts[i] for i in positions], context), strict=True)
+            )
+            return values.aggregate(type_, [trees[i] for i in range(len(parts))], context)
+        case ir.Omitted():
+            return values.constant(ir.zero(type_), type_, context)
+        case ir.Call(callee, arguments, order):
+            return calls.inline(callee, arguments, order, expression.span, context)
+        case ir.ExternCall(receiver):
+            (instance,) = (lower(receiver, context) if receiver else values.NOTHING).leaves
+            return _extern_call(expression, instance, context)
+        case ir.Lookahead():
+            return wire.lookahead(expression, context)
+        case nodes.Unspecified(what, cause, stale):
+            undefined.report_undefined(build.TRUE, expression, cause, context, what)
+            return undefined.arbitrary(cause, locate(stale, context).load(), context)
+        case nodes.Native():
+            return calls.call_python(expression, context)
+    return values.scalar(type_, _scalar_operation(expression, context), context)
+
+
+def _scalar_operation(expression: ir.Expression, context: Context) -> Expr:
+    match expression:
+        case ir.Binary("==" | "!=" as operator, left, right) if left.type is not ir.INTEGER:
+            sides = in_order(lambda side: lower_defined(side, context), (left, right), context)
+            same = values.equal(sides[0], sides[1], context)
+            return same if operator == "==" else build.not_(same)
+        case ir.Binary(operator, left, right):
+            first, second = [bits_of(tree) for tree in lower_all([left, right], context)]
+            if left.type is ir.INTEGER:
+                first, second = operators.widened(operator, first, second)
+            signed = operators.is_signed(left.type)
+            return operators.arithmetic(operator, first, second, signed, expression, context)
+        case ir.Cast(operand) | ir.Unary(_, operand) if expression.type is ir.INTEGER:
+            narrow = bits(operand, context)
+            wide = build.resize(narrow, narrow.width + 1, operators.is_signed(operand.type))
+            if isinstance(expression, ir.Cast):
+                return wide
+            return operators.unary(expression.operator, wide)
+        case ir.Unary(operator, operand):
+            return operators.unary(operator, bits(operand, context))
+        case ir.Cast(operand):
+            width = ir.fixed_width(expression.type)
+            return build.resize(bits(operand, context), width, operators.is_signed(operand.type))
+        case ir.IsValid(operand):
+            return headers.is_valid(lower(operand, context), context)
+        case ir.LastIndex(stack):
+            index = locate(stack, context).load(1).leaves[0]
+            is_empty, last = build.equals(index, 0), build.binary("sub", index, Const(1, 32))
+            undefined.report_undefined(is_empty, expression, Cause.OUT_OF_RANGE, context)
+            return build.choose(is_empty, undefined.choose(Cause.OUT_OF_RANGE, last, context), last)
+        case ir.ApplyTable(table):
+            return tables.apply(table, expression.span, context).hit
+        case ir.PacketLength():
+            return context.keep(PacketSize("input bytes"), "length")
+        case nodes.OutputLength():
+            return context.keep(PacketSize("output bytes"), "length")
+    raise AssertionError(f"no rule for {expression}")
+
+
+def bits(expression: ir.Expression, context: Context) -> Expr:
+    return bits_of(lower(expression, context))
+
+
+def bits_of(scalar: Tree) -> Expr:
+    match scalar.leaves[0]:
+        case Static(int(number)):  # An `int`, as a shift or an index.
+            return build.const(number, max(32, number.bit_length() + 1))
+        case leaf:
+            return leaf
+
+
+def int_of_width(value: Tree, width: int) -> Tree:
+    """Where paths meet, an `int` must have the same bits on each."""
+    return Tree(ir.INTEGER, (build.resize(bits_of(value), width, signed=True),))
+
+
+def lower_defined(expression: ir.Expression, context: Context) -> Tree:
+    return undefined.defined(lower(expression, context), expression, context)
+
+
+def lower_all(expressions: Sequence[ir.Expression], context: Context) -> list[Tree]:
+    return in_order(lambda expression: lower(expression, context), expressions, context)
+
+
+def in_order(step: Callable[[T], Tree], items: Iterable[T], context: Context) -> list[Tree]:
+    """Saves the earlier results ahead of any step that might change what they mention."""
+    results: list[Tree] = []
+    saved = 0
+    for item in items:
+        position, writes = len(context.output), context.writes
+        result = step(item)
+        if context.writes != writes and saved < len(results):
+            with context.capture() as saving:
+                results[saved:] = [context.keep_all(earlier) for earlier in results[saved:]]
+            context.output[position:position] = saving
+            saved = len(results)
+        results.append(result)
+    return results
+
+
+def _truth(value: bool, near: ir.Expression) -> ir.Expression:
+    return ir.Constant(value, type=ir.BOOL, span=near.span)
+
+
+def _extern_call(call: ir.ExternCall, receiver: Expr, context: Context) -> Tree:
+    if isinstance(receiver, Ite):  # An element of an array of instances.
+        then, otherwise = (
+            partial(_extern_call, call, each, context)
+            for each in (receiver.then, receiver.otherwise)
+        )
+        return _either(receiver.condition, then, otherwise, context)
+    instance = receiver.value if isinstance(receiver, Static) else None
+    assert instance is None or isinstance(instance, ir.ExternInstance)
+    return lower(context.pipeline.externs.bind(call, instance), context)
+
+
+def _conditional(
+    test: ir.Expression, then: ir.Expression, otherwise: ir.Expression, context: Context
+) -> Tree:
+    # Not `partial`: recursion through C meets a low limit in Python 3.12.
+    branches = (lambda: lower(then, context)), (lambda: lower(otherwise, context))
+    return _either(bits(test, context), branches[0], branches[1], context)
+
+
+def _either(
+    condition: Expr, then: Callable[[], Tree], otherwise: Callable[[], Tree], context: Context
+) -> Tree:
+    if isinstance(condition, Const):
+        return then() if condition.value else otherwise()
+    writes = context.writes
+    with context.capture() as if_true:
+        first = then()
+    with context.capture() as if_false:
+        second = otherwise()
+    if first.type is ir.INTEGER:
+        width = max(bits_of(first).width, bits_of(second).width)
+        first, second = int_of_width(first, width), int_of_width(second, width)
+    if first.type is ir.VOID:
+        result = values.NOTHING
+    elif values.has_no_bits(first.type):
+        result = Tree(first.type, (Static(context.static(*first.leaves, *second.leaves)),))
+    elif context.writes == writes:
+        pairs = zip(first.leaves, second.leaves, strict=True)
+        result = Tree(first.type, tuple(build.choose(condition, *pair) for pair in pairs))
+    else:
+        result = context.fresh_like("chosen", first)
+        for body, tree in (if_true, first), (if_false, second):
+            with context.capture(after=body):
+                context.assign(result.leaves, tree.leaves)
+    context.branch(condition, if_true, if_false)
+    return result
+
+
+def locate(expression: ir.Expression, context: Context) -> Place:
+    match expression:
+        case ir.Read(variable):
+            return Place(expression, context, [Option(build.TRUE, context.variables[variable])])
+        case ir.Field(base, name):
+            return locate(base, context).part(expression, name)
+        case ir.Slice(base, low):
+            return SlicePlace(expression, locate(base, context), _offset(low, context))
+        case ir.Index(base, index):
+            return _element(locate(base, context), _offset(index, context), expression, context)
+        case ir.Next(stack):
+            return _relative_to_next(locate(stack, context), 0, expression, context)
+        case ir.Last(stack):
+            return _relative_to_next(locate(stack, context), -1, expression, context)
+    value = context.keep_all(lower(expression, context))
+    return Place(expression, context, [Option(build.TRUE, value)])
+
+
+def _offset(expression: ir.Expression, context: Context) -> Expr:
+    """An index or a slice's start, widened so that a negative one is out of every range."""
+    offset = bits(expression, context)
+    wide = build.resize(offset, max(offset.width, 32), operators.is_signed(expression.type))
+    return context.keep(wide, "index", "counter")
+
+
+def _element(whole: Place, index: Expr, expression: ir.Expression, context: Context) -> Place:
+    size = len(context.layout.ranges(whole.source.type))
+    if isinstance(index, Const) and index.value < size:
+        return whole.part(expression, index.value)
+    is_beyond = build.not_(build.binary("ult", index, Const(size, index.width)))
+    undefined.report_undefined(is_beyond, expression, Cause.OUT_OF_RANGE, context)
+    stray = undefined.arbitrary(
+        Cause.OUT_OF_RANGE, undefined.zero(expression.type, context), context
+    )
+    return whole.element(expression, index, Option(is_beyond, stray))
+
+
+def _relative_to_next(
+    whole: Place, offset: int, expression: ir.Expression, context: Context
+) -> Place:
+    position = build.binary("add", whole.load(1).leaves[0], build.const(offset, 32))
+    index = context.keep(position, "index", "counter")
+    size = len(context.layout.ranges(whole.source.type))
+    is_beyond = build.not_(build.binary("ult", index, Const(size, 32)))
+    parsers.reject_if(is_beyond, "StackOutOfBounds", expression.span, context)
+    return whole.element(expression, index)

@@ -1,0 +1,162 @@
+"""L-values. Which variables a place stands for may depend on an index that is not yet known."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from p4interp import ir
+from p4interp.midend.flat import build
+from p4interp.midend.flat.expressions import Const, Expr, Tree, Var
+from p4interp.midend.flat.lowering import headers, undefined, values
+from p4interp.midend.flat.lowering.context import Context
+from p4interp.semantics.runtime.havoc import Cause
+
+
+class Option(NamedTuple):
+    condition: Expr
+    tree: Tree  # Leaves that are not variables ignore writes.
+
+
+@dataclass
+class Place:
+    source: ir.Expression
+    context: Context
+    options: list[Option]  # The condition of exactly one holds.
+    whole: Place | None = None
+
+    def part(self, source: ir.Expression, step: str | int) -> Place:
+        layout = self.context.layout
+        options = [Option(condition, layout.part(tree, step)) for condition, tree in self.options]
+        return Place(source, self.context, options, self)
+
+    def element(self, source: ir.Expression, index: Expr, beyond: Option | None = None) -> Place:
+        options = [
+            Option(chosen, element)
+            for condition, stack in self.options
+            for position, element in enumerate(self.context.layout.parts(stack))
+            if (chosen := build.all_of([condition, build.equals(index, position)])) != build.FALSE
+        ]
+        if beyond and beyond.condition != build.FALSE:
+            options.append(beyond)
+        nowhere = Option(build.TRUE, undefined.zero(source.type, self.context))
+        return Place(source, self.context, options or [nowhere], self)
+
+    def header(self) -> Place | None:
+        if self.whole is None or isinstance(self.whole.source.type, ir.HeaderType):
+            return self.whole
+        return self.whole.header()
+
+    def union(self) -> Place | None:
+        return (
+            self.whole if self.whole and isinstance(self.whole.source.type, ir.UnionType) else None
+        )
+
+    def storage(self) -> Tree | None:
+        """Its variables, if to assign them is all that a write does."""
+        tree = self.options[0].tree
+        is_plain = len(self.options) == 1 and not self.header() and not self.union()
+        return tree if is_plain and all(isinstance(leaf, Var) for leaf in tree.leaves) else None
+
+    def each(self) -> Iterator[Tree]:
+        """Each option in turn. What is emitted meanwhile runs only if that is the one."""
+        for condition, tree in self.options:
+            with self.context.when(condition):
+                yield tree
+
+    def load(self, count: int | None = None) -> Tree:
+        """All leaves, or the first `count`."""
+        leaves = self.options[-1].tree.leaves[:count]
+        for condition, tree in reversed(self.options[:-1]):
+            pairs = zip(tree.leaves[:count], leaves, strict=True)
+            leaves = tuple(build.choose(condition, then, otherwise) for then, otherwise in pairs)
+        return Tree(self.source.type, leaves)
+
+    def store(self, value: Tree) -> None:
+        for tree in self.each():
+            self.context.assign(tree.leaves, value.leaves)
+
+    def copy(self) -> Tree:
+        stored, valid = self.load(), self.touch_header(is_write=False)
+        if valid is None or self.context.traps:
+            return stored
+        chosen = undefined.arbitrary(Cause.INVALID_HEADER, stored, self.context)
+        pairs = zip(stored.leaves, chosen.leaves, strict=True)
+        return Tree(stored.type, tuple(build.choose(valid, *pair) for pair in pairs))
+
+    def read(self) -> Tree:
+        tree = self.copy()
+        if isinstance(tree.type, ir.ScalarType | ir.VarbitType) and self.context.traps:
+            undefined.defined(tree, self.source, self.context)
+            return Tree(tree.type, (*tree.leaves[:-1], Const(0, 2)))
+        return tree
+
+    def write(self, value: Tree) -> None:
+        self.touch_header(is_write=True)
+        self.store(value)
+        self.invalidate_siblings()
+
+    def invalidate_siblings(self) -> None:
+        """Whatever is assigned to one member of a union, the others become invalid."""
+        if (union := self.union()) is None:
+            return
+        assert isinstance(self.source, ir.Field) and isinstance(union.source.type, ir.UnionType)
+        context, span = self.context, self.context.in_program(self.source.span)
+        always = context.pipeline.target.invalidates_whole_unions
+        for tree in union.each():
+            members = dict(zip(union.source.type.fields, context.layout.parts(tree), strict=True))
+            is_valid = members.pop(self.source.name).leaves[0]
+            with context.when(build.TRUE if always else is_valid):
+                for member in members.values():
+                    context.assign(member.leaves, headers.invalidated(member, span, context).leaves)
+
+    def touch_header(self, is_write: bool) -> Expr | None:
+        """The validity of the header that this lies in, if any."""
+        if (place := self.header()) is None:
+            return None
+        header, name = place.load(2), ir.describe(place.source)
+        undefined.notice_invalid(name, header, is_write, self.source.span, self.context)
+        return header.leaves[0]
+
+
+class SlicePlace(Place):
+    def __init__(self, source: ir.Expression, base: Place, low: Expr) -> None:
+        super().__init__(source, base.context, base.options, base)
+        self.base, self.low = base, low
+
+    def storage(self) -> None:
+        return None
+
+    def load(self, count: int | None = None) -> Tree:
+        return self._cut(self.base.load())
+
+    def copy(self) -> Tree:
+        return self._cut(self.base.copy())
+
+    def read(self) -> Tree:
+        return self._cut(self.base.read())
+
+    def store(self, value: Tree) -> None:
+        old, new = self.base.load().leaves[0], value.leaves[0]
+        if isinstance(self.low, Const) and (top := self.low.value + new.width) <= old.width:
+            above, below = (
+                build.slice_(old, top, old.width - top),
+                build.slice_(old, 0, self.low.value),
+            )
+            merged = build.concat([above, new, below])
+        else:
+            mask, bits = (
+                build.binary("shl", build.resize(part, old.width), self.low)
+                for part in (build.const(-1, new.width), new)
+            )
+            merged = build.binary("or", build.binary("and", old, build.not_(mask)), bits)
+        self.base.store(values.scalar(self.base.source.type, merged, self.context))
+
+    def _cut(self, whole: Tree) -> Tree:
+        bits, width = whole.leaves[0], ir.fixed_width(self.source.type)
+        if isinstance(self.low, Const) and self.low.value + width <= bits.width:
+            cut = build.slice_(bits, self.low.value, width)
+        else:
+            cut = build.resize(build.binary("lshr", bits, self.low), width)
+        return values.scalar(self.source.type, cut, self.context)

@@ -1,0 +1,43 @@
+"""Applying a table: one arm for each action."""
+
+from p4interp import ir
+from p4interp.midend.flat import statements as flat
+from p4interp.midend.flat.expressions import Tree, Var
+from p4interp.midend.flat.lowering import calls, expressions, statements, values
+from p4interp.midend.flat.lowering.context import Context
+from p4interp.support.diagnostics import Span
+
+
+def apply(table: ir.Table, span: Span, context: Context) -> flat.Apply:
+    context.span = span
+    trees = expressions.in_order(lambda i: _key(table, i, context), range(len(table.keys)), context)
+    keys = tuple(map(expressions.bits_of, trees))
+    application = flat.Apply(
+        table,
+        keys,
+        hit=Var(f"{table.name}.hit", 1, "flag"),
+        action=Var(f"{table.name}.action", max(len(table.actions) - 1, 1).bit_length(), "flag"),
+        on_hit=statements.nested(context.pipeline.on_hit[table], context),
+        arms=tuple(_arm(listed, span, context) for listed in table.actions),
+        span=span,
+    )
+    context.emit(application)
+    return application
+
+
+def _key(table: ir.Table, position: int, context: Context) -> Tree:
+    outer, context.key = context.key, (table, position)
+    tree = expressions.lower(table.keys[position].expression, context)
+    context.key = outer
+    return tree
+
+
+def _arm(listed: ir.TableAction, span: Span, context: Context) -> flat.Arm:
+    data = tuple(
+        values.without_shadows(context.fresh(parameter.name, parameter.type), context)
+        for parameter in listed.action.data
+    )
+    supplied = [values.with_shadows(tree, context) for tree in data]
+    with context.capture() as body:
+        calls.inline(listed.action, [*listed.arguments, *supplied], None, span, context)
+    return flat.Arm(data, tuple(body))

@@ -1,0 +1,233 @@
+"""Flat statements. Every variable starts at zero when a packet arrives."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from typing import NamedTuple, TypeAlias
+
+from p4interp import ir
+from p4interp.midend.flat.expressions import Expr, Tree, Var
+from p4interp.semantics.architecture.nodes import Native, PacketBytes
+from p4interp.support.diagnostics import Diagnostic, Span
+
+
+@dataclass(slots=True, eq=False)
+class Statement:
+    _: KW_ONLY
+    span: Span  # Where the code comes from a target, that of the program's call.
+
+
+Body: TypeAlias = tuple[Statement, ...]
+
+
+@dataclass(slots=True, eq=False)
+class Label:
+    name: str
+
+
+# Values and control
+
+
+@dataclass(slots=True, eq=False)
+class Assign(Statement):
+    target: Var
+    value: Expr
+
+
+@dataclass(slots=True, eq=False)
+class If(Statement):
+    condition: Expr
+    then: Body
+    otherwise: Body = ()
+
+
+@dataclass(slots=True, eq=False)
+class Scope(Statement):
+    """A body that `Leave` can end early: an inlined call, a loop, an annotated block.
+
+    For a call, `bindings` has the parameters by name. Copy-in comes before the scope and copy-out
+    after it; where nothing could tell, a parameter simply is its argument's variables.
+    """
+
+    label: Label
+    body: Body
+    routine: ir.Routine | None = None
+    bindings: Mapping[str, Tree] = field(default_factory=dict)
+    annotations: ir.Annotations = ()
+
+
+@dataclass(slots=True, eq=False)
+class Leave(Statement):
+    """Goes on after the enclosing scope that has this label."""
+
+    label: Label
+
+
+class State(NamedTuple):
+    label: Label
+    body: Body
+    origin: ir.State | None = None
+
+
+@dataclass(slots=True, eq=False)
+class StateMachine(Statement):
+    """A parser's states, or a loop. It starts in the first state, and ends when a body runs out.
+
+    Loops that a counter bounds are unrolled, and the states are sorted, so a jump goes backwards
+    only in a loop that remains.
+    """
+
+    states: tuple[State, ...]
+
+
+@dataclass(slots=True, eq=False)
+class Jump(Statement):
+    """To a state of an enclosing machine."""
+
+    label: Label
+
+
+@dataclass(slots=True, eq=False)
+class Fail(Statement):
+    """Stops the packet at a limit or a trap. `explain` takes the arguments' values."""
+
+    explain: Callable[..., Diagnostic]
+    arguments: tuple[Expr, ...] = ()
+
+
+@dataclass(slots=True, eq=False)
+class Access(Statement):
+    """For checkers only: a field of `header` is read or written, which is safe if `valid`."""
+
+    header: str  # As the source names it there.
+    valid: Expr
+    is_write: bool
+    key: tuple[ir.Table, int] | None = None  # If this is a read for a key of the next `Apply`.
+
+
+# The switch's state
+
+
+class Arm(NamedTuple):
+    data: tuple[Tree, ...]  # Variables, which receive the action's data.
+    body: Body
+
+
+@dataclass(slots=True, eq=False)
+class Apply(Statement):
+    """Looks the keys up, sets `hit` and `action`, runs `on_hit` on a hit, then `arms[action]`."""
+
+    table: ir.Table
+    keys: tuple[Expr, ...]
+    hit: Var
+    action: Var
+    on_hit: Body
+    arms: tuple[Arm, ...]  # One for each of `table.actions`.
+
+
+@dataclass(slots=True, eq=False)
+class InValueSet(Statement):
+    """Sets `target` to whether the keys are in a value set."""
+
+    target: Var
+    value_set: ir.ValueSet
+    keys: tuple[Expr, ...]
+
+
+@dataclass(slots=True, eq=False)
+class Foreign(Statement):
+    """Calls `native.function`. The leaves of `result` are variables."""
+
+    native: Native
+    arguments: tuple[Tree | PacketBytes, ...]
+    result: Tree | None
+
+
+# The packet. Nothing reads past its end: a test of `PacketSize` always comes first.
+
+
+@dataclass(slots=True, eq=False)
+class Extract(Statement):
+    """Fills the variables in turn from the cursor on, and moves it past them unless `peeks`."""
+
+    targets: tuple[Var, ...]
+    peeks: bool = False
+
+
+@dataclass(slots=True, eq=False)
+class ExtractVarbit(Statement):
+    """Moves the cursor on by `bits`, which `target` receives in its lowest places."""
+
+    target: Var | None
+    bits: Expr
+
+
+@dataclass(slots=True, eq=False)
+class Emit(Statement):
+    values: tuple[Expr, ...]
+
+
+@dataclass(slots=True, eq=False)
+class EmitVarbit(Statement):
+    """Emits the lowest `bits` bits of the value. The others are zero."""
+
+    value: Expr
+    bits: Expr
+
+
+# Between the blocks. These mean what their namesakes in `architecture.nodes` do.
+
+
+@dataclass(slots=True, eq=False)
+class Rewind(Statement):
+    pass
+
+
+@dataclass(slots=True, eq=False)
+class Reload(Statement):
+    pass
+
+
+@dataclass(slots=True, eq=False)
+class Blame(Statement):
+    """Makes `line` what a later `Drop` of this packet or its copies names. At first it is None."""
+
+    line: Span | None
+
+
+@dataclass(slots=True, eq=False)
+class Replicate(Statement):
+    stage: str
+    copies: Foreign
+    targets: tuple[Tree, ...]  # Scalar variables.
+    if_none: Body
+
+
+@dataclass(slots=True, eq=False)
+class Goto(Statement):
+    stage: str
+
+
+@dataclass(slots=True, eq=False)
+class Send(Statement):
+    port: Expr
+    max_bytes: Expr | None = None
+
+
+@dataclass(slots=True, eq=False)
+class Drop(Statement):
+    reason: str
+
+
+@dataclass(slots=True, eq=False)
+class Finish(Statement):
+    pass
+
+
+class Program(NamedTuple):
+    stages: dict[str, Body]  # A packet starts in the first.
+    variables: dict[str, Tree]  # The target's, by name.
+    # What travels from stage to stage. A stage assigns any other variable before it reads it.
+    carried: tuple[Var, ...]
+    port: Var  # Holds the arrival port at the start.

@@ -1,0 +1,107 @@
+"""A program joined with its target and its state: what an engine runs and a checker checks."""
+
+from collections.abc import Callable, Sequence
+from types import ModuleType
+from typing import Protocol, TypeVar
+
+from p4interp import ir
+from p4interp.ir import walk
+from p4interp.semantics.architecture import nodes
+from p4interp.semantics.architecture.binding import Externs
+from p4interp.semantics.architecture.plain_externs import guarded
+from p4interp.semantics.architecture.steps import block
+from p4interp.semantics.architecture.target import Target
+from p4interp.semantics.runtime.havoc import Havoc, Policy
+from p4interp.semantics.runtime.state import Runtime
+from p4interp.support.diagnostics import NOWHERE, P4Error
+
+T = TypeVar("T")
+
+
+class Engine(Protocol):
+    def process(self, data: bytes, port: int) -> list[tuple[int, bytes]]:
+        """The packets that leave, each with its port. Drops are counted in `Runtime.drops`."""
+
+
+class Pipeline:
+    def __init__(
+        self,
+        program: ir.Program,
+        architecture: type[Target],
+        runtime: Runtime,
+        havoc: Policy = "target",
+        plugins: Sequence[ModuleType] = (),
+    ) -> None:
+        self.program = program
+        self.runtime = runtime
+        self.span = program.main.span if program.main else NOWHERE
+
+        def ask(question: Callable[[], T]) -> T:
+            try:
+                return guarded(question, architecture.__name__, self.span, "bad-target")()
+            except P4Error as error:
+                raise _misfit(program, architecture) or error from error.__cause__
+
+        self.target = ask(lambda: architecture(program, runtime))
+        self.havoc = Havoc(havoc, architecture.havoc, runtime.random)
+        self.externs = Externs(self.target, plugins)
+        for declaration in walk.declarations(program):
+            if isinstance(declaration, ir.ExternInstance):
+                self.externs.instantiate(declaration)
+        tables = runtime.tables.items()
+        self.on_hit = ask(lambda: {key: block(self.target.attach(table)) for key, table in tables})
+        self.stages = ask(lambda: {stage.name: stage for stage in self.target.stages()})
+        if not self.stages:
+            raise P4Error.of("bad-target", "the target has no stages")
+        self.entry = next(iter(self.stages.values()))
+        self.variables = self.target.variables
+        assert isinstance(self.target.port.expression, ir.Read)
+        self.port = self.target.port.expression.variable
+        self._blamed = {_identity(term.expression) for term in self.target.blamed}
+        for stage in self.stages.values():
+            for node in walk.nodes(stage.body):
+                self._examine(node)
+
+    def _examine(self, node: ir.Statement | ir.Expression) -> None:
+        match node:
+            case nodes.Goto(stage) | nodes.Replicate(stage) if stage not in self.stages:
+                hint = f"its stages are {', '.join(self.stages)}"
+                raise P4Error.of("bad-target", f"the target has no stage `{stage}`", None, hint)
+            case nodes.RunBlock(ir.Call(callee, arguments)):
+                for parameter, argument in zip(callee.parameters, arguments, strict=True):
+                    if argument.type != parameter.type:
+                        raise P4Error.of(
+                            "wrong-target",
+                            f"the target passes `{argument.type}` for `{parameter.name}`,"
+                            f" which is declared as `{parameter.type}`",
+                            parameter.span,
+                        )
+                    if self.is_blamed(argument):
+                        self._blamed.add(parameter)
+
+    def error(self, name: str) -> int:
+        """The value of one of the errors that core.p4 declares."""
+        return self.program.errors.members.get(name, 0)
+
+    def is_blamed(self, place: ir.Expression) -> bool:
+        """Whether an assignment to `place` is what a later drop should name."""
+        return _identity(place) in self._blamed
+
+
+def _misfit(program: ir.Program, architecture: type[Target]) -> P4Error | None:
+    """The likely cause of a target's failure, if it was forced on another package."""
+    package = getattr(architecture, "package", None)
+    if program.main is None or package in (None, program.main.type_name):
+        return None
+    message = f"this target runs `{package}`, and `{program.main.type_name}` is unlike it"
+    return P4Error.of("wrong-target", message, program.main.span, "leave out --target")
+
+
+def _identity(place: ir.Expression) -> object:
+    """A field is known by its struct's type, so that it is recognised under any parameter name."""
+    match place:
+        case ir.Field(base, name):
+            return base.type, name
+        case ir.Read(variable):
+            return variable
+    return place

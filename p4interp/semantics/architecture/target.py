@@ -1,0 +1,86 @@
+"""What an architecture must provide. Both engines and both checkers work from this alone."""
+
+from __future__ import annotations
+
+import sys
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from types import ModuleType
+from typing import TYPE_CHECKING, ClassVar
+
+from p4interp import ir
+from p4interp.semantics.architecture.nodes import Stage
+from p4interp.semantics.architecture.steps import Steps, is_packet
+from p4interp.semantics.architecture.terms import Term, read
+from p4interp.support.diagnostics import NOWHERE, P4Error
+
+if TYPE_CHECKING:
+    from p4interp.semantics.runtime.havoc import Cause, Choice
+    from p4interp.semantics.runtime.state import Runtime
+    from p4interp.semantics.runtime.table import Table
+
+
+class Target(ABC):
+    """One program on one architecture.
+
+    The include files lie in the folder `include` beside the subclass's module, or else right
+    beside it.
+    """
+
+    package: ClassVar[str]  # The type of `main` that selects this target.
+    havoc: ClassVar[Mapping[Cause, Choice]] = {}  # What the real thing does. The default is zero.
+    port_width: ClassVar[int] = 32
+    # Whether `advance` and a varbit's size give ParserInvalidArgument unless they are whole bytes.
+    parses_whole_bytes: ClassVar[bool] = True
+    # The next two are as the specification has them, unless the real thing departs from it.
+    no_match_error: ClassVar[str] = "NoMatch"  # Of a `select` in which no case matches.
+    # Whether to invalidate one member of a union is to invalidate all.
+    invalidates_whole_unions: ClassVar[bool] = True
+
+    def __init__(self, program: ir.Program, runtime: Runtime) -> None:
+        self.program = program
+        self.runtime = runtime
+        self.variables: list[ir.Variable] = []
+        self.port = self.variable("arrival_port", ir.BitsType(self.port_width))
+        # The places that decide a drop. A drop names the line that last assigned one of them.
+        self.blamed: list[Term] = []
+
+    @abstractmethod
+    def stages(self) -> Sequence[Stage]:
+        """Every packet starts in the first, with `port` set and all other variables cleared."""
+
+    def externs(self) -> Sequence[ModuleType]:
+        """The modules whose functions and classes implement the externs of the same names."""
+        return [sys.modules[type(self).__module__]]
+
+    def attach(self, table: Table) -> Steps:
+        """Acts on a table's properties, once. Returns what runs on each hit, before the action."""
+        return ()
+
+    def variable(self, name: str, type_: ir.Type) -> Term:
+        """Declares a variable that travels with the packet, from stage to stage."""
+        self.variables.append(ir.Variable(name, type_, span=NOWHERE))
+        return read(self.variables[-1])
+
+    def variables_for(self, routine: ir.Routine) -> list[Term]:
+        """Declares a variable for each parameter of a block, but for the packet."""
+        return [self.variable(p.name, p.type) for p in routine.parameters if not is_packet(p.type)]
+
+    def block(self, *path: int | str) -> ir.Parser | ir.Control:
+        """An argument of `main`, by position or name. Further steps lead into nested packages."""
+        found: ir.Argument | None = self.program.main
+        for step in path:
+            arguments = found.arguments if isinstance(found, ir.Package) else {}
+            if isinstance(step, int):
+                found = dict(enumerate(arguments.values())).get(step)
+            else:
+                found = arguments.get(step)
+        if not isinstance(found, ir.Parser | ir.Control):
+            where = ".".join(map(str, path))
+            raise P4Error.of(
+                "wrong-target",
+                f"`main` has no parser or control as its argument {where}",
+                self.program.main.span if self.program.main else None,
+                f"this target runs programs whose `main` is a `{self.package}`",
+            )
+        return found

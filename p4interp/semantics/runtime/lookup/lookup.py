@@ -1,0 +1,111 @@
+"""A table's entries. All keys are joined into one integer, with any `lpm` key lowest.
+
+Exact and LPM entries are then prefixes of that integer, and go into one hash for each length.
+Entries that overlap in any other way, or have priorities, need the `Classifier`.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Generic, TypeAlias
+
+from p4interp.semantics.runtime.lookup.classifier import Classifier
+from p4interp.semantics.runtime.lookup.rules import Bound, Payload, Region
+
+# For each key, (value, mask), or (low, high) if its kind is `range`, as unsigned bit patterns.
+# A range whose low end is the greater wraps around, as a signed one does that includes -1 and 0.
+Match: TypeAlias = Sequence[tuple[int, int]]
+
+
+class Lookup(Generic[Payload]):
+    """The larger priority wins, then the longer prefix in an LPM table, then the earlier entry.
+
+    Compiled code joins the keys itself, by `shifts`. It then tries `get(key >> shift)` for each
+    `(shift, get)` in `probes`, a list that is only ever changed in place.
+    """
+
+    def __init__(self, kinds: Sequence[str], widths: Sequence[int]) -> None:
+        self.shifts = [0] * len(kinds)
+        self.probes: list[tuple[int, Callable[[int], Payload | None]]] = []
+        self._width = 0
+        for position in sorted(range(len(kinds)), key=lambda p: (kinds[p] != "lpm", -p)):
+            self.shifts[position] = self._width
+            self._width += widths[position]
+        self._all_bits = (1 << self._width) - 1
+        self._keys = [
+            (kind == "range", shift, (1 << width) - 1)
+            for kind, shift, width in zip(kinds, self.shifts, widths, strict=True)
+        ]
+        self._prefers_longer = set(kinds) <= {"exact", "lpm"}
+        self._prefixes: dict[int, dict[int, Payload]] = {}  # By the number of bits they ignore.
+        self._classifier: Classifier[Payload] | None = None
+        if not self._prefers_longer:
+            self._classify()
+
+    def find(self, key: Sequence[int]) -> Payload | None:
+        joined = 0
+        for part, shift in zip(key, self.shifts, strict=True):
+            joined |= part << shift
+        for shift, get in self.probes:
+            if (payload := get(joined >> shift)) is not None:
+                return payload
+        return None
+
+    def insert(self, match: Match, priority: int | None, payload: Payload) -> None:
+        """An entry with the same match and priority gets the new payload, and keeps its place."""
+        region = value, mask, _ = self._region(match)
+        ignored = mask ^ self._all_bits
+        if self._classifier or priority or ignored & (ignored + 1):
+            self._classify().insert(region, self._rank(mask, priority), payload)
+            return
+        shift = ignored.bit_length()
+        if shift not in self._prefixes:
+            self._prefixes[shift] = {}
+            self._list_probes()
+        self._prefixes[shift][value >> shift] = payload
+
+    def remove(self, match: Match, priority: int | None) -> None:
+        """The entry must be there."""
+        region = value, mask, _ = self._region(match)
+        if self._classifier:
+            self._classifier.remove(region, self._rank(mask, priority))
+            return
+        shift = (mask ^ self._all_bits).bit_length()
+        del self._prefixes[shift][value >> shift]
+        if not self._prefixes[shift]:
+            del self._prefixes[shift]
+            self._list_probes()
+
+    def _region(self, match: Match) -> Region:
+        value = mask = 0
+        bounds: tuple[Bound, ...] = ()
+        for (first, second), (is_range, shift, ones) in zip(match, self._keys, strict=True):
+            if not is_range:
+                value |= (first & second & ones) << shift
+                mask |= (second & ones) << shift
+            elif (extent := (second - first) & ones) != ones:
+                bounds += (Bound(shift, ones, first, extent),)
+        return value, mask, bounds
+
+    def _rank(self, mask: int, priority: int | None) -> int:
+        length = mask.bit_count() if self._prefers_longer else 0
+        return (priority or 0) * (self._width + 1) + length
+
+    def _list_probes(self) -> None:
+        self.probes[:] = [(shift, self._prefixes[shift].get) for shift in sorted(self._prefixes)]
+
+    def _classify(self) -> Classifier[Payload]:
+        """Moves the entries into a classifier, for good."""
+        if self._classifier is None:
+            self._classifier = Classifier()
+            for shift, payloads in self._prefixes.items():
+                mask = self._all_bits >> shift << shift
+                for prefix, payload in payloads.items():
+                    region = prefix << shift, mask, ()
+                    self._classifier.insert(region, self._rank(mask, None), payload)
+            self._prefixes.clear()
+            self.probes[:] = [(0, self._classifier.get)]
+        return self._classifier
+
+
+def make_lookup(kinds: Sequence[str], widths: Sequence[int]) -> Lookup[Any]:
+    """Any kind but `exact`, `lpm` and `range` is matched as `ternary` is."""
+    return Lookup(kinds, widths)

@@ -1,0 +1,174 @@
+"""The pipeline configuration: which program runs, and under which P4Info."""
+
+import re
+from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import replace
+from typing import NamedTuple
+
+from google.protobuf import empty_pb2, text_format
+from google.protobuf.message import DecodeError
+from google.protobuf.unknown_fields import UnknownFieldSet
+
+from p4interp.control.p4info import describe
+from p4interp.servers.p4runtime import messages
+from p4interp.servers.p4runtime.agreement import require_agreement
+from p4interp.servers.p4runtime.device import Device
+from p4interp.servers.p4runtime.messages import Message, SetConfigRequest
+from p4interp.servers.p4runtime.protocols import RunningSwitch
+from p4interp.servers.p4runtime.status import Code, Refusal, invalid
+from p4interp.support.diagnostics import P4Error
+from p4interp.support.reading import decode_source
+from p4interp.switch import OpenSwitch, open_switch
+
+_JSON = re.compile(rb"(\xef\xbb\xbf)?\s*\{")
+_WRAPPER_TAGS = (b"\x08", b"\x12", b"\x1a")  # No text starts with one.
+_WRAPPED_FIELD = 3
+
+
+class _Candidate(NamedTuple):
+    device: Device
+    note: str  # For the log.
+
+
+class Pipelines:
+    """Its callers take turns, but may look at `running` and `is_behind` at any time."""
+
+    def __init__(
+        self, switch: RunningSwitch, bind: Callable[[OpenSwitch, Message], Device]
+    ) -> None:
+        self._switch, self._bind = switch, bind
+        self._followed: OpenSwitch | None = None
+        self._saved: _Candidate | None = None
+        self.running: Device | None = None  # None if P4Info cannot describe the program.
+        self.follow()
+
+    @property
+    def is_behind(self) -> bool:
+        return self._switch.current is not self._followed
+
+    def follow(self) -> None:
+        """Catches up with a program that was loaded by other means than P4Runtime."""
+        opened, earlier = self._switch.current, self.running
+        if opened is self._followed:
+            return
+        try:
+            own = _p4info(opened)
+        except P4Error as error:
+            self.running, self._followed = None, opened
+            self._switch.log(f"P4Runtime cannot serve this program: {error}")
+            return
+        if earlier and _still_fits(earlier.config, own):
+            device = self._bind(opened, earlier.config)
+            device.digests.configs.update(earlier.digests.configs)
+        else:
+            device = self._bind(opened, messages.ForwardingPipelineConfig(p4info=own))
+        self.running, self._followed = device, opened
+
+    def addressed(self) -> Device:
+        """What reads and writes refer to."""
+        self.follow()
+        device = self._saved.device if self._saved else self.running
+        if device is None:
+            raise Refusal(Code.FAILED_PRECONDITION, "no pipeline has been configured")
+        return device
+
+    def configure(self, request: Message) -> None:
+        self.follow()
+        action, has_config = request.action, request.HasField("config")
+        if action not in SetConfigRequest.Action.values() or not action:
+            raise invalid("the request has no valid action")
+        if has_config == (action == SetConfigRequest.COMMIT):
+            raise invalid("COMMIT takes no configuration, and every other action needs one")
+        config = deepcopy(request.config)
+        match action:
+            case SetConfigRequest.VERIFY:
+                self._verify(config)
+            case SetConfigRequest.VERIFY_AND_SAVE:
+                self._saved = self._verify(config)
+            case SetConfigRequest.VERIFY_AND_COMMIT:
+                self._commit(self._verify(config))
+            case SetConfigRequest.RECONCILE_AND_COMMIT:
+                self._reconcile(config)
+            case _ if self._saved:
+                self._commit(self._saved)
+            case _:
+                raise Refusal(Code.NOT_FOUND, "no configuration has been saved")
+
+    def _verify(self, config: Message) -> _Candidate:
+        switch, source = self._switch, _source(config)
+        options = replace(switch.options, confined=True)
+        try:
+            program = (
+                decode_source("pushed.p4", source) if source else switch.current.pipeline.program
+            )
+            opened = open_switch(program, options, switch.run)
+            for port in switch.ports:
+                opened.require_port(port)
+            own = _p4info(opened)
+        except P4Error as error:
+            raise invalid(str(error)) from None
+        if source and not config.p4info.ByteSize():
+            config.p4info.CopyFrom(own)
+        require_agreement(config.p4info, own, is_whole=not source)
+        if source:
+            return _Candidate(self._bind(opened, config), "a controller pushed a P4 program")
+        pushed = "BMv2 JSON, which is ignored," if config.p4_device_config else "no program,"
+        note = f"a controller pushed {pushed} and a P4Info that matches the loaded program"
+        return _Candidate(self._bind(opened, config), note)
+
+    def _commit(self, candidate: _Candidate) -> None:
+        device, note = candidate
+
+        def swap() -> None:
+            self._switch.replace(device.opened)
+            self._followed, self.running, self._saved = device.opened, device, None
+
+        self._switch.exclusively(swap)
+        self._switch.log(f"{note}: it starts afresh")
+
+    def _reconcile(self, config: Message) -> None:
+        running, source = self.running, _source(config)
+        if running is None or (source and source != _source(running.config)):
+            message = "state can be kept only if the program stays the same"
+            raise Refusal(Code.UNIMPLEMENTED, message)
+        if not config.p4info.ByteSize():
+            config.p4info.CopyFrom(running.config.p4info)
+        require_agreement(config.p4info, _p4info(running.opened), is_whole=not source)
+        if config.p4info == running.config.p4info:
+            running.config = config
+        else:
+            self.running = self._bind(running.opened, config)
+            self.running.digests.configs.update(running.digests.configs)
+        self._saved = None
+        self._switch.log("a controller pushed a P4Info that matches the loaded program: it runs on")
+
+
+def _p4info(opened: OpenSwitch) -> Message:
+    try:
+        return text_format.Parse(describe(opened.pipeline), messages.P4Info())
+    except text_format.ParseError as error:  # Such as a size that is too large for its field.
+        raise P4Error.of("no-p4info", f"P4Info cannot describe the program: {error}") from None
+
+
+def _still_fits(config: Message, own: Message) -> bool:
+    """Whether a reloaded program offers just what the controller knows."""
+    try:
+        require_agreement(config.p4info, own, is_whole=True)
+        require_agreement(own, config.p4info, is_whole=True)
+    except Refusal:
+        return False
+    return not _source(config)
+
+
+def _source(config: Message) -> bytes:
+    """The P4 text, if there is any. Older clients wrap theirs in a `p4.tmp.P4DeviceConfig`."""
+    data: bytes = config.p4_device_config
+    if data.startswith(_WRAPPER_TAGS):
+        try:
+            fields = UnknownFieldSet(empty_pb2.Empty.FromString(data))
+        except DecodeError:
+            raise invalid("the device configuration is neither P4 nor BMv2 JSON") from None
+        contents = {fields[at].field_number: fields[at].data for at in range(len(fields))}
+        data = wrapped if isinstance(wrapped := contents.get(_WRAPPED_FIELD), bytes) else b""
+    return b"" if _JSON.match(data) else data

@@ -1,0 +1,1 @@
+"""Tools for every layer, which know nothing of P4."""

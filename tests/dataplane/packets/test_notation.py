@@ -1,0 +1,110 @@
+import socket
+
+import pytest
+from scapy.layers.inet import IP, TCP, UDP, IPOption_RR
+from scapy.layers.inet6 import IPv6
+from scapy.layers.l2 import ARP, Dot1Q, Ether
+
+from p4interp.dataplane.packets.layers import to_bytes
+from p4interp.dataplane.packets.notation import read_packet
+from p4interp.dataplane.packets.scapy_notation import LAYERS
+from p4interp.support.diagnostics import InputError
+
+ZERO, BROADCAST = "00:00:00:00:00:00", "ff:ff:ff:ff:ff:ff"
+ETHER = Ether(src=ZERO, dst=BROADCAST)
+
+
+@pytest.fixture(autouse=True)
+def no_look_ups(monkeypatch):
+    attempts = []
+
+    def refuse(*arguments, **_):
+        attempts.append(arguments)
+        raise OSError
+
+    monkeypatch.setattr(socket, "getaddrinfo", refuse)
+    monkeypatch.setattr(socket, "gethostbyname", refuse)
+    monkeypatch.setattr("scapy.config.conf.neighbor.resolve", refuse)
+    yield
+    assert not attempts
+
+
+@pytest.mark.parametrize(
+    "text", ["0a0B0c", "0x0a0b0c", " 0a 0b\r\n0c ", "0a:0b:0c", "0x0a, 0x0b0c"]
+)
+def test_hex(text):
+    assert read_packet(text) == b"\x0a\x0b\x0c"
+
+
+@pytest.mark.parametrize(
+    ("text", "packet"),
+    [
+        ('Ether()/IP(dst="10.0.2.7")/TCP()', IP(src="127.0.0.1", dst="10.0.2.7") / TCP()),
+        (
+            'Ether()/Dot1Q(vlan=5)\n/IPv6(dst="2001:db8::7")/UDP(dport=9)/("ab"*3 + "!")',
+            Dot1Q(vlan=5) / IPv6(src="::1", dst="2001:db8::7") / UDP(dport=9) / b"ababab!",
+        ),
+        (
+            'Ether()/ARP(op="is-at", pdst="10.0.0.2")',
+            ARP(op=2, hwsrc=ZERO, psrc="127.0.0.1", pdst="10.0.0.2"),
+        ),
+        (
+            'Ether()/IP(options=[IPOption_RR(routers=["10.0.0.1"])])'
+            '/TCP(flags="SA", options=[("MSS", 1460)])/Raw(b"\\x00")',
+            IP(src="127.0.0.1", options=[IPOption_RR(routers=["10.0.0.1"])])
+            / TCP(flags="SA", options=[("MSS", 1460)])
+            / b"\x00",
+        ),
+    ],
+)
+def test_scapy_notation(text, packet):
+    assert read_packet(text) == bytes(ETHER / packet)
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_no_field_of_any_layer_is_looked_up(layer):
+    assert read_packet(f"Ether()/IPv6()/{layer}()").startswith(b"\xff" * 6 + bytes(6))
+    for field in getattr(__import__(LAYERS[layer], fromlist=[layer]), layer).fields_desc:
+        for value in '"host.invalid"', 'b"host.invalid"', '["host.invalid"]':
+            try:
+                read_packet(f"Ether()/IPv6()/{layer}({field.name}={value})")
+            except InputError as error:
+                assert error.diagnostics[0].code == "bad-packet"
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("", "empty"),
+        ("abc", "odd number"),
+        ("00 0g", "`g` is not a hex digit"),
+        pytest.param("00" * 65_536, "the limit is 65,535", id="long"),
+        ("Ether()/IP(", "not scapy's notation"),
+        ("Ether()/Ip()", "did you mean `IP`"),
+        ("Ether()/IP", "needs its brackets"),
+        ("IP(dts='1.2.3.4')", "did you mean `dst`"),
+        ("IP(dst='host.invalid')", "names are not looked up"),
+        ("IP(dst='10.0.0.0/8')", "one IPv4 address"),
+        ("Ether(dst='02:00')", "a MAC address"),
+        ("IP(ttl=256)", "has 8 bits"),
+        ("Dot1Q(vlan=4096)", "has 12 bits"),
+        ("TCP(dport=[1, 2])", "one number"),
+        ("print('hello')", "no layer `print`"),
+        ("IP().show()", "nothing is evaluated"),
+        ("Raw('x' * 10**9)", "cannot be combined"),
+        ("Raw('x' * 9999999999)", "at most 65,535 bytes"),
+        ("Raw('x' * 60000 + 'x' * 60000)", "at most 65,535 bytes"),
+        pytest.param("/".join(["Dot1Q()"] * 65), "at most 64 layers", id="layers"),
+        pytest.param("Raw(" + "-" * 15_000 + "1)", "nested too deeply", id="deep"),
+        ("(1)", "not a packet"),
+    ],
+)
+def test_refusals(text, words):
+    with pytest.raises(InputError, match=words):
+        read_packet(text)
+
+
+def test_a_missing_destination_is_the_broadcast_and_the_packet_is_untouched():
+    packet = Ether(src=ZERO) / IP(src="10.0.0.1", dst="10.0.2.7")
+    assert to_bytes(packet) == bytes(ETHER / packet.payload)
+    assert "dst" not in packet.fields

@@ -1,0 +1,87 @@
+"""Small programs for the Π4 checker, and ways to run what it finds on the evaluator."""
+
+from p4interp.analysis import pi4
+from p4interp.control import ControlPlane, load_entries
+from p4interp.frontend.elaboration import elaborate
+from p4interp.loading import ProgramOptions, RunOptions, link, parse_program
+from p4interp.semantics.evaluator import Evaluator
+from p4interp.support.diagnostics import P4Error
+from p4interp.support.reading import text_source
+
+PATIENT = pi4.Limits(timeout=600)  # No verdict may depend on how busy the machine is.
+
+PARSER = """
+    state start {
+        packet.extract(hdr.eth);
+        transition select(hdr.eth.f) { 4: ipv4; 6: ipv6; default: accept; }
+    }
+    state ipv4 { packet.extract(hdr.ipv4); transition accept; }
+    state ipv6 { packet.extract(hdr.ipv6); transition accept; }
+"""
+
+
+def program(ingress="", *, typed=None, declare="", parser=PARSER, egress="", top=""):
+    """`typed` maps the blocks P, I and D to their annotations."""
+
+    def note(block):
+        text = (typed or {}).get(block, "")
+        return text if not text or text.startswith("@") else f'@pi4("{text}")'
+
+    return text_source(
+        "test.p4",
+        f"""#include <core.p4>
+#include <v1model.p4>
+header h_t {{ bit<8> f; bit<8> g; }}
+header var_t {{ varbit<32> data; }}
+header_union u_t {{ h_t a; h_t b; }}
+struct headers_t {{ h_t eth; h_t ipv4; h_t ipv6; h_t[3] stack; u_t u; var_t var; }}
+struct meta_t {{ bit<8> x; bool flag; }}
+{top}
+{note("P")}
+parser P(packet_in packet, out headers_t hdr, inout meta_t meta, inout standard_metadata_t std) {{
+{parser}
+}}
+control N(inout headers_t hdr, inout meta_t meta) {{ apply {{}} }}
+{note("I")}
+control I(inout headers_t hdr, inout meta_t meta, inout standard_metadata_t std) {{
+{declare}
+apply {{
+{ingress}
+}} }}
+control E(inout headers_t hdr, inout meta_t meta, inout standard_metadata_t std) {{ apply {{
+{egress}
+}} }}
+{note("D")}
+control D(packet_out packet, in headers_t hdr) {{ apply {{ packet.emit(hdr); }} }}
+V1Switch(P(), N(), I(), E(), N(), D()) main;
+""",
+    )
+
+
+class Checked:
+    def __init__(self, source, limits=PATIENT):
+        tree = parse_program(source, ProgramOptions())
+        self.program = elaborate(tree)
+        self.findings = pi4.check_program(tree, self.program, None, limits)
+        self.diagnostics = [finding.diagnostic for finding in self.findings]
+        self.errors = codes(self.findings, "error")
+        self.warnings = codes(self.findings, "warning")
+
+    def pipeline(self, havoc="target", entries=""):
+        pipeline = link(self.program, ProgramOptions(), RunOptions(havoc=havoc))
+        if entries:
+            load_entries(ControlPlane(pipeline), text_source("entries.stf", entries))
+        return pipeline
+
+    def trap(self, counterexample):
+        """What `--havoc trap` says of the packet."""
+        pipeline = self.pipeline("trap", counterexample.entries)
+        try:
+            Evaluator(pipeline).process(counterexample.data, counterexample.port)
+        except P4Error as error:
+            return error.diagnostics[0]
+        return None
+
+
+def codes(findings, severity):
+    return [each.diagnostic.code for each in findings if each.diagnostic.severity == severity]

@@ -1,8 +1,0 @@
-import pytest
-from support.playground import serving
-
-
-@pytest.fixture(scope="session")
-def url():
-    with serving() as address:
-        yield address
