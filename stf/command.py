@@ -13,10 +13,11 @@ import click
 
 from p4interp.cli.options import format_option, jobs_option
 from p4interp.cli.output import claim_output
-from p4interp.support.diagnostics import InputError, bugs
+from p4interp.support.diagnostics import bugs
 from p4interp.support.diagnostics.render import as_json, printable, render, uses_colour, write
 from p4interp.support.gc_tuning import collect_rarely
 from p4interp.support.parallel import Failure, ordered_map
+from p4interp.support.writing import write_file
 
 from .coverage import Point, as_lcov, summary
 from .discovery import Case, find_cases
@@ -84,11 +85,11 @@ def test(
             click.echo(json.dumps(_record(case, result)), output)
 
     if lcov:
-        _save(lcov, as_lcov(hits))
+        write_file(lcov, as_lcov(hits))
     if junit:
         from .junit import as_junit
 
-        _save(junit, as_junit(results))
+        write_file(junit, as_junit(results))
     if coverage:
         write(f"{summary(hits)}\n", output if is_text else sys.stderr)
     if is_text:
@@ -142,12 +143,3 @@ def _totals(results: Sequence[Result]) -> str:
     if counts["error"]:
         text += f", {counts['error']} could not run"
     return text
-
-
-def _save(path: Path, text: str) -> None:
-    try:
-        with suppress(FileExistsError):  # Then the write says that it is not a folder.
-            path.parent.mkdir(parents=True)
-        path.write_text(text, encoding="utf-8")
-    except OSError as error:
-        raise InputError.of("write-failed", f"cannot write {path}: {error.strerror}") from None

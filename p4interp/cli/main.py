@@ -1,5 +1,6 @@
 """The `p4interp` command, which imports only the subcommand that it runs."""
 
+import io
 import os
 import sys
 from importlib import import_module
@@ -8,13 +9,12 @@ from typing import NoReturn
 
 import click
 
-from p4interp.support import gc_tuning
+from p4interp.support import gc_tuning, interruption
 from p4interp.support.diagnostics import Diagnostic, P4Error, bugs
 from p4interp.support.entry_points import entry_points
 
 _BUILT_IN = ("parse", "check", "info", "run", "replay", "switch", "net", "playground")
 _GROUP = "p4interp.commands"
-_INTERRUPTED = 130
 
 
 class _LazyGroup(click.Group):
@@ -45,6 +45,7 @@ def p4interp() -> None:
 
 def main() -> NoReturn:
     gc_tuning.collect_rarely()
+    interruption.interrupt_on_sigterm()
     for name in "stdout", "stderr":
         if getattr(sys, name) is None:  # The shell has closed it.
             setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
@@ -52,10 +53,10 @@ def main() -> NoReturn:
         status = p4interp.main(prog_name="p4interp", standalone_mode=False)
         sys.stdout.flush()
     except click.ClickException as error:
-        error.show()
+        _show_usage_error(error)
         status = error.exit_code
-    except click.Abort:
-        status = _INTERRUPTED
+    except (click.Abort, KeyboardInterrupt):
+        status = interruption.EXIT_STATUS
     except P4Error as error:
         _report(*error.diagnostics)
         status = error.exit_status
@@ -74,6 +75,14 @@ def main() -> NoReturn:
         status = bugs.EXIT_STATUS
     gc_tuning.abandon()
     sys.exit(status if isinstance(status, int) else 0)
+
+
+def _show_usage_error(error: click.ClickException) -> None:
+    """Its message may quote an argument, such as a file's name, that would drive a terminal."""
+    from p4interp.support.diagnostics.render import printable, write
+
+    error.show(text := io.StringIO())
+    write(printable(text.getvalue(), keep="\n"), sys.stderr)
 
 
 def _report(*diagnostics: Diagnostic) -> None:

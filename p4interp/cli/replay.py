@@ -13,13 +13,13 @@ import click
 
 from p4interp.cli.options import format_option, jobs_option, program_options, run_options
 from p4interp.cli.output import claim_output
-from p4interp.dataplane.packets.reading import STANDARD_INPUT
 from p4interp.dataplane.replay.folders import captures_in
 from p4interp.dataplane.replay.runs import INTERRUPTED, Input, Request, replay_each, replay_merged
 from p4interp.dataplane.replay.summary import Summary
 from p4interp.loading import ProgramOptions, RunOptions
-from p4interp.support.diagnostics import InputError
 from p4interp.support.diagnostics.render import printable, report, uses_colour, write
+from p4interp.support.reading import STANDARD_INPUT
+from p4interp.support.writing import write_file
 
 
 @click.command(short_help="Send captures through a program.")
@@ -143,7 +143,4 @@ def _show(output: TextIO, output_format: str, summary: Summary, text: str, **mor
 
 def _save_state(path: Path | None, state: Any) -> None:
     if path:
-        try:
-            path.write_text(json.dumps(state, indent=1) + "\n", encoding="utf-8")
-        except OSError as error:
-            raise InputError.of("write-failed", f"cannot write {path}: {error.strerror}") from None
+        write_file(path, json.dumps(state, indent=1) + "\n")

@@ -8,6 +8,7 @@ from p4interp.support.diagnostics.diagnostic import InputError
 from p4interp.support.diagnostics.source import Source
 
 MAX_TEXT_BYTES = 256 * 2**20
+STANDARD_INPUT = "-"
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = (

@@ -15,8 +15,7 @@ from p4interp.dataplane.packets import pcap, pcapng
 from p4interp.dataplane.packets.frames import Arrival, Frame
 from p4interp.dataplane.packets.stream import BUFFER_BYTES, ByteStream
 from p4interp.support.diagnostics import InputError
-
-STANDARD_INPUT = "-"
+from p4interp.support.reading import STANDARD_INPUT
 
 _DECOMPRESSORS = {
     b"\x28\xb5\x2f\xfd": "zstdcat",

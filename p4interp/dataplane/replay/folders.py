@@ -8,8 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from p4interp.dataplane.packets.folders import make_room
-from p4interp.dataplane.packets.reading import STANDARD_INPUT
 from p4interp.support.diagnostics import Diagnostic, InputError
+from p4interp.support.reading import STANDARD_INPUT
 
 _OUTPUT = re.compile(r"port[0-9]+\.pcap")
 _CAPTURE_SUFFIX = re.compile(r"\.(pcap|pcapng|cap)[0-9]*(\.gz)?$", re.IGNORECASE)
