@@ -15,7 +15,7 @@ from pathlib import Path
 from click.testing import CliRunner
 
 from p4interp.cli.check import check
-from p4interp.frontend.syntax.lexer import is_directive, tokenize
+from p4interp.frontend.preprocessor.sections import sections
 from p4interp.frontend.syntax.parser.cursor import RESERVED, is_name
 from p4interp.support.diagnostics import P4Error
 from p4interp.support.reading import read_source
@@ -46,13 +46,22 @@ NOISE = [*sorted(RESERVED), *'{}()[]<>;,.:?@#"\\', "/*", "\n#if", "\n#define", "
 CLOSERS = {"(": ")", "{": "}", "[": "]"}
 
 
+def tokens_of(source):
+    """A whole directive is one token, with a newline in front."""
+    return [
+        token
+        for section in sections(source)
+        for token in ([f"\n{section.text}"] if section.is_directive else section.tokens.texts)
+    ]
+
+
 def load_seeds(folders):
     """The small programs in some folders, as pairs of a path and its tokens."""
     seeds = []
     for path in sorted(path for folder in folders for path in Path(folder).glob("*.p4")):
         if path.stat().st_size < MOST_TOKENS * 10:
             try:
-                tokens = tokenize(read_source(path)).texts
+                tokens = tokens_of(read_source(path))
             except P4Error:
                 continue
             if 0 < len(tokens) <= MOST_TOKENS:
@@ -131,7 +140,7 @@ def mutate(tokens, chance):
         else:
             tokens.insert(at, chance.choice(NOISE))
     return "".join(
-        token + ("\n" if is_directive(token) or token in ";{}" else " ") for token in tokens
+        token + ("\n" if token.startswith("\n") or token in ";{}" else " ") for token in tokens
     )
 
 

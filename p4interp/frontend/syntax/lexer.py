@@ -10,31 +10,19 @@ from p4interp.support.diagnostics import P4Error, Source, Span
 PRAGMA = "@pragma"
 END_OF_PRAGMA = "<end of line>"
 
-_LINE_COMMENT = r"//(?:[^\n\\]++|\\\n?)*+"
-_BLOCK_COMMENT = r"/\*.*?\*/"
-_PLAIN_NEWLINE = r"\n(?![ \t]*+\#)"
-_GAP = rf"(?:[ \t\f\v]++|{_PLAIN_NEWLINE}|{_LINE_COMMENT}|{_BLOCK_COMMENT}|\\[ \t]*+\n)*+"
-
-# A whole directive is one token, from the newline before it to the end of its last line.
-_DIRECTIVE = rf"""
-    \n[ \t]*+\#
-    (?: [^\n\\/"]++ | \\(?:[ \t]*+\n)? | {_LINE_COMMENT} | {_BLOCK_COMMENT} | /(?!\*)
-      | "(?:[^"\\\n]++|\\.)*+"? )*+
-"""
-# A string may span lines. But a stray quote in text that `#if` leaves out must not swallow the
-# `#endif`, so only a string that begins an annotation's body may hold such a line.
-_STRING = r"""
-    (?<=\()"(?:[^"\\]++|\\.)*+"?
-  | "(?:[^"\\\n]++|\\.|\n(?![ \t]*+\#[ \t]*+(?:if|el|endif)))*+"?
-"""
+_GAP = r"(?: [ \t\f\v\n]++ | //[^\n]*+ | /\*.*?\*/ )*+"
+_STRING = r'"(?:[^"\\]++|\\.)*+'  # Without its closing quote.
+# Only `#if` gives a character constant a meaning. The `'` of P4_14's `8'0x1` begins none.
+_CHARACTER = r"(?<!\w)'(?:[^'\"\\\n]|\\[^\n]){1,8}+'|'\"'"
 # A string or a comment that never ends is a token too, so that nothing is scanned twice.
 _TOKEN = rf"""
     \w++ | [;,()\[\]}}:?~] | \{{(?:\#\}})? | \.{{1,3}}
-  | {_STRING} | /\*.*
+  | {_STRING}"? | /\*.*
   | &&&? | \|\| | \+[+:] | \#\# | (?: \|[-+]\| | << | >> | [-+*/%&|^<>=!] )=?
-  | {PRAGMA}\b | {_DIRECTIVE} | . | \Z
+  | {PRAGMA}\b | {_CHARACTER} | . | \Z
 """
 _GAP_AND_TOKEN = re.compile(f"({_GAP})({_TOKEN})", re.VERBOSE | re.DOTALL | re.ASCII)
+_OPEN_STRING = re.compile(_STRING, re.DOTALL)
 _END_OF_LINE = re.compile(r"(?<!\\)\n|\Z")
 
 
@@ -47,36 +35,17 @@ class Tokens(NamedTuple):
     def part(self, start: int, stop: int | None = None) -> "Tokens":
         return Tokens(self.texts[start:stop], self.spans[start:stop])
 
+    def append(self, text: str, span: Span) -> None:
+        self.texts.append(text)
+        self.spans.append(span)
+
     def extend(self, other: "Tokens") -> None:
         self.texts.extend(other.texts)
         self.spans.extend(other.spans)
 
 
-def tokenize(source: Source) -> Tokens:
-    # With a newline in front, a directive on the first line looks like any other.
-    tokens = _scan("\n" + source.text, source, -1)
-    return _end_pragmas(tokens) if PRAGMA in source.text else tokens
-
-
-def tokenize_directive(text: str, span: Span) -> Tokens:
-    """The tokens after the `#` of a directive."""
-    start = text.index("#") + 1
-    return _scan(text[start:], span.source, span.start + start)
-
-
-def split(text: str) -> list[str]:
-    return [token for _, token in _GAP_AND_TOKEN.findall(text) if token]
-
-
-def is_directive(text: str) -> bool:
-    return text[0] == "\n"
-
-
-def is_word(text: str) -> bool:
-    return text.isidentifier() and text.isascii()
-
-
-def _scan(text: str, source: Source, offset: int) -> Tokens:
+def scan(text: str, source: Source, offset: int) -> Tokens:
+    """The tokens of a text that stands at `offset` in `source`."""
     pieces = list(chain.from_iterable(_GAP_AND_TOKEN.findall(text)))
     while pieces and not pieces[-1]:
         del pieces[-2:]
@@ -84,18 +53,31 @@ def _scan(text: str, source: Source, offset: int) -> Tokens:
     fields = zip(repeat(source), bounds[1::2], bounds[2::2])
     tokens = Tokens(pieces[1::2], list(map(tuple.__new__, repeat(Span), fields)))
     if pieces and pieces[-1].startswith("/*"):
-        start = tokens.spans[-1].start
-        raise P4Error.of(
-            "unterminated-comment",
-            "this comment never ends",
-            Span(source, start, start + 2),
-            "close it with `*/`",
-        )
+        raise unterminated_comment(source, tokens.spans[-1].start)
     return tokens
 
 
-def _end_pragmas(tokens: Tokens) -> Tokens:
-    """Mark the end of each line that `@pragma` begins: nowhere else does a newline matter."""
+def split(text: str) -> list[str]:
+    return [token for _, token in _GAP_AND_TOKEN.findall(text) if token]
+
+
+def is_word(text: str) -> bool:
+    return text.isidentifier() and text.isascii()
+
+
+def is_open_string(text: str) -> bool:
+    return _OPEN_STRING.fullmatch(text) is not None
+
+
+def unterminated_comment(source: Source, start: int) -> P4Error:
+    span = Span(source, start, start + 2)
+    return P4Error.of("unterminated-comment", "this comment never ends", span, "close it with `*/`")
+
+
+def end_pragmas(tokens: Tokens) -> Tokens:
+    """Marks the end of each line that `@pragma` begins: nowhere else does a newline matter."""
+    if PRAGMA not in tokens.texts:
+        return tokens
     result = Tokens([], [])
     done = 0
     for index in [index for index, text in enumerate(tokens.texts) if text == PRAGMA]:
@@ -105,7 +87,7 @@ def _end_pragmas(tokens: Tokens) -> Tokens:
         line_end = next(_END_OF_LINE.finditer(source.text, start)).start()
         stop = bisect_left(tokens.spans, line_end, index, key=lambda span: span.start)
         result.extend(tokens.part(done, stop))
-        result.extend(Tokens([END_OF_PRAGMA], [Span(source, line_end, line_end)]))
+        result.append(END_OF_PRAGMA, Span(source, line_end, line_end))
         done = stop
     result.extend(tokens.part(done))
     return result

@@ -5,6 +5,8 @@ from collections.abc import Collection, Mapping, Sequence
 from types import MappingProxyType
 from typing import NamedTuple
 
+from p4interp.support.diagnostics import Source
+
 EXTENSIONS = ("unions",)
 
 
@@ -16,3 +18,5 @@ class ParseOptions(NamedTuple):
     extensions: Collection[str] = ()
     # Whether includes, once links are resolved, must lie inside the folders above.
     confined: bool = False
+    # Text that stands for an included file, by the file's real path: an editor's unsaved buffers.
+    buffers: Mapping[str, Source] = MappingProxyType({})

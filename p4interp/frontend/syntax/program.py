@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from operator import itemgetter
 
-from p4interp.frontend.preprocessor import Preprocessor
+from p4interp.frontend import preprocessor as cpp  # As a module, because it imports the lexer.
 from p4interp.frontend.syntax import ast, limits
 from p4interp.frontend.syntax.options import EXTENSIONS, ParseOptions
 from p4interp.frontend.syntax.p4_14 import refuse_p4_14
@@ -20,7 +20,7 @@ def parse(source: Source, options: ParseOptions | None = None) -> ast.Program:
             hint = suggest(name, EXTENSIONS, "extensions")
             raise InputError.of("unknown-extension", f"there is no extension `{name}`", hint=hint)
     limits.allow_deep_trees()
-    preprocessor = Preprocessor(options)
+    preprocessor = cpp.Preprocessor(options)
     end = len(source.text.rstrip())
     try:
         parser = ProgramParser(preprocessor.run(source), Span(source, end, end))

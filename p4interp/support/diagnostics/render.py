@@ -10,7 +10,7 @@ from p4interp.support.diagnostics.diagnostic import Diagnostic
 from p4interp.support.diagnostics.source import Span
 
 _STYLES = {"error": "1;31", "warning": "1;33", "frame": "1;34", "strong": "1"}
-_LONGEST_LINE = 140
+_MAX_LINE_LENGTH = 140
 _PLAIN_SYMBOLS = {"→": "->", "…": "...", "·": "*", "├": "+", "─": "-", "│": "|", "Π": "Pi"}
 _Paint = Callable[[str, str], str]
 
@@ -53,7 +53,7 @@ def render(diagnostic: Diagnostic, colour: bool = False) -> str:
     severity: str = diagnostic.severity
     places = [(diagnostic.span, "^", severity, "")] if diagnostic.span else []
     places += [(span, "-", "frame", message) for span, message in diagnostic.labels]
-    margin = " " * max((len(str(span.line)) for span, *_ in places), default=1)
+    margin = " " * max((len(str(span.presumed.line)) for span, *_ in places), default=1)
     lines = [
         paint(severity, f"{severity}[{diagnostic.code}]")
         + paint("strong", f": {_paragraph(diagnostic.message, margin)}")
@@ -62,7 +62,7 @@ def render(diagnostic: Diagnostic, colour: bool = False) -> str:
     for span, mark, style, message in places:
         if span.source is not source:
             arrow = paint("frame", ":::" if source else "-->")
-            lines.append(f"{margin}{arrow} {printable(span.file)}:{span.line}:{span.column}")
+            lines.append(f"{margin}{arrow} {printable(str(span))}:{span.column}")
             source = span.source
         lines += _excerpt(span, margin, mark, style, message, paint)
     if diagnostic.hint:
@@ -78,17 +78,18 @@ def _paragraph(text: str, margin: str) -> str:
 def _excerpt(span: Span, margin: str, mark: str, style: str, note: str, paint: _Paint) -> list[str]:
     line = span.source.line_text(span.line)
     start = span.column - 1
-    left = max(0, start - _LONGEST_LINE // 2) if len(line) > _LONGEST_LINE else 0
-    right = left + _LONGEST_LINE
+    left = max(0, start - _MAX_LINE_LENGTH // 2) if len(line) > _MAX_LINE_LENGTH else 0
+    right = left + _MAX_LINE_LENGTH
     end = min(start + span.end - span.start, right)
-    before = "..." * (left > 0) + _visible(line[left:start])
+    before = ("..." if left else "") + _visible(line[left:start])
     marked = _visible(line[start:end])
-    after = _visible(line[end:right]) + "..." * (right < len(line))
+    after = _visible(line[end:right]) + ("..." if right < len(line) else "")
     marks = f"{mark * max(1, _width(marked))} {printable(note)}".rstrip()
+    number = f"{span.presumed.line:>{len(margin)}} |"
     bar = paint("frame", f"{margin} |")
     return [
         bar,
-        f"{paint('frame', f'{span.line:>{len(margin)}} |')} {before}{marked}{after}".rstrip(),
+        f"{paint('frame', number)} {before}{marked}{after}".rstrip(),
         f"{bar} {' ' * _width(before)}{paint(style, marks)}",
     ]
 
@@ -99,10 +100,8 @@ def _visible(text: str) -> str:
 
 def _width(text: str) -> int:
     """How many cells of a terminal it fills."""
-    return sum(
-        0 if unicodedata.combining(each) else 1 + (unicodedata.east_asian_width(each) in "WF")
-        for each in text
-    )
+    spacing = (each for each in text if not unicodedata.combining(each))
+    return sum(2 if unicodedata.east_asian_width(each) in "WF" else 1 for each in spacing)
 
 
 def as_json(diagnostic: Diagnostic, file: str | None = None) -> dict[str, object]:
@@ -121,4 +120,5 @@ def as_json(diagnostic: Diagnostic, file: str | None = None) -> dict[str, object
 
 
 def _place(span: Span) -> dict[str, object]:
-    return {"file": span.file, "line": span.line, "column": span.column}
+    file, line = span.presumed
+    return {"file": file, "line": line, "column": span.column}

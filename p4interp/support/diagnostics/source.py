@@ -3,7 +3,16 @@
 from bisect import bisect_right
 from functools import cached_property
 from itertools import accumulate
+from operator import itemgetter
 from typing import NamedTuple
+
+
+class FileLine(NamedTuple):
+    file: str
+    line: int
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}"
 
 
 class Source:
@@ -14,6 +23,8 @@ class Source:
         self.text = text
         # Warnings, coverage and blame pass over the include files that targets supply.
         self.is_library = is_library
+        # What `#line` calls a line, by that line's true number. The lines after it count on.
+        self.line_marks: list[tuple[int, FileLine]] = []
 
     @cached_property
     def line_starts(self) -> list[int]:
@@ -55,14 +66,45 @@ class Span(NamedTuple):
     def text(self) -> str:
         return self.source.text[self.start : self.end]
 
+    @property
+    def presumed(self) -> FileLine:
+        """The file and the line as `#line` has them, which is how diagnostics name them."""
+        line, marks = self.line, self.source.line_marks
+        passed = bisect_right(marks, line, key=itemgetter(0))
+        if not passed:
+            return FileLine(self.file, line)
+        marked_line, mark = marks[passed - 1]
+        return FileLine(mark.file, mark.line + line - marked_line)
+
+    @property
+    def spelling(self) -> "Span":
+        """Where the text is written out, which may be in the body of a macro."""
+        return self
+
     def to(self, last: "Span") -> "Span":
         """From here to the end of `last`, unless that lies in another file."""
-        if last.source is not self.source or last.end < self.end:
+        if last is self or last.source is not self.source or last.end < self.end:
             return self
         return Span(self.source, self.start, last.end)
 
     def __str__(self) -> str:
-        return f"{self.file}:{self.line}"
+        return str(self.presumed)
+
+
+class ExpandedSpan(Span):
+    """The span of one token from the body of a macro. It equals that of the macro's use."""
+
+    _spelling: Span
+
+    @staticmethod
+    def of(use: Span, spelling: Span) -> "ExpandedSpan":
+        span = ExpandedSpan(*use)
+        span._spelling = spelling
+        return span
+
+    @property
+    def spelling(self) -> Span:
+        return self._spelling
 
 
 NOWHERE = Span(Source("<built-in>", "", is_library=True), 0, 0)

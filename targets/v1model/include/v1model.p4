@@ -4,6 +4,11 @@
 
 #include <core.p4>
 
+// p4c's back end for BMv2 defines this.
+#ifndef __TARGET_BMV2__
+#define __TARGET_BMV2__ 1
+#endif
+
 // From 20200408 on, ports have a type name, and a program chooses the type of array indices.
 #ifndef V1MODEL_VERSION
 #define V1MODEL_VERSION 20180101
