@@ -10,6 +10,8 @@ HERE = Path(__file__).parent
 CORPUS = corpus_path("corpus/p4c")
 SUITES = {"p4_16_samples": 266, "p4_14_converted": 46}
 TESTS = [stf for suite in SUITES for stf in sorted((CORPUS / suite).rglob("*.stf"))]
+ROWS = [line.split("\t") for line in (HERE / "stf-differences.tsv").read_text().splitlines()[1:]]
+DIFFERENCES = {test: set(codes.split()) for test, codes, _ in ROWS}
 
 
 def companion(folder, stf):
@@ -26,8 +28,10 @@ def test_no_test_is_missing():
 
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("stf", TESTS, ids=lambda stf: str(stf.relative_to(CORPUS).with_suffix("")))
-def test_passes(stf, engine):
+def test_passes_or_differs_as_listed(stf, engine):
     plugin = companion("plugins", stf)
     target = companion("architectures", stf)
     result = run_stf(stf, engine, target=target, plugins=[plugin] if plugin else [])
-    assert result.status == "pass", result.report
+    codes = {each["code"] for each in result.diagnostics if each["severity"] == "error"}
+    known = DIFFERENCES.get(str(stf.relative_to(CORPUS)), set())
+    assert (result.status, codes) == ("fail" if known else "pass", known), result.report

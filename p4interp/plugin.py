@@ -3,6 +3,7 @@
 from p4interp.ir import BOOL, BitsType, Header, HeaderUnion, Stack, Struct, Varbit
 from p4interp.semantics.architecture.externs import Callback, Extern, Ref, Site, inline
 from p4interp.semantics.architecture.nodes import Stage
+from p4interp.semantics.architecture.spelling import EntrySpelling
 from p4interp.semantics.architecture.steps import (
     Steps,
     call,
@@ -44,6 +45,7 @@ __all__ = [
     "BitsType",
     "Callback",
     "Cause",
+    "EntrySpelling",
     "Extern",
     "Header",
     "HeaderUnion",

@@ -6,11 +6,12 @@ import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cache
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from p4interp import ir
+from p4interp.control.formats.stf.model import Command
+from p4interp.control.formats.stf.reader import read_test
 from p4interp.loading import ProgramOptions, RunOptions, load_program
 from p4interp.semantics.evaluator import Evaluator
 from p4interp.semantics.evaluator.observer import Observer
@@ -20,11 +21,13 @@ from p4interp.support.diagnostics.render import as_json, render
 from p4interp.support.reading import read_source
 from p4interp.switch import open_switch
 
-from . import parser
 from .coverage import CoverageObserver, Hits
 from .discovery import Case, program_for
-from .layout import Layout, LayoutObserver
+from .judge import Judge
 from .runner import Run
+
+if TYPE_CHECKING:
+    from .layout import Layout
 
 Status = Literal["pass", "fail", "error"]
 
@@ -93,16 +96,16 @@ class Tester:
         return self._latest[path]
 
 
-def _read(stf: str) -> list[parser.Command]:
+def _read(stf: str) -> list[Command]:
     if Path(stf).is_dir():
         raise InputError.of("no-tests", f"{stf}: this folder holds no `.stf` file")
-    return parser.parse(read_source(stf))
+    return read_test(read_source(stf))
 
 
 class _Trial:
     """One test, which can be run many times, each on a new switch."""
 
-    def __init__(self, tester: Tester, program: ir.Program, commands: list[parser.Command]) -> None:
+    def __init__(self, tester: Tester, program: ir.Program, commands: list[Command]) -> None:
         self._tester, self._program, self._commands = tester, program, commands
 
     def judge(self, options: RunOptions) -> _Verdict:
@@ -114,14 +117,7 @@ class _Trial:
         except P4Error as error:
             has_failed = error.diagnostics[0].code.startswith(_FAILURE_CODES)
             return _Verdict("fail" if has_failed else "error", error.diagnostics, error.exit_status)
-
-        @cache
-        def layouts() -> dict[bytes, Layout]:
-            observer = LayoutObserver()
-            self._watch(options, observer)
-            return observer.layouts
-
-        failures = run.failures(lambda data: layouts().get(data, ()))
+        failures = Judge(self._program, lambda: self._layouts(options)).failures(run)
         return _Verdict("fail" if failures else "pass", [*run.warnings, *failures])
 
     def judge_havoc(self, of_target: _Verdict) -> tuple[_Verdict, dict[str, Status]]:
@@ -156,6 +152,13 @@ class _Trial:
         observer = CoverageObserver()
         self._watch(self._tester.run, observer)
         return observer.hits(self._program)
+
+    def _layouts(self, options: RunOptions) -> dict[bytes, Layout]:
+        from .layout import LayoutObserver
+
+        observer = LayoutObserver()
+        self._watch(options, observer)
+        return observer.layouts
 
     def _watch(self, options: RunOptions, observer: Observer) -> None:
         """Runs it again on the evaluator. Whatever stops it is in the verdict already."""

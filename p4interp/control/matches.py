@@ -155,14 +155,14 @@ def starred_digits(text: str) -> tuple[int, int, int] | None:
 class MatchReader:
     """Reads all the keys of a table, or the fields of a value set."""
 
-    def __init__(self, owner: str, fields: Sequence[MatchField]) -> None:
+    def __init__(self, owner: str, fields: Sequence[MatchField], separator: str = ".") -> None:
         self.owner = owner
         self.keys = [KeyReader(field) for field in fields]
         # A table may use one expression twice. The later key then gets a number.
         names: dict[str, int] = {}
         for position, field in enumerate(fields):
             names[f"{field.name}#{position}" if field.name in names else field.name] = position
-        self.positions = Names("key", names.items(), owner)
+        self.positions = Names("key", names.items(), owner, separator)
 
     def read(self, given: Mapping[str, object] | Sequence[object]) -> Match:
         """By name, a key that is left out matches everything."""

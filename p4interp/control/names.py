@@ -16,10 +16,15 @@ class UnknownNameError(P4Error, KeyError):
 
 
 class Names(Mapping[str, T]):
-    """Iterates over full names, and is indexed by any unambiguous suffix of one."""
+    """Iterates over full names, and is indexed by any unambiguous suffix of one.
 
-    def __init__(self, noun: str, objects: Iterable[tuple[str, T]], owner: str = "") -> None:
-        self._noun, self._owner = noun, owner
+    A target's own `separator` may stand for the dots.
+    """
+
+    def __init__(
+        self, noun: str, objects: Iterable[tuple[str, T]], owner: str = "", separator: str = "."
+    ) -> None:
+        self._noun, self._owner, self._separator = noun, owner, separator
         self._objects = dict(objects)
         self._resolved = dict(self._objects)
 
@@ -55,7 +60,10 @@ class Names(Mapping[str, T]):
 
     def _candidates(self, name: str) -> list[str]:
         """Those that fit under the strictest rule under which any does."""
-        for spell in (_p4_spelling, _c_spelling):
+        spellings = [_p4_spelling]
+        if self._separator != ".":
+            spellings.append(self._target_spelling)
+        for spell in spellings:
             wanted = spell(name)
             whole = [full for full in self if spell(full) == wanted]
             if found := whole or [full for full in self if wanted in map(spell, _suffixes(full))]:
@@ -63,6 +71,11 @@ class Names(Mapping[str, T]):
         # A header's name alone stands for its validity.
         validity = f"{_p4_spelling(name)}.valid"
         return [full for full in self if validity in map(_p4_spelling, _suffixes(full))]
+
+    def _target_spelling(self, name: str) -> str:
+        """The separator also starts an index, and may come before a top-level name."""
+        parts = re.split(r"[.\[]", _p4_spelling(name).replace("]", ""))
+        return self._separator.join(parts).removeprefix(self._separator)
 
 
 def _suffixes(name: str) -> list[str]:
@@ -72,8 +85,3 @@ def _suffixes(name: str) -> list[str]:
 def _p4_spelling(name: str) -> str:
     name = re.sub(r"\$(\d+)", r"[\1]", name.lstrip("."))
     return re.sub(r"(\$valid\$?|isValid\(\))$", "valid", name)
-
-
-def _c_spelling(name: str) -> str:
-    """p4c's eBPF and uBPF back ends write `_` for a dot, even the one before a top-level name."""
-    return re.sub(r"[.\[]", "_", _p4_spelling(name)).replace("]", "").removeprefix("_")

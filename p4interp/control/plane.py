@@ -34,27 +34,36 @@ class ControlPlane:
         self.runtime = runtime = pipeline.runtime
         self._journal = journal = Journal()
         self._guards: list[Guard] = []
-        editors = {t: TableEditor(t, journal, self._guards) for t in runtime.tables.values()}
+        self.spelling = pipeline.target.entry_spelling
+        separator = self.spelling.separator
+        editors = {
+            t: TableEditor(t, journal, self._guards, separator) for t in runtime.tables.values()
+        }
         self._editors = list(editors.values())
         self.owners: dict[object, TableEditor] = {  # Of the direct counters and meters.
             resource: editors[table] for table in editors for resource in table.direct_resources
         }
 
-        self.editors = Names("table", [(e.name, e) for e in self._editors])
-        self.tables = Names("table", [(e.name, TableHandle(e)) for e in self._editors])
+        self.editors = Names("table", [(e.name, e) for e in self._editors], separator=separator)
+        self.tables = Names(
+            "table", [(e.name, TableHandle(e)) for e in self._editors], separator=separator
+        )
         self.counters = Names(
             "counter",
             [
                 (n, CounterHandle(c, journal, self.owners.get(c)))
                 for n, c in runtime.counters.items()
             ],
+            separator=separator,
         )
         self.meters = Names(
             "meter",
             [(n, MeterHandle(m, journal, self.owners.get(m))) for n, m in runtime.meters.items()],
         )
         self.registers = Names(
-            "register", [(n, RegisterHandle(r, journal)) for n, r in runtime.registers.items()]
+            "register",
+            [(n, RegisterHandle(r, journal)) for n, r in runtime.registers.items()],
+            separator=separator,
         )
         self.profiles = Names(
             "action profile",

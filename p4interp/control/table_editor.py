@@ -26,8 +26,10 @@ DEFAULT_PRIORITY = 1
 
 
 class TableEditor:
-    def __init__(self, table: Table, journal: Journal, guards: Sequence[Guard]) -> None:
-        self.table, self.name = table, table.name
+    def __init__(
+        self, table: Table, journal: Journal, guards: Sequence[Guard], separator: str
+    ) -> None:
+        self.table, self.name, self._separator = table, table.name, separator
         self._declaration, self._journal, self._guards = table.declaration, journal, guards
         self._default_only = self._annotated("defaultonly")
         self._table_only = self._annotated("tableonly")
@@ -45,13 +47,13 @@ class TableEditor:
         for key in self.table.keys:
             assert isinstance(key.expression.type, ir.ScalarType)
             fields.append(MatchField(key.name, key.expression.type, key.match_kind))
-        return MatchReader(self.name, fields)
+        return MatchReader(self.name, fields, self._separator)
 
     @cached_property
     def actions(self) -> Names[ActionReader]:
         listed = enumerate(self._declaration.actions)
         readers = [(each.action.name, ActionReader(each.action, at)) for at, each in listed]
-        return Names("action", readers, self.name)
+        return Names("action", readers, self.name, self._separator)
 
     def priority(self, given: object) -> int:
         """The larger wins, unless the table says `largest_priority_wins = false`."""

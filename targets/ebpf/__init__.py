@@ -2,12 +2,31 @@
 
 from collections.abc import Sequence
 
-from p4interp.plugin import BOOL, Extern, Stage, Target, drop, rewind, run, send, stage, when
+from p4interp.plugin import (
+    BOOL,
+    EntrySpelling,
+    Extern,
+    Stage,
+    Target,
+    drop,
+    rewind,
+    run,
+    send,
+    stage,
+    when,
+)
 from p4interp.semantics.runtime.counter import Counter
+
+# p4c's back ends for eBPF, XDP and uBPF turn a test's entries into C initialisers. The kernel's
+# trie of prefixes then reads a key's little-endian bytes from the first on.
+C_SPELLING = EntrySpelling(
+    separator="_", key_prefix="key.", prefix_byte_order="little", zeroes_missing_arguments=True
+)
 
 
 class Ebpf(Target):
     package = "ebpfFilter"
+    entry_spelling = C_SPELLING
 
     def stages(self) -> Sequence[Stage]:
         parser, filter_ = self.block(0), self.block(1)

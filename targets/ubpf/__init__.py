@@ -33,11 +33,13 @@ from ..common import incremental
 from ..common.algorithms import algorithm
 from ..common.hashing import hash_of, pieces_of
 from ..common.state import load, position, time
+from ..ebpf import C_SPELLING
 from .truncation import send_truncated
 
 
 class Ubpf(Target):
     package = "ubpf"
+    entry_spelling = C_SPELLING
 
     def __init__(self, program: ir.Program, runtime: Runtime) -> None:
         super().__init__(program, runtime)

@@ -30,6 +30,7 @@ from ..common.state import time
 
 class Xdp(Target):
     package = "xdp"
+    entry_spelling = ebpf.C_SPELLING
 
     def externs(self) -> Sequence[ModuleType]:
         return sys.modules[__name__], ebpf, incremental

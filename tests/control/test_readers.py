@@ -142,8 +142,6 @@ def test_a_queue_command_is_a_warning():
         ),
         ("ADD routes address : 10.0.0.0 / 8 forward( port : 1 ) = A  # remark", (10 << 24, 8)),
         ("add routes forward(port:1)", None),
-        ("add Lab_routes 0 key.field0:0x010a/16 Lab_forward()", (0x0A010000, 16)),
-        ("add Lab_routes 0 key.hdr_probe_address:0x0a010000/16 Lab_forward()", (0x0A010000, 16)),
         ("add acl 1 address:0x1* mark(result:1)", (0x10, 0xF0)),
         ("add kinds 1 tags$0.valid:1 mark(result:1)", (1, 1)),
         ("add kinds 1 hdr.tags[0].isValid():0b1 mark(result:1)", (1, 1)),

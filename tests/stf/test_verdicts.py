@@ -29,7 +29,7 @@ def run(tmp_path):
         "packet 0 01 00000000 0000 00\nno_packet",
         ROUTED
         + "expect 1\ncheck_counter routed($A) packets == 1\ncheck_counter routed(0) bytes < 9",
-        ROUTED + "check_counter routed($A)\ncheck_counter seen(3) packets != 1",
+        ROUTED + "expect 1\ncheck_counter routed($A)\ncheck_counter seen(3) packets != 1",
         "meter_set_rates limit 0 0.000001:1 0.000001:1\n"
         + "packet 0 09 00000000 0000 ff\n" * 2
         + "wait 1\npacket 0 09 00000000 0000 ff\n"
@@ -57,8 +57,9 @@ def test_passes(run, text):
             3,
             "packet 1",
         ),
-        (ROUTED + "check_counter routed($A) packets > 1", 3, "has counted 1 packets"),
-        (ROUTED + "check_counter routed($A) bytes == 9", 3, "has counted 8 bytes"),
+        (ROUTED + "expect 1\ncheck_counter routed($A) packets > 1", 4, "has counted 1 packets"),
+        (ROUTED + "expect 1\ncheck_counter routed($A) bytes == 12", 4, "4-byte checksum"),
+        (ROUTED + "check_counter routed($A) packets == 1", 2, "unexpected packet"),
         (ROUTED + "expect 2\ncheck_counter routed($A)", 2, "unexpected packet"),
     ],
 )
@@ -78,6 +79,9 @@ def test_fails(run, text, line, phrase):
         ("packet", "bad-command"),
         ("packet 512 00", "bad-value"),
         ("pakcet 0 00", "unknown-command"),
+        ("add Lab_routes address:0/0 forward(port:1)", "unknown-table"),
+        ("add routes key.field0:0/0 forward(port:1)", "unknown-key"),
+        ("add routes address:0/0 forward()", "missing-parameter"),
         ("add nothing a:1 b()", "unknown-table"),
         ("check_counter seen(4)", "index-out-of-range"),
         ("check_counter routed($B)", "entry-missing"),
@@ -108,9 +112,15 @@ def test_a_missing_packet_names_the_line_that_dropped_it(run):
     assert label["line"] == 1 and label["message"].endswith(f"lab.p4:{line}")
 
 
-def test_bytes_counted_with_the_frame_checksum_pass_with_a_warning(run):
-    result = run(ROUTED + "check_counter routed($A) bytes == 12")
-    assert (result.status, result.diagnostics[0]["severity"]) == ("pass", "warning")
+def test_a_forgotten_exact_key_gets_a_warning(run):
+    [warning] = run("add policed police()\npacket 0 00\nexpect 0").diagnostics
+    assert (warning["severity"], warning["line"]) == ("warning", 1)
+    assert "`hdr.probe.number`" in warning["message"]
+
+
+@pytest.mark.parametrize("line", ["expect drop", "expect 1 drop"])
+def test_a_drop_is_expected_with_no_packet(run, line):
+    assert "`no_packet`" in run(line).diagnostics[0]["hint"]
 
 
 def test_an_empty_test_passes_with_a_warning(run):

@@ -36,7 +36,7 @@ def load_entries(
 def _load(control: ControlPlane, source: Source) -> list[Diagnostic]:
     syntax = _syntax(source)
     if syntax == "lines":
-        from p4interp.control.formats.stf import load_commands
+        from p4interp.control.formats.stf.setup import load_commands
 
         return load_commands(control, source)
     from p4interp.control.formats import document, runtime_json, yaml_entries

@@ -15,7 +15,7 @@ def read_packet(text: str, name: str = "<packet>") -> bytes:
     if "(" in text:
         from p4interp.dataplane.packets.scapy_notation import build_packet
 
-        data = build_packet(source, MAX_PACKET_BYTES)
+        data = build_packet(Span(source, 0, len(source.text)), MAX_PACKET_BYTES)
     else:
         data = _read_hex(source)
     if len(data) > MAX_PACKET_BYTES:

@@ -9,7 +9,7 @@ from typing import Any
 from scapy.packet import Packet, Raw
 
 from p4interp.dataplane.packets.scapy_fields import check_value, fill_addresses
-from p4interp.support.diagnostics import InputError, P4Error, Source, Span
+from p4interp.support.diagnostics import InputError, P4Error, Span
 from p4interp.support.diagnostics.suggest import suggest
 
 MAX_CHARACTERS = 20_000
@@ -33,14 +33,14 @@ _MODULES = {
 LAYERS = {name: f"scapy.{module}" for module, names in _MODULES.items() for name in names.split()}
 
 
-def build_packet(source: Source, max_bytes: int) -> bytes:
-    if len(source.text) > MAX_CHARACTERS:
+def build_packet(notation: Span, max_bytes: int) -> bytes:
+    if len(notation.text) > MAX_CHARACTERS:
         message = f"a packet in scapy's notation has at most {MAX_CHARACTERS:,} characters"
         raise InputError.of("bad-packet", message, hint="write it in hex")
     logging.getLogger("scapy.runtime").setLevel(logging.ERROR)
-    builder = _Builder(source, max_bytes)
+    builder = _Builder(notation, max_bytes)
     try:
-        tree = _parse(source)
+        tree = parse_notation(notation)
         packet = builder.value(tree)
     except (RecursionError, MemoryError):
         raise InputError.of("bad-packet", "the packet is nested too deeply") from None
@@ -52,19 +52,22 @@ def build_packet(source: Source, max_bytes: int) -> bytes:
         raise builder.refusal(tree, f"scapy cannot build this packet: {error}") from None
 
 
-def _parse(source: Source) -> ast.expr:
+def parse_notation(notation: Span) -> ast.expr:
     try:
         with warnings.catch_warnings(action="ignore"):
-            return ast.parse(source.text.replace("\n", " "), mode="eval").body
+            return ast.parse(notation.text.replace("\n", " "), mode="eval").body
     except (SyntaxError, ValueError) as error:
-        place = max((getattr(error, "offset", None) or len(source.text)) - 1, 0)
+        column = getattr(error, "offset", None) or len(notation.text)
+        place = notation.start + max(column - 1, 0)
         message = f"this is not scapy's notation: {getattr(error, 'msg', error)}"
-        raise InputError.of("bad-packet", message, Span(source, place, place + 1)) from None
+        raise InputError.of(
+            "bad-packet", message, Span(notation.source, place, place + 1)
+        ) from None
 
 
 class _Builder:
-    def __init__(self, source: Source, max_bytes: int) -> None:
-        self._source = source
+    def __init__(self, notation: Span, max_bytes: int) -> None:
+        self._notation = notation
         self._max_bytes = max_bytes
         self._repeated_bytes = 0
         self._layer_count = 0
@@ -149,6 +152,10 @@ class _Builder:
             raise self.refusal(node, f"a packet has at most {MAX_LAYERS} layers")
 
     def refusal(self, node: ast.expr, message: str, hint: str | None = None) -> P4Error:
-        encoded = self._source.text.encode()  # Python counts columns in bytes.
-        start, end = (len(encoded[:at].decode()) for at in (node.col_offset, node.end_col_offset))
-        return InputError.of("bad-packet", message, Span(self._source, start, end), hint)
+        return InputError.of("bad-packet", message, span_of(node, self._notation), hint)
+
+
+def span_of(node: ast.expr, notation: Span) -> Span:
+    encoded = notation.text.encode(errors="replace")  # Python counts columns in bytes.
+    start, end = (len(encoded[:at].decode()) for at in (node.col_offset, node.end_col_offset))
+    return Span(notation.source, notation.start + start, notation.start + end)

@@ -1,7 +1,8 @@
 """Where the headers and their fields lie in the packets that come in and go out."""
 
 from collections import defaultdict
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 from p4interp import ir
 from p4interp.explain.trace import values
@@ -34,12 +35,34 @@ class Layouts:
         return [region for region in self._emitted[packet] if region["end_bit"] <= 8 * len(data)]
 
 
+class WireField(NamedTuple):
+    """A scalar or a varbit, and the bits of a packet that it takes."""
+
+    name: str
+    type: ir.Type
+    bits: int
+    start: int
+    end: int
+
+
+def wire_fields(name: str, type_: ir.Type, value: ir.Value, start: int) -> Iterator[WireField]:
+    """The fields of a value that lies in a packet from bit `start` on."""
+    for leaf_name, leaf_type, leaf in values.leaves(name, type_, value):
+        if isinstance(leaf, ir.Varbit):
+            width, bits = leaf.width, leaf.bits
+        else:
+            width = ir.fixed_width(leaf_type)
+            bits = ir.unsigned(leaf, width) if isinstance(leaf, int) else 0
+        yield WireField(leaf_name, leaf_type, bits, start, start + width)
+        start += width
+
+
 def region_of(name: str, type_: ir.Type, value: ir.Value, start: int) -> Region:
-    fields, position = [], start
-    leaves = values.leaves(name, type_, value)
+    placed = list(wire_fields(name, type_, value, start))
     shown = values.fields(name, type_, value).items()
-    for (field, text), (_, field_type, bits) in zip(shown, leaves, strict=True):
-        end = position + (bits.width if isinstance(bits, ir.Varbit) else ir.fixed_width(field_type))
-        fields.append({"name": field, "value": text, "start_bit": position, "end_bit": end})
-        position = end
-    return {"name": name, "start_bit": start, "end_bit": position, "fields": fields}
+    fields = [
+        {"name": short_name, "value": text, "start_bit": field.start, "end_bit": field.end}
+        for (short_name, text), field in zip(shown, placed, strict=True)
+    ]
+    end = placed[-1].end if placed else start
+    return {"name": name, "start_bit": start, "end_bit": end, "fields": fields}

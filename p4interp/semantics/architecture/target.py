@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from p4interp import ir
 from p4interp.semantics.architecture.nodes import Stage
+from p4interp.semantics.architecture.spelling import EntrySpelling
 from p4interp.semantics.architecture.steps import Steps, is_packet
 from p4interp.semantics.architecture.terms import Term, read
 from p4interp.support.diagnostics import NOWHERE, P4Error
@@ -36,6 +37,7 @@ class Target(ABC):
     no_match_error: ClassVar[str] = "NoMatch"  # Of a `select` in which no case matches.
     # Whether to invalidate one member of a union is to invalidate all.
     invalidates_whole_unions: ClassVar[bool] = True
+    entry_spelling: ClassVar[EntrySpelling] = EntrySpelling()
 
     def __init__(self, program: ir.Program, runtime: Runtime) -> None:
         self.program = program

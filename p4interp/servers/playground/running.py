@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from p4interp.control.formats.stf.model import PACKET_INTERVAL
 from p4interp.dataplane.packets.notation import read_packet
 from p4interp.explain.info.graph import graphs
 from p4interp.explain.trace import Step, Trace, phrases, record, view
@@ -10,8 +11,6 @@ from p4interp.loading import RunOptions
 from p4interp.servers.playground.answers import Files
 from p4interp.servers.playground.requests import PACKET_FILE, Json, Run
 from p4interp.switch import OpenSwitch, open_switch
-
-_PACKET_INTERVAL = 1_000  # Nanoseconds, as in an STF test, so that a saved run repeats.
 
 
 class Sent(NamedTuple):
@@ -29,7 +28,7 @@ def send_all(request: Run, switch: OpenSwitch) -> list[Sent]:
     for port, text in request.packets:
         data = read_packet(text, PACKET_FILE)
         switch.require_port(port)
-        switch.pipeline.runtime.clock.now += _PACKET_INTERVAL
+        switch.pipeline.runtime.clock.now += PACKET_INTERVAL  # So that a saved run repeats.
         sent.append(Sent(port, data, record(switch.pipeline, data, port)))
     return sent
 

@@ -1,50 +1,47 @@
 """A run as an STF test, which expects what the run gave."""
 
 import shlex
-from collections.abc import Iterator
 from pathlib import PurePath
 
+from p4interp.control.formats.stf import model
+from p4interp.control.formats.stf.printer import print_test
+from p4interp.control.formats.stf.snapshot import setup_of
 from p4interp.servers.playground.requests import ENTRIES_FILE, Json, Run
 from p4interp.servers.playground.running import Sent, send_all, start
-from p4interp.servers.playground.setup_commands import setup_commands
 from p4interp.support.diagnostics import P4Error, Source
-from p4interp.support.diagnostics.render import printable
 
 
 def save(request: Run) -> Json:
     """The files to download, by name: the test, and the entries if the test cannot hold them."""
     switch = start(request)
-    setup = list(setup_commands(switch.control, ENTRIES_FILE))
+    setup = setup_of(switch.control)
     sent = send_all(request, switch)
     program = PurePath(request.program.source.name)
     test, entries = f"{program.stem}_playground.stf", f"{program.stem}_playground.entries"
     command = ["p4interp", "test", test, "--program", program.name]
-    command += ["--havoc", request.havoc] * (request.havoc != "target")
+    if request.havoc != "target":
+        command += ["--havoc", request.havoc]
     beside = {}
     if not _repeats(request, setup, sent):
         setup, beside = [], {entries: request.entries.text}
         command += ["--entries", entries]
-    lines = [printable(f"# {shlex.join(command)}"), *setup]
-    lines += [line for each in sent for line in _exchange(each)]
-    return {"findings": [], "downloads": {test: "\n".join(lines) + "\n", **beside}}
+    exchanges = [step for each in sent for step in (model.Comment(), *_exchange(each))]
+    text = print_test([model.Comment(shlex.join(command)), *setup, *exchanges])
+    return {"findings": [], "downloads": {test: text, **beside}}
 
 
-def _repeats(request: Run, setup: list[str], sent: list[Sent]) -> bool:
+def _repeats(request: Run, setup: list[model.SetupCommand], sent: list[Sent]) -> bool:
     """Whether the same packets leave when these commands stand in for the entries."""
     try:
-        switch = start(request._replace(entries=Source(ENTRIES_FILE, "\n".join(setup))))
+        switch = start(request._replace(entries=Source(ENTRIES_FILE, print_test(setup))))
     except P4Error:
         return False
     again = send_all(request, switch)
     return [each.trace.outputs for each in again] == [each.trace.outputs for each in sent]
 
 
-def _exchange(sent: Sent) -> Iterator[str]:
-    yield ""
-    yield f"packet {sent.port} {sent.data.hex(' ', -4)}"
-    for port, data in sent.trace.outputs:
-        yield f"expect {port} {data.hex(' ', -4)} $"
-    if sent.trace.error:
-        yield printable(f"# This stops the program: {sent.trace.error.diagnostics[0].message}")
-    elif not sent.trace.outputs:
-        yield "no_packet"
+def _exchange(sent: Sent) -> list[model.Command]:
+    if error := sent.trace.error:
+        remark = f"This stops the program: {error.diagnostics[0].message}"
+        return [model.Send(sent.port, sent.data), model.Comment(remark)]
+    return model.exchange(sent.port, sent.data, sent.trace.outputs)

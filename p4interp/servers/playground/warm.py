@@ -17,7 +17,7 @@ def _run_first_example() -> None:
 
 
 # The checkers are only imported: running them starts threads, which a fork would not copy.
-for module in ("servers.playground.server", "analysis.pi4.programs", "control.formats.stf"):
+for module in ("servers.playground.server", "analysis.pi4.programs", "control.formats.stf.setup"):
     import_module(f"p4interp.{module}")
 _run_first_example()
 gc.freeze()  # A collection would make a worker copy every page that holds an object.

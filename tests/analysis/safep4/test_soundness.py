@@ -11,11 +11,11 @@ from random import Random
 import pytest
 from helpers.corpus import ROOT, corpus_path
 from helpers.traffic import Packets, changes_for, configure
-from p4interp.stf import parser
 from p4interp.stf.runner import Run
 
 from p4interp.analysis import safep4
 from p4interp.control import ControlPlane
+from p4interp.control.formats.stf.reader import read_test
 from p4interp.loading import ProgramOptions, RunOptions, link, load_program
 from p4interp.semantics.evaluator import Evaluator
 from p4interp.support.diagnostics import P4Error
@@ -52,7 +52,7 @@ def trapped(path, program, plugins):
     engine = Trapper(pipeline)
     if (stf := path.with_suffix(".stf")).exists():
         with suppress(P4Error):
-            Run(ControlPlane(pipeline), engine).execute(parser.parse(read_source(stf)))
+            Run(ControlPlane(pipeline), engine).execute(read_test(read_source(stf)))
     for each in pipeline, scout:
         configure(each.runtime, Random(0))
     rng, packets = Random(path.name), Packets(scout)

@@ -1,0 +1,124 @@
+"""Running STF's commands for the control plane, which include those of `simple_switch_CLI`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, assert_never
+
+from p4interp import ir
+from p4interp.control.arrays import Index
+from p4interp.control.errors import located, quoted, refusal
+from p4interp.control.formats import cli
+from p4interp.control.formats.stf import keys, model, reader
+from p4interp.control.table_editor import TableEditor
+from p4interp.control.tables import show_entry
+from p4interp.semantics.runtime.entry import Entry, Match
+from p4interp.support.diagnostics import Diagnostic, P4Error, Source
+from p4interp.support.diagnostics.suggest import did_you_mean, valid_choices
+
+if TYPE_CHECKING:
+    from p4interp.control.plane import ControlPlane
+
+
+def load_commands(control: ControlPlane, source: Source) -> list[Diagnostic]:
+    """An STF test serves as an entries file too: its packets are passed over."""
+    warnings: list[Diagnostic] = []
+    setup = Setup(control, warnings)
+    for command in reader.read_setup(source):
+        assert isinstance(command, model.SetupCommand)
+        setup.run(command)
+    return warnings
+
+
+class Setup:
+    """Runs the commands of one file, which share the labels of their entries."""
+
+    def __init__(self, control: ControlPlane, warnings: list[Diagnostic]) -> None:
+        self.control = control
+        self.session = cli.Session(control, warnings)
+        self._warnings = warnings
+        self._labelled: dict[str, tuple[TableEditor, Entry]] = {}
+
+    def run(self, command: model.SetupCommand) -> None:
+        try:
+            match command:
+                case model.CliCommand():
+                    self._run_cli(command)
+                case model.Add():
+                    self._add(command)
+                case model.SetDefault(table):
+                    editor = self.control.editors[table]
+                    editor.set_default(self._entry(editor, (), 0, command))
+                case model.Remove():
+                    self._remove(command)
+                case _:
+                    assert_never(command)
+        except P4Error as error:
+            raise located(error, command.span) from None
+
+    def counter_index(self, counter: str, word: str) -> Index:
+        """A number, or the entry that `add ... = NAME` made."""
+        if word[0].isdigit():
+            return cli.externs.index_of(self.session, self.control.runtime.counters[counter], word)
+        label = word.removeprefix("$")
+        if label not in self._labelled:
+            hint = valid_choices(self._labelled, "names")
+            raise refusal("entry-missing", f"no entry is named {quoted(label)}", hint)
+        return show_entry(*self._labelled[label])
+
+    def _run_cli(self, command: model.CliCommand) -> None:
+        name = command.name.lower()
+        if name not in cli.COMMANDS:
+            raise _unknown_command(command.name)
+        self.session.run(name, command.words, command.span)
+
+    def _add(self, command: model.Add) -> None:
+        editor = self.control.editors[command.table]
+        entry = self._entry(editor, *self._identity(editor, command), command)
+        self.session.insert(editor, entry)
+        if command.label:
+            self._labelled[command.label] = editor, entry
+
+    def _remove(self, command: model.Remove) -> None:
+        for table in self.control.editors if command.table is None else [command.table]:
+            if command.keys or command.priority is not None:
+                editor = self.control.editors[table]
+                editor.delete(*self._identity(editor, command))
+            else:
+                cli.tables.table_clear(self.session, table)
+
+    def _identity(
+        self, editor: TableEditor, command: model.Add | model.Remove
+    ) -> tuple[Match, int]:
+        """A priority on a table that needs none is passed over, as p4testgen requires."""
+        given = command.priority if editor.table.has_priorities else None
+        priority = editor.ordered_priority(given, largest_wins=True)
+        match, forgotten = keys.read_match(editor.matches, command.keys, self.control.spelling)
+        for key in forgotten:
+            message = f"the exact key `{key}` is left out, so the entry matches only if it is 0"
+            hint = "give it a value"
+            self._warnings.append(
+                Diagnostic("missing-key", message, command.span, hint, severity="warning")
+            )
+        return match, priority
+
+    def _entry(
+        self, editor: TableEditor, match: Match, priority: int, call: model.Add | model.SetDefault
+    ) -> Entry:
+        action = editor.actions[call.action]
+        arguments: dict[str, object] = {}
+        for name, text in call.arguments:
+            type_ = action.parameters[action.positions[name]].type
+            is_packed = isinstance(type_, ir.RecordType | ir.StackType | ir.TupleType)
+            arguments[name] = cli.externs.unpack(text, type_, name) if is_packed else text
+        if self.control.spelling.zeroes_missing_arguments:
+            given = {action.positions[name] for name in arguments}
+            arguments |= {name: 0 for name, at in action.positions.items() if at not in given}
+        return editor.build(match, priority, call.action, arguments, call.span)
+
+
+def _unknown_command(word: str) -> P4Error:
+    if word.lower() in cli.UNSUPPORTED:
+        return refusal("unsupported-command", f"BMv2's command {quoted(word)} is not supported")
+    known = [*reader.COMMAND_NAMES, *cli.COMMANDS]
+    hint = did_you_mean(word, known) or valid_choices(known, "commands")
+    return refusal("unknown-command", f"there is no command {quoted(word)}", hint)

@@ -1,0 +1,70 @@
+"""What entries files have put into a switch, as the commands that put it into a new one."""
+
+from __future__ import annotations
+
+from functools import reduce
+from typing import TYPE_CHECKING
+
+from p4interp.control.actions import ProfileGroup, ProfileMember
+from p4interp.control.formats.stf import model
+from p4interp.control.formats.stf.builder import Call, SetupBuilder
+from p4interp.control.table_editor import TableEditor
+from p4interp.semantics.runtime.profile import ActionProfile, Group, Member
+
+if TYPE_CHECKING:
+    from p4interp.control.plane import ControlPlane
+
+_Handles = dict[Member | Group, ProfileMember | ProfileGroup]
+
+
+def setup_of(control: ControlPlane) -> list[model.SetupCommand]:
+    """The commands for tables, profiles, value sets, registers, multicast and mirroring.
+
+    Meters, timeouts, weights, masks in value sets and mirroring to several ports are left out, so
+    run a test that is made of these before you rely on it.
+    """
+    builder, runtime = SetupBuilder(control), control.runtime
+    handles: _Handles = {}
+    for profile in runtime.profiles.values():
+        handles |= _profile(builder, profile)
+    for editor in control.editors.values():
+        _table(builder, editor, handles)
+    for value_set in runtime.value_sets.values():
+        for member in value_set.members:
+            fields = zip(value_set.widths, (value for value, _ in member), strict=True)
+            bits = reduce(lambda bits, field: (bits << field[0]) | field[1], fields, 0)
+            builder.add_to_value_set(value_set.name, bits)
+    for name, register in runtime.registers.items():
+        for index, _ in control.registers[name].items():
+            builder.write_register(name, index, register.read(index))
+    for group, replicas in runtime.multicast_groups.items():
+        builder.multicast_group(group, replicas)
+    for id_, session in runtime.clone_sessions.items():
+        if session.group is not None:
+            builder.mirror_to_group(id_, session.group)
+        elif session.replicas:
+            builder.mirror_to_port(id_, session.replicas[0].port)
+    return builder.commands
+
+
+def _profile(builder: SetupBuilder, profile: ActionProfile) -> _Handles:
+    members = {m: builder.member(profile.name, m.action, m.data) for m in profile.members.values()}
+    handles: _Handles = {}
+    handles.update(members.items())
+    for group in profile.groups.values():
+        handles[group] = builder.group(profile.name, [members[m] for m in group.weights])
+    return handles
+
+
+def _table(builder: SetupBuilder, editor: TableEditor, handles: _Handles) -> None:
+    for entry in editor.installed():
+        action: Call | ProfileMember | ProfileGroup
+        if entry.indirect is None:
+            action = editor.table.declaration.actions[entry.action].action, entry.data
+        else:
+            action = handles[entry.indirect]
+        if entry.match:
+            priority = editor.ordered_priority(entry.priority, largest_wins=True)
+            builder.add(editor.name, entry.match, action, priority)
+        else:
+            builder.set_default(editor.name, action)
