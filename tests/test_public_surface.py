@@ -40,6 +40,7 @@ HANDED_OUT = [
     copies.CloneSession,
     Diagnostic,
 ]
+OPAQUE = {"Program", "Runtime", "Type"}  # For annotations only.
 
 
 def parameters(function):
@@ -66,7 +67,7 @@ def surface():
             value = getattr(module, name)
             called_with = parameters(value) if inspect.isfunction(value) else ""
             yield f"{module.__name__}.{name}{called_with}"
-            if inspect.isclass(value):
+            if inspect.isclass(value) and name not in OPAQUE:
                 yield from members(value)
     switch = Switch.load(HERE.parent / "examples/router/router.p4")
     yield from (f"Switch.{name}" for name in sorted(vars(switch)) if not name.startswith("_"))

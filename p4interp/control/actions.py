@@ -29,7 +29,7 @@ class ActionReader:
     def __init__(self, action: ir.Action, position: int) -> None:
         self.action, self.position = action, position  # Among the actions of a table.
         self.parameters = action.data
-        names = [(parameter_name(parameter), at) for at, parameter in enumerate(self.parameters)]
+        names = [(name, at) for at, name in enumerate(ir.parameter_names(action))]
         self.positions = Names("parameter", names, action.name)
 
     def read(self, arguments: object) -> tuple[ir.Value, ...]:
@@ -40,13 +40,7 @@ class ActionReader:
 
 
 def show_arguments(action: ir.Action, data: tuple[ir.Value, ...]) -> dict[str, Plain]:
-    return {parameter_name(p): plain(value) for p, value in zip(action.data, data, strict=True)}
-
-
-def parameter_name(parameter: ir.Variable) -> str:
-    """What the control plane calls it, which `@name` can change."""
-    annotation = ir.find_annotation(parameter.annotations, "name")
-    return str(annotation.values[0]) if annotation and annotation.values else parameter.name
+    return dict(zip(ir.parameter_names(action), map(plain, data), strict=True))
 
 
 def one_of(arguments: Values, named: Mapping[str, object]) -> Values:

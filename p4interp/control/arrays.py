@@ -9,8 +9,7 @@ from p4interp.control.journal import Journal
 from p4interp.control.table_editor import TableEditor
 from p4interp.control.tables import DefaultEntry, TableEntry, show_entry
 from p4interp.control.values import Plain, plain, read_bounded, read_integer, read_value
-from p4interp.semantics.runtime.counter import Count, Counter, DirectCounter
-from p4interp.semantics.runtime.entry import Entry
+from p4interp.semantics.runtime.counter import Counter, DirectCounter
 from p4interp.semantics.runtime.meter import Buckets, DirectMeter, Meter, Rates
 from p4interp.semantics.runtime.register import Register
 
@@ -31,18 +30,19 @@ def _position(array: Counter | Meter | Register, index: object) -> int:
     return position
 
 
-def _entry(name: str, editor: TableEditor | None, index: object) -> Entry:
+def _cell(
+    array: Counter | DirectCounter | Meter | DirectMeter, editor: TableEditor | None, index: object
+) -> int:
+    if isinstance(array, Counter | Meter):
+        return _position(array, index)
+    name = array.name
     if editor is None:
         raise refusal("bad-value", f"`{name}` is direct, but belongs to no table")
     if not isinstance(index, TableEntry):
         raise refusal("bad-value", f"`{name}` is direct: its index is an entry of `{editor.name}`")
     if isinstance(index, DefaultEntry):
-        return editor.table.default
-    return editor.find(editor.matches.read(index.match), editor.priority(index.priority))
-
-
-def _entries(editor: TableEditor | None) -> list[Entry]:
-    return list(editor.table.entries.values()) if editor else []
+        return editor.table.default.id
+    return editor.find(editor.matches.read(index.match), editor.priority(index.priority)).id
 
 
 class CounterHandle:
@@ -53,42 +53,24 @@ class CounterHandle:
         self._counter, self._journal, self._editor = counter, journal, editor
 
     def __getitem__(self, index: Index) -> Counts:
-        if isinstance(self._counter, DirectCounter):
-            cell = self._counter.cell(_entry(self.name, self._editor, index))
-        else:
-            cell = self._counter.cells.get(_position(self._counter, index)) or Count()
-        return Counts(cell.packets, cell.bytes)
+        return Counts(*self._counter.read(_cell(self._counter, self._editor, index)))
 
     def __setitem__(self, index: Index, counts: tuple[int, int]) -> None:
-        cell = Count(*(read_bounded(count, "count", _COUNT_LIMIT) for count in counts))
-        if isinstance(self._counter, Counter):
-            self._journal.assign(self._counter.cells, _position(self._counter, index), cell)
-        else:
-            entry = _entry(self.name, self._editor, index)
-            self._journal.set_attribute(
-                entry, "direct", {**(entry.direct or {}), self._counter: cell}
-            )
+        packets, bytes_ = (read_bounded(count, "count", _COUNT_LIMIT) for count in counts)
+        cell = _cell(self._counter, self._editor, index)
+        self._journal.assign(self._counter.cells, cell, (packets, bytes_))
 
     def items(self) -> Iterator[tuple[Index, Counts]]:
         """The cells that are not zero."""
-        cells: list[tuple[Index, Count]]
-        if isinstance(self._counter, Counter):
-            cells = sorted(self._counter.cells.items())
-        else:
-            cells = [
-                (show_entry(self._editor, entry), self._counter.cell(entry))
-                for entry in _entries(self._editor)
-                if entry.direct and self._editor
-            ]
-        return ((at, Counts(c.packets, c.bytes)) for at, c in cells if c.packets or c.bytes)
+        counted = {at: Counts(*cell) for at, cell in self._counter.cells.items() if any(cell)}
+        if self._editor is None:
+            return iter(sorted(counted.items()))
+        editor = self._editor
+        entries = [entry for entry in editor.table.entries.values() if entry.id in counted]
+        return ((show_entry(editor, entry), counted[entry.id]) for entry in entries)
 
     def reset(self) -> None:
-        if isinstance(self._counter, Counter):
-            self._journal.clear(self._counter.cells)
-        elif self._editor:
-            for entry in (*_entries(self._editor), self._editor.table.default):
-                if entry.direct and self._counter in entry.direct:
-                    self._journal.delete(entry.direct, self._counter)
+        self._journal.clear(self._counter.cells)
 
 
 class MeterHandle:
@@ -101,33 +83,25 @@ class MeterHandle:
         self._meter, self._journal, self._editor = meter, journal, editor
 
     def __getitem__(self, index: Index) -> Rates | None:
-        if isinstance(self._meter, Meter):
-            return self._meter.rates(_position(self._meter, index))
-        buckets = self._meter.buckets(_entry(self.name, self._editor, index))
-        return buckets.rates if buckets else None
+        return self._meter.rates(_cell(self._meter, self._editor, index))
 
     def __setitem__(self, index: Index, rates: Sequence[object] | None) -> None:
         read = None if rates is None else read_rates(rates)
-        if isinstance(self._meter, DirectMeter):
-            self._set_direct(self._meter, _entry(self.name, self._editor, index), read)
-        else:
-            buckets = Buckets(read, self._meter.clock.now) if read else None
-            self._journal.assign(self._meter.cells, _position(self._meter, index), buckets)
+        self._set(_cell(self._meter, self._editor, index), read)
 
     def set_all(self, rates: Sequence[object] | None) -> None:
         read = None if rates is None else read_rates(rates)
-        if isinstance(self._meter, DirectMeter):
-            for entry in _entries(self._editor):
-                self._set_direct(self._meter, entry, read)
-        else:
+        if isinstance(self._meter, Meter):
             self._journal.clear(self._meter.cells)
-            self._journal.set_attribute(self._meter, "common", read)
+            self._journal.on_failure(self._meter.set_common, self._meter.common)
+            self._meter.set_common(read)
+        elif self._editor:
+            for entry in self._editor.table.entries.values():
+                self._set(entry.id, read)
 
-    def _set_direct(self, meter: DirectMeter, entry: Entry, rates: Rates | None) -> None:
-        cells = {owner: cell for owner, cell in (entry.direct or {}).items() if owner is not meter}
-        if rates:
-            cells[meter] = Buckets(rates, meter.clock.now)
-        self._journal.set_attribute(entry, "direct", cells)
+    def _set(self, cell: int, rates: Rates | None) -> None:
+        buckets = Buckets.full(rates, self._meter.clock.now) if rates else None
+        self._journal.assign(self._meter.cells, cell, buckets)
 
 
 def read_rates(given: Sequence[object]) -> Rates:

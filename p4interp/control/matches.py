@@ -8,8 +8,7 @@ from p4interp import ir
 from p4interp.control.errors import quoted, refusal
 from p4interp.control.names import Names
 from p4interp.control.values import by_position, ipv4_address, read_bits, read_integer, wrong_count
-from p4interp.semantics.runtime.entry import Match
-from p4interp.semantics.runtime.initial_entries import plain_kind
+from p4interp.ir import KeyMask, KeyMatch, KeyRange, Match
 
 _WILDCARDS = (None, "*", "_")
 _STARRED = re.compile(r"0x[0-9a-f*]+|0o[0-7*]+|0b[01*]+", re.IGNORECASE)
@@ -36,12 +35,13 @@ class KeyReader:
 
     def __init__(self, field: MatchField) -> None:
         self.name, self.type = field.name, field.type
-        self.kind = "optional" if field.match_kind == "optional" else plain_kind(field.match_kind)
+        self._lookup_kind = ir.lookup_kind(field.match_kind)
+        self.kind = "optional" if field.match_kind == "optional" else self._lookup_kind
         self.ones = (1 << self.type.width) - 1
-        self.anything = (0, self.ones if self.kind == "range" else 0)
+        self.anything = ir.wildcard(self._lookup_kind, self.type.width)
         self._route_masks = _IPV4_MASKS if (self.kind, self.type.width) == ("lpm", 32) else {}
 
-    def read(self, given: object) -> tuple[int, int]:
+    def read(self, given: object) -> KeyMatch:
         if isinstance(given, str):
             return self._route(given) or self._from_text(given.strip())
         match given:
@@ -61,7 +61,7 @@ class KeyReader:
                 return self._masked(self._bits(value), self._mask(mask), given)
         return self._from_text(str(given))  # As the classes of `ipaddress` need.
 
-    def show(self, pair: tuple[int, int]) -> int | tuple[int, int]:
+    def show(self, pair: KeyMatch) -> int | tuple[int, int]:
         first, second = pair
         if self.kind == "range":
             return ir.wrap(first, self.type), ir.wrap(second, self.type)
@@ -69,14 +69,14 @@ class KeyReader:
             return ir.wrap(first, self.type)
         return first, second.bit_count() if self.kind == "lpm" else second
 
-    def _route(self, text: str) -> tuple[int, int] | None:
+    def _route(self, text: str) -> KeyMatch | None:
         """A short cut for IPv4 prefixes, which come by the million."""
         address, _, length = text.partition("/")
         mask = self._route_masks.get(length)
         bits = None if mask is None else ipv4_address(address)
-        return None if mask is None or bits is None else (bits & mask, mask)
+        return None if mask is None or bits is None else KeyMask(bits & mask, mask)
 
-    def _from_text(self, text: str) -> tuple[int, int]:
+    def _from_text(self, text: str) -> KeyMatch:
         if "/" in text:
             return self._prefix(*text.split("/", 1))
         if "&&&" in text:
@@ -97,23 +97,22 @@ class KeyReader:
     def _mask(self, given: object) -> int:
         return read_bits(given, ir.BitsType(self.type.width, self.type.signed), self.name)
 
-    def _only(self, given: object) -> tuple[int, int]:
-        bits = self._bits(given)
-        return bits, bits if self.kind == "range" else self.ones
+    def _only(self, given: object) -> KeyMatch:
+        return ir.exactly(self._bits(given), self._lookup_kind, self.type.width)
 
-    def _prefix(self, value: object, length: object) -> tuple[int, int]:
+    def _prefix(self, value: object, length: object) -> KeyMatch:
         count = read_integer(length, "the prefix length")
         if not 0 <= count <= self.type.width:
             message = (
                 f"a prefix of `{self.name}` has 0 to {self.type.width} bits, not {quoted(length)}"
             )
             raise refusal("bad-match", message)
-        bits, mask = self._bits(value), self.ones ^ self.ones >> count
+        bits, mask = self._bits(value), self.ones ^ (self.ones >> count)
         if self.kind == "lpm":
-            return bits & mask, mask
+            return KeyMask(bits & mask, mask)
         return self._masked(bits, mask, f"{value}/{length}")
 
-    def _masked(self, bits: int, mask: int, given: object) -> tuple[int, int]:
+    def _masked(self, bits: int, mask: int, given: object) -> KeyMatch:
         free = self.ones ^ mask
         match self.kind:
             case "exact":
@@ -126,16 +125,18 @@ class KeyReader:
                 is_allowed = True
         if not is_allowed:
             raise self._wrong_kind(given)
-        return bits & mask, bits | free if self.kind == "range" else mask
+        if self.kind == "range":
+            return KeyRange(bits & mask, bits | free)
+        return KeyMask(bits & mask, mask)
 
-    def _range(self, low: object, high: object) -> tuple[int, int]:
+    def _range(self, low: object, high: object) -> KeyMatch:
         if self.kind != "range":
             raise self._wrong_kind(f"{low}..{high}")
         first, last = self._bits(low), self._bits(high)
         is_signed_order = ir.wrap(first, self.type) <= ir.wrap(last, self.type)
         if not is_signed_order and (first > last or read_integer(high, self.name) < 0):
             raise refusal("bad-match", f"the range {low}..{high} of `{self.name}` is empty")
-        return first, last
+        return KeyRange(first, last)
 
     def _wrong_kind(self, given: object) -> Exception:
         message = f"the `{self.kind}` key `{self.name}` cannot match {quoted(given)}"

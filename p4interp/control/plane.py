@@ -15,7 +15,7 @@ from p4interp.control.table_editor import Guard, TableEditor
 from p4interp.control.tables import TableHandle
 from p4interp.control.value_sets import ValueSetHandle
 from p4interp.control.values import Plain, plain
-from p4interp.semantics.runtime.crc import CrcParameters
+from p4interp.ir.hashes import Crc
 from p4interp.support.diagnostics import P4Error
 
 if TYPE_CHECKING:
@@ -75,7 +75,7 @@ class ControlPlane:
         self.value_sets = Names(
             "value set", [(s.name, ValueSetHandle(s, journal)) for s in runtime.value_sets.values()]
         )
-        self._crcs = Names("custom CRC", runtime.crcs.items())
+        self._crcs = Names("custom CRC", [(name, name) for name in runtime.crcs])
         self.port_width = width = pipeline.target.port_width
         self.multicast_groups = MulticastGroups(runtime.multicast_groups, journal, width)
         self.clone_sessions = CloneSessions(runtime.clone_sessions, journal, width)
@@ -94,11 +94,11 @@ class ControlPlane:
                 except P4Error as error:
                     raise located(error, entry.span) from None
 
-    def set_crc(self, name: str, width: int, parameters: CrcParameters) -> None:
-        crc = self._crcs[name]
-        if crc.width != width:
-            raise refusal("bad-value", f"`{name}` is a CRC of {crc.width} bits, not {width}")
-        self._journal.set_attribute(crc, "parameters", parameters)
+    def set_crc(self, name: str, parameters: Crc) -> None:
+        crcs, name = self.runtime.crcs, self._crcs[name]
+        if (width := crcs[name].width) != parameters.width:
+            raise refusal("bad-value", f"`{name}` is a CRC of {width} bits, not {parameters.width}")
+        self._journal.assign(crcs, name, parameters)
 
     def take_digests(self) -> list[ReceivedDigest]:
         """Empties the queue."""

@@ -77,14 +77,15 @@ class ProfileHandle:
             self._journal.assign(self._profile.members, id_, Member(id_, reader.action, data))
         else:
             with self._journal.batch():
-                self._journal.set_attribute(member, "action", reader.action)
-                self._journal.set_attribute(member, "data", data)
+                change = self._profile.change_member
+                self._journal.on_failure(change, member, member.action, member.data)
+                change(member, reader.action, data)
                 self._vet_users([member])
         return ProfileMember(id_)
 
     def set_group(self, id_: int, members: Iterable[int] | Mapping[int, int], /) -> ProfileGroup:
         """`members` are ids, or a mapping from ids to weights."""
-        if self._profile.hash is None:
+        if self._profile.selector is None:
             raise refusal("bad-action", f"`{self.name}` is not a selector, so it has no groups")
         id_, weights = read_bounded(id_, "group id", ID_LIMIT), self._weights(members)
         group = self._profile.groups.get(id_)
@@ -92,8 +93,8 @@ class ProfileHandle:
             self._journal.assign(self._profile.groups, id_, Group(id_, weights))
         else:
             with self._journal.batch():
-                self._journal.on_failure(group.replace, group.weights)
-                group.replace(weights)
+                self._journal.on_failure(self._profile.change_group, group, group.weights)
+                self._profile.change_group(group, weights)
                 self._vet_users(weights)
         return ProfileGroup(id_)
 

@@ -1,6 +1,6 @@
 """Multicast groups and clone sessions, as mappings from their ids."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, MutableMapping
 from typing import TypeVar
 
 from p4interp.control.errors import quoted, refusal
@@ -19,7 +19,7 @@ _LIMIT = 2**32
 class _ById(Mapping[int, T]):
     _noun: str
 
-    def __init__(self, objects: dict[int, T], journal: Journal, port_width: int) -> None:
+    def __init__(self, objects: MutableMapping[int, T], journal: Journal, port_width: int) -> None:
         self._objects, self._journal, self._port_limit = objects, journal, 1 << port_width
 
     def __getitem__(self, id_: int) -> T:

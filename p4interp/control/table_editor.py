@@ -1,8 +1,9 @@
 """The rules of a table. Every change to one comes through here, whatever its source."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, MutableMapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 from p4interp import ir
 from p4interp.control.actions import ActionReader, ProfileGroup, ProfileMember
@@ -12,7 +13,8 @@ from p4interp.control.matches import MatchField, MatchReader
 from p4interp.control.names import Names
 from p4interp.control.profiles import find_group, find_member
 from p4interp.control.values import read_bounded
-from p4interp.semantics.runtime.entry import Entry, Match
+from p4interp.ir import Match
+from p4interp.semantics.runtime.entry import Entry
 from p4interp.semantics.runtime.profile import Group, Member
 from p4interp.semantics.runtime.table import Table
 from p4interp.support.diagnostics import Label, P4Error, Span
@@ -31,22 +33,11 @@ class TableEditor:
     ) -> None:
         self.table, self.name, self._separator = table, table.name, separator
         self._declaration, self._journal, self._guards = table.declaration, journal, guards
-        self._default_only = self._annotated("defaultonly")
-        self._table_only = self._annotated("tableonly")
-
-    def _annotated(self, name: str) -> set[int]:
-        return {
-            position
-            for position, listed in enumerate(self._declaration.actions)
-            if ir.find_annotation(listed.annotations, name)
-        }
+        self.schema = table.schema
 
     @cached_property
     def matches(self) -> MatchReader:
-        fields = []
-        for key in self.table.keys:
-            assert isinstance(key.expression.type, ir.ScalarType)
-            fields.append(MatchField(key.name, key.expression.type, key.match_kind))
+        fields = [MatchField(key.name, key.type, key.match_kind) for key in self.schema.keys]
         return MatchReader(self.name, fields, self._separator)
 
     @cached_property
@@ -57,7 +48,7 @@ class TableEditor:
 
     def priority(self, given: object) -> int:
         """The larger wins, unless the table says `largest_priority_wins = false`."""
-        if self.table.has_priorities:
+        if self.schema.has_priorities:
             if given is None:
                 return DEFAULT_PRIORITY
             return read_bounded(given, "priority", PRIORITY_LIMIT, "bad-priority")
@@ -69,7 +60,7 @@ class TableEditor:
     def ordered_priority(self, given: object, *, largest_wins: bool) -> int:
         """From a format that has its own idea of which priority wins."""
         priority = self.priority(given)
-        if self.table.has_priorities and largest_wins != self._declaration.largest_priority_wins:
+        if self.schema.has_priorities and largest_wins != self._declaration.largest_priority_wins:
             return PRIORITY_LIMIT - 1 - priority
         return priority
 
@@ -82,6 +73,7 @@ class TableEditor:
         span: Span | None = None,
     ) -> Entry:
         """An entry that is in no table yet."""
+        match = self.schema.canonical(match)
         if not isinstance(action, ProfileMember | ProfileGroup):
             reader = self.actions[action]
             return Entry(match, priority, reader.position, reader.read(arguments), None, span)
@@ -94,7 +86,7 @@ class TableEditor:
         return Entry(match, priority, *self._declaration.default, find(profile, action.id), span)
 
     def find(self, match: Match, priority: int) -> Entry:
-        entry = self.table.entries.get((match, priority))
+        entry = self.table.entries.get((self.schema.canonical(match), priority))
         if entry is None:
             raise refusal("entry-missing", f"`{self.name}` has no such entry")
         return entry
@@ -112,12 +104,12 @@ class TableEditor:
         """Replaces the entry of the same match and priority, keeping its counters and meters."""
         earlier = self._changeable(self.find(entry.match, entry.priority))
         self._check(entry)
-        entry.direct = {**(earlier.direct or {}), **(entry.direct or {})} or None
         self.table.insert(entry)
         self._journal.on_failure(self.table.insert, earlier)
 
     def delete(self, match: Match, priority: int) -> None:
         entry = self._changeable(self.find(match, priority))
+        self._forget_cells(entry)
         self.table.remove(entry)
         self._journal.on_failure(self.table.insert, entry)
 
@@ -134,12 +126,21 @@ class TableEditor:
         if self._declaration.has_constant_default and not is_unchanged:
             raise refusal("constant-default", f"the default action of `{self.name}` is `const`")
         self.vet(entry)
-        entry.direct = entry.direct or self.table.default.direct
-        self._journal.set_attribute(self.table, "default", entry)
+        self._replace_default(entry)
 
     def reset_default(self) -> None:
-        default = Entry((), 0, *self._declaration.default)
-        self._journal.set_attribute(self.table, "default", default)
+        self._forget_cells(self.table.default)
+        self._replace_default(Entry((), 0, *self._declaration.default))
+
+    def _replace_default(self, entry: Entry) -> None:
+        self._journal.on_failure(self.table.set_default, self.table.default)
+        self.table.set_default(entry)
+
+    def _forget_cells(self, entry: Entry) -> None:
+        for resource in self.table.direct_resources:
+            cells: MutableMapping[int, Any] = resource.cells
+            if entry.id in cells:
+                self._journal.delete(cells, entry.id)
 
     def _changeable(self, entry: Entry) -> Entry:
         if entry.is_constant:
@@ -152,18 +153,18 @@ class TableEditor:
             raise refusal("keyless-table", message, "set its default action instead")
         if self._declaration.has_constant_entries:
             raise refusal("constant-entry", f"the entries of `{self.name}` are `const`")
-        if entry.timeout and not self.table.has_timeouts:
+        if entry.timeout and not self.schema.traits.has_timeouts:
             hint = "give the table the architecture's property for that, such as `support_timeout`"
             raise refusal("bad-timeout", f"`{self.name}` does not support timeouts", hint)
-        if self._guards or entry.indirect or entry.action in self._default_only:
+        if self._guards or entry.indirect or not self.schema.actions[entry.action].may_be_in_entry:
             self.vet(entry)
 
     def vet(self, entry: Entry) -> None:
         """Refuses an action that the table or a guard does not allow here."""
-        barred = self._default_only if entry.match else self._table_only
         for direct in (entry,) if entry.indirect is None else self._reachable(entry):
-            if direct.action in barred:
-                name = self._declaration.actions[direct.action].action.name
+            listed = self.schema.actions[direct.action]
+            if not (listed.may_be_in_entry if entry.match else listed.may_be_default):
+                name = listed.action.name
                 scope = "only be" if entry.match else "not be"
                 raise refusal("bad-action", f"`{name}` can {scope} the default of `{self.name}`")
             for guard in self._guards:
@@ -173,8 +174,8 @@ class TableEditor:
         """If not, entries need no new look when a profile starts to use this action."""
         if self._guards or action.name not in self.actions:
             return True
-        position = self.actions[action.name].position
-        return position in self._default_only or position in self._table_only
+        listed = self.schema.actions[self.actions[action.name].position]
+        return not (listed.may_be_in_entry and listed.may_be_default)
 
     def _reachable(self, entry: Entry) -> Iterator[Entry]:
         members = entry.indirect.weights if isinstance(entry.indirect, Group) else [entry.indirect]

@@ -114,7 +114,7 @@ class TableHandle:
         named: dict[str, object],
     ) -> Entry:
         editor = self._editor
-        may_be_argument = priority is not None and not self._table.has_priorities
+        may_be_argument = priority is not None and not self._table.schema.has_priorities
         if (
             may_be_argument
             and isinstance(action, str)
@@ -128,7 +128,7 @@ class TableHandle:
 def show_entry(editor: TableEditor, entry: Entry) -> TableEntry:
     """A group that has no id shows as its first action."""
     match = editor.matches.show(entry.match) if entry.match else {}
-    priority = entry.priority if entry.match and editor.table.has_priorities else None
+    priority = entry.priority if entry.match and editor.table.schema.has_priorities else None
     shown = DefaultEntry if entry is editor.table.default else TableEntry
     indirect = entry.indirect
     if indirect is not None and indirect.id is not None:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from p4interp.control.errors import refusal
 from p4interp.control.journal import Journal
 from p4interp.control.matches import MatchField, MatchReader
-from p4interp.semantics.runtime.entry import Match
+from p4interp.ir import Match
 from p4interp.semantics.runtime.value_set import ValueSet
 
 

@@ -54,7 +54,20 @@ from p4interp.ir.expressions import (
     Slice,
     Unary,
 )
-from p4interp.ir.naming import describe
+from p4interp.ir.initial_entries import InitialEntry
+from p4interp.ir.key_matches import (
+    KeyMask,
+    KeyMatch,
+    KeyRange,
+    LookupKind,
+    Match,
+    admits,
+    exactly,
+    lookup_kind,
+    matches,
+    wildcard,
+)
+from p4interp.ir.naming import describe, external_name
 from p4interp.ir.operators import (
     BinaryOperator,
     UnaryOperator,
@@ -66,6 +79,14 @@ from p4interp.ir.operators import (
     wrap,
 )
 from p4interp.ir.patterns import Equals, InRange, InValueSet, Masked, Pattern
+from p4interp.ir.schema import (
+    ListedAction,
+    MatchedKey,
+    SelectorKey,
+    TableSchema,
+    TableTraits,
+    parameter_names,
+)
 from p4interp.ir.statements import (
     Advance,
     Assign,
@@ -92,6 +113,7 @@ from p4interp.ir.statements import (
     SwitchAction,
     Verify,
 )
+from p4interp.ir.target_nodes import Cause
 from p4interp.ir.types import (
     BOOL,
     INTEGER,
@@ -149,6 +171,7 @@ __all__ = [
     "Call",
     "Case",
     "Cast",
+    "Cause",
     "CompoundAssign",
     "Conditional",
     "Constant",
@@ -179,13 +202,21 @@ __all__ = [
     "InRange",
     "InValueSet",
     "Index",
+    "InitialEntry",
     "IsValid",
     "Key",
+    "KeyMask",
+    "KeyMatch",
+    "KeyRange",
     "Last",
     "LastIndex",
     "ListType",
+    "ListedAction",
     "Lookahead",
+    "LookupKind",
     "Masked",
+    "Match",
+    "MatchedKey",
     "Member",
     "Method",
     "NamedType",
@@ -206,6 +237,7 @@ __all__ = [
     "Routine",
     "ScalarType",
     "SelectCase",
+    "SelectorKey",
     "SetValidity",
     "Slice",
     "Stack",
@@ -219,6 +251,8 @@ __all__ = [
     "Table",
     "TableAction",
     "TableEntry",
+    "TableSchema",
+    "TableTraits",
     "Transition",
     "TupleType",
     "Type",
@@ -233,6 +267,7 @@ __all__ = [
     "VarbitType",
     "Variable",
     "Verify",
+    "admits",
     "apply_binary",
     "apply_unary",
     "assemble",
@@ -242,13 +277,19 @@ __all__ = [
     "components",
     "describe",
     "equal",
+    "exactly",
+    "external_name",
     "find_annotation",
     "fixed_width",
+    "lookup_kind",
+    "matches",
+    "parameter_names",
     "representation",
     "saturate",
     "uninitialised",
     "unsigned",
     "varbit_capacity",
+    "wildcard",
     "wrap",
     "zero",
 ]

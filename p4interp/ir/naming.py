@@ -1,6 +1,14 @@
-"""How messages name a place."""
+"""How messages name a place, and how the control plane names a thing."""
 
 from p4interp.ir import expressions as e
+from p4interp.ir.annotations import Annotations, find_annotation
+
+
+def external_name(declared: str, annotations: Annotations) -> str:
+    """The control plane's name for a parameter, a field or a type, which `@name` can change."""
+    annotation = find_annotation(annotations, "name")
+    name = str(annotation.values[0]) if annotation and annotation.values else declared
+    return name.removeprefix(".")
 
 
 def describe(expression: e.Expression) -> str:

@@ -12,8 +12,9 @@ from p4interp.ir.declarations import (
     Routine,
     Table,
 )
-from p4interp.ir.expressions import Call, Constant, Expression
+from p4interp.ir.expressions import ApplyTable, Call, Constant, Expression, ExternCall
 from p4interp.ir.statements import Statement
+from p4interp.ir.target_nodes import Perform
 
 
 def declarations(program: Program) -> list[Declaration]:
@@ -70,6 +71,12 @@ def nodes(root: Declaration | Statement | Expression) -> Iterator[Statement | Ex
                 pending.extend([getattr(item, name) for name in reversed(names)])
         elif isinstance(item, tuple):
             pending.extend(reversed(item))
+
+
+def has_effects(expression: Expression) -> bool:
+    """Whether evaluating it may change a variable, or change or read the switch's state."""
+    calls = Call | ExternCall | ApplyTable | Perform
+    return any(isinstance(node, calls) for node in nodes(expression))
 
 
 def _code_of(declaration: Declaration) -> object:

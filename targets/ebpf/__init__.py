@@ -6,16 +6,20 @@ from p4interp.plugin import (
     BOOL,
     EntrySpelling,
     Extern,
+    Site,
     Stage,
+    Steps,
     Target,
+    Term,
     drop,
+    inline,
     rewind,
     run,
     send,
     stage,
     when,
 )
-from p4interp.semantics.runtime.counter import Counter
+from p4interp.plugin import CounterArray as Cells
 
 # p4c's back ends for eBPF, XDP and uBPF turn a test's entries into C initialisers. The kernel's
 # trie of prefixes then reads a key's little-endian bytes from the first on.
@@ -50,13 +54,13 @@ class CounterArray(Extern[Target]):
     """The control plane sees each value as a count of packets."""
 
     def setup(self, capacity: int, is_sparse: bool) -> None:
-        self.capacity = capacity
         size = 1 << 32 if is_sparse else capacity
-        self.array = self.runtime.add(Counter(self.declaration, size, "packets"))
+        self.cells = Cells(self, size, "packets", capacity=capacity)
 
-    def increment(self, index: int) -> None:
-        self.add(index, 1)
+    @inline()
+    def increment(self, _: Site[Target], index: Term) -> Steps:
+        return self.cells.count(index, length=0)
 
-    def add(self, index: int, value: int) -> None:
-        if index in self.array.cells or len(self.array.cells) < self.capacity:
-            self.array.count(index, 0, packets=value)
+    @inline()
+    def add(self, _: Site[Target], index: Term, value: Term) -> Steps:
+        return self.cells.count(index, length=0, packets=value)

@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from p4interp.plugin import Stage, Target
-from p4interp.support.diagnostics import P4Error
+from p4interp.plugin import P4Error, Stage, Target
 
 
 class Pna(Target):

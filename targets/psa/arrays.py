@@ -1,164 +1,147 @@
 """The externs that keep state from packet to packet, and `Digest`."""
 
-from collections.abc import Callable
-
-from p4interp import ir
 from p4interp.plugin import (
     INPUT_LENGTH,
+    BitsType,
+    CounterArray,
+    DigestStream,
     Extern,
+    MeterArray,
+    Profile,
+    RegisterArray,
     Site,
     Steps,
     Target,
     Term,
-    call,
+    choose,
+    clear,
     constant,
     give,
     inline,
-    native,
+    local,
+    random_between,
     when,
 )
-from p4interp.semantics.runtime import counter, digest, meter, profile, register
 
-from ..common.state import (
-    COUNTER_UNITS,
-    METER_UNITS,
-    in_range,
-    load,
-    out_of_range,
-    position,
-    selector_hash,
-    store,
-)
+from ..common.hashing import algorithm_named
+from ..common.state import COUNTER_UNITS, METER_UNITS, OfTable, out_of_range
 
-_COLOURS = {"GREEN": meter.GREEN, "YELLOW": meter.YELLOW, "RED": meter.RED}
-
-
-class OfTable(Extern[Target]):
-    """An extern that a table's properties name."""
-
-    resource: counter.DirectCounter | meter.DirectMeter | profile.ActionProfile
+_COLOUR = BitsType(2)
+_GREEN, _YELLOW, _RED = (constant(number, _COLOUR) for number in range(3))
 
 
 class Counter(Extern[Target]):
     def setup(self, size: int, unit: str) -> None:
-        index_type = self.declaration.type.arguments[1]
-        array = counter.Counter(self.declaration, size, COUNTER_UNITS[unit.lower()], index_type)
-        self.array = self.runtime.add(array)
+        index_type = self.type_argument(1)
+        self.array = CounterArray(self, size, COUNTER_UNITS[unit.lower()], index_type=index_type)
 
     @inline()
     def count(self, _: Site[Target], index: Term, length: Term = INPUT_LENGTH) -> Steps:
-        return call(self.array.count, position(index), length)
+        return self.array.count(index, length)
 
 
 class DirectCounter(OfTable):
-    resource: counter.DirectCounter
+    resource: CounterArray
 
     def setup(self, unit: str) -> None:
-        cells = counter.DirectCounter(self.declaration, COUNTER_UNITS[unit.lower()])
-        self.resource = self.runtime.add(cells)
+        self.resource = CounterArray(self, None, COUNTER_UNITS[unit.lower()])
 
     @inline()
     def count(self, _: Site[Target], length: Term = INPUT_LENGTH) -> Steps:
-        return call(self.resource.count, length)
+        return self.resource.count(None, length)
 
 
 class Meter(Extern[Target]):
     def setup(self, size: int, unit: str) -> None:
-        clock, index_type = self.runtime.clock, self.declaration.type.arguments[0]
-        array = meter.Meter(self.declaration, clock, size, METER_UNITS[unit.lower()], index_type)
-        self.array = self.runtime.add(array)
+        index_type = self.type_argument(0)
+        self.array = MeterArray(self, size, METER_UNITS[unit.lower()], index_type=index_type)
 
     @inline()
     def execute(self, site: Site[Target], index: Term, *colour: Term) -> Steps:
-        return _mark(site, self.array.execute, (position(index), INPUT_LENGTH), *colour)
+        return _mark(site, self.array, index, INPUT_LENGTH, *colour)
 
     @inline()
     def dpdk_execute(self, site: Site[Target], index: Term, *rest: Term) -> Steps:
         *colour, length = rest
-        return _mark(site, self.array.execute, (position(index), length), *colour)
+        return _mark(site, self.array, index, length, *colour)
 
 
 class DirectMeter(OfTable):
-    resource: meter.DirectMeter
+    resource: MeterArray
 
     def setup(self, unit: str) -> None:
-        cells = meter.DirectMeter(self.declaration, self.runtime.clock, METER_UNITS[unit.lower()])
-        self.resource = self.runtime.add(cells)
+        self.resource = MeterArray(self, None, METER_UNITS[unit.lower()])
 
     @inline()
     def execute(self, site: Site[Target], *colour: Term) -> Steps:
-        return _mark(site, self.resource.execute, (INPUT_LENGTH,), *colour)
+        return _mark(site, self.resource, None, INPUT_LENGTH, *colour)
 
     @inline()
     def dpdk_execute(self, site: Site[Target], *rest: Term) -> Steps:
         *colour, length = rest
-        return _mark(site, self.resource.execute, (length,), *colour)
+        return _mark(site, self.resource, None, length, *colour)
 
 
 def _mark(
     site: Site[Target],
-    execute: Callable[..., int],
-    arguments: tuple[Term, ...],
-    colour: Term | None = None,
+    meter: MeterArray,
+    index: Term | None,
+    length: Term,
+    given: Term | None = None,
 ) -> Steps:
     """Runs a meter, which numbers the colours otherwise than the program does."""
-    type_ = site.method.result
-    assert isinstance(type_, ir.EnumType)
-    to_meter = {type_.members[name]: number for name, number in _COLOURS.items()}
-    from_meter = {number: member for member, number in to_meter.items()}
-
-    def mark(given: int, *values: int) -> int:
-        return from_meter[execute(*values, to_meter.get(given, meter.RED))]
-
-    given = constant("GREEN", type_) if colour is None else colour
-    return give(native(mark, given, *arguments, result=type_))
+    before = _GREEN
+    if given is not None:
+        before = choose(given == "GREEN", _GREEN, choose(given == "YELLOW", _YELLOW, _RED))
+    declare, after = local("colour", meter.execute(index, length, before))
+    green, yellow, red = (constant(name, site.method.result) for name in ("GREEN", "YELLOW", "RED"))
+    return declare, give(choose(after == _GREEN, green, choose(after == _YELLOW, yellow, red)))
 
 
 class Register(Extern[Target]):
     def setup(self, size: int, _initial: object = None) -> None:
-        element_type, index_type = self.declaration.type.arguments
-        # From the declaration, since `setup` receives the member of an enum by name.
-        initial = self.declaration.arguments.get("initial_value")
-        value = initial.value if isinstance(initial, ir.Constant) else None
-        array = register.Register(self.declaration, size, element_type, index_type, value)
-        self.array = self.runtime.add(array)
+        self.array = RegisterArray(
+            self,
+            size,
+            self.type_argument(0),
+            index_type=self.type_argument(1),
+            initial=self.constructor_argument("initial_value"),
+        )
 
     @inline()
-    def read(self, site: Site[Target], index: Term) -> Steps:
-        zero = constant(ir.zero(site.method.result), site.method.result)
-        refused = give(out_of_range(self.declaration, zero))
-        value = load(self.array, index)
-        return when(in_range(index, self.array.size), give(value), otherwise=refused)
+    def read(self, _: Site[Target], index: Term) -> Steps:
+        declare, value = local("value", self.array.read(index))
+        refused = clear(value), give(out_of_range(self, value))
+        return declare, when(self.array.has(index), give(value), otherwise=refused)
 
     @inline()
     def write(self, _: Site[Target], index: Term, value: Term) -> Steps:
-        return when(in_range(index, self.array.size), store(self.array, index, value))
+        return self.array.write(index, value)
 
 
 class Random(Extern[Target]):
     def setup(self, low: int, high: int) -> None:
-        self.low, self.high = low, max(low, high)
+        self.bounds = [constant(each, self.type_argument(0)) for each in (low, max(low, high))]
 
-    def read(self) -> int:
-        return self.runtime.random.randint(self.low, self.high)
+    @inline()
+    def read(self, _: Site[Target]) -> Steps:
+        return give(random_between(*self.bounds))
 
 
 class ActionProfile(OfTable):
     def setup(self, size: int) -> None:
-        self.resource = self.runtime.add(profile.ActionProfile(self.declaration, size))
+        self.resource = Profile(self, size)
 
 
 class ActionSelector(OfTable):
     def setup(self, algorithm: str, size: int, output_width: int) -> None:
-        chooser = selector_hash(self.runtime, algorithm, output_width)
-        self.resource = self.runtime.add(profile.ActionProfile(self.declaration, size, chooser))
+        self.resource = Profile(self, size, algorithm_named(algorithm), output_width)
 
 
 class Digest(Extern[Target]):
     def setup(self) -> None:
-        declaration = self.declaration
-        kind = digest.Digest(declaration.name, declaration.type.arguments[0], declaration)
-        self.kind = self.runtime.add(kind)
+        self.stream = DigestStream(self, self.type_argument(0))
 
-    def pack(self, data: ir.Value) -> None:
-        self.runtime.send_digest(self.kind, data)
+    @inline()
+    def pack(self, _: Site[Target], data: Term) -> Steps:
+        return self.stream.send(data)

@@ -2,13 +2,23 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from p4interp import ir
-from p4interp.plugin import BitsType, Extern, Site, Steps, Term, call, constant, give, inline
+from p4interp.plugin import (
+    BitsType,
+    Extern,
+    HashBuffer,
+    Site,
+    Steps,
+    Term,
+    constant,
+    give,
+    hash_of,
+    inline,
+    width_of,
+)
 
-from ..common.algorithms import algorithm, pack
-from ..common.hashing import WORD, Piece, checksum_of, hand_over, hash_of, pieces_of, scaled
+from ..common.hashing import algorithm_named, scaled
 
 if TYPE_CHECKING:
     from .switch import Psa
@@ -16,7 +26,7 @@ if TYPE_CHECKING:
 
 class Hash(Extern["Psa"]):
     def setup(self, name: str) -> None:
-        self.algorithm = algorithm(name, self.runtime.random)
+        self.algorithm = algorithm_named(name)
 
     @inline()
     def get_hash(self, site: Site[Psa], *arguments: Term) -> Steps:
@@ -30,37 +40,33 @@ class Hash(Extern["Psa"]):
 
     def _hash(self, data: Term) -> tuple[Steps, Term]:
         """The specification names no padding. BMv2 puts it in front here, unlike in V1Model."""
-        padding = constant(0, BitsType(-ir.fixed_width(data.type) % 8))
-        return hash_of(self.algorithm, [Piece(padding), *pieces_of(data)])
+        padding = constant(0, BitsType(-width_of(data) % 8))
+        return hash_of(self.algorithm, padding, data)
 
 
 class Checksum(Extern["Psa"]):
     def setup(self, name: str) -> None:
-        self.function = algorithm(name, self.runtime.random).function
-        self.fields: list[tuple[int, int]] = []
-        self.target.fresh_starts.append(call(self.clear))
+        self.algorithm, self.buffer = algorithm_named(name), HashBuffer(self.target)
+        self.target.fresh_starts.append(self.buffer.clear())
 
-    def clear(self) -> None:
-        self.fields.clear()
+    @inline()
+    def clear(self, _: Site[Psa]) -> Steps:
+        return self.buffer.clear()
 
     @inline()
     def update(self, _: Site[Psa], data: Term) -> Steps:
-        arguments, fields = hand_over(pieces_of(data))
+        return self.buffer.append(data)
 
-        def append(*values: Any) -> None:
-            self.fields += fields(values)
-
-        return call(append, *arguments)
-
-    def get(self) -> int:
-        return self.function(pack(self.fields))
+    @inline()
+    def get(self, site: Site[Psa]) -> Steps:
+        return give(self.buffer.hash(self.algorithm).cast(site.method.result))
 
 
 class InternetChecksum(Extern["Psa"]):
     """Its state is the ones' complement sum so far."""
 
     def setup(self) -> None:
-        self.sum = self.target.variable("checksum_state", WORD)
+        self.sum = self.target.variable("checksum_state", BitsType(16))
         self.target.fresh_starts.append(self.sum.set(0))
 
     @inline()
@@ -69,12 +75,12 @@ class InternetChecksum(Extern["Psa"]):
 
     @inline()
     def add(self, _: Site[Psa], data: Term) -> Steps:
-        steps, negated = self._negated_sum(data)
+        steps, negated = hash_of("csum16", data)
         return steps, self._accumulate(~negated)
 
     @inline()
     def subtract(self, _: Site[Psa], data: Term) -> Steps:
-        steps, negated = self._negated_sum(data)
+        steps, negated = hash_of("csum16", data)
         return steps, self._accumulate(negated)
 
     @inline()
@@ -89,9 +95,6 @@ class InternetChecksum(Extern["Psa"]):
     def set_state(self, _: Site[Psa], state: Term) -> Steps:
         return self.sum.set(state)
 
-    def _negated_sum(self, data: Term) -> tuple[Steps, Term]:
-        return hash_of(algorithm("csum16", self.runtime.random), pieces_of(data))
-
     def _accumulate(self, word: Term) -> Steps:
-        steps, negated = checksum_of(self.sum, word)
+        steps, negated = hash_of("csum16", self.sum, word)
         return steps, self.sum.set(~negated)

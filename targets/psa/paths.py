@@ -4,7 +4,7 @@ from p4interp.plugin import Site, Steps, Target, Term, give, inline
 
 
 def recirculation_port(target: Target) -> Term:
-    return Term(target.program.constants["PSA_PORT_RECIRCULATE"])
+    return target.declared_constant("PSA_PORT_RECIRCULATE")
 
 
 @inline()

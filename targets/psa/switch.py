@@ -3,22 +3,27 @@
 from collections.abc import Iterator, Sequence
 from types import ModuleType
 
-from p4interp import ir
 from p4interp.plugin import (
     INPUT_LENGTH,
     OUTPUT_LENGTH,
     BitsType,
+    Block,
+    Program,
+    Runtime,
     Stage,
     Steps,
+    TableSetup,
     Target,
     Term,
     choose,
     clear,
+    clone_replicas,
+    constant,
     drop,
     finish,
     forget,
     goto,
-    native,
+    multicast_replicas,
     reload,
     replicate,
     rewind,
@@ -27,21 +32,16 @@ from p4interp.plugin import (
     stage,
     when,
 )
-from p4interp.semantics.runtime.state import Runtime
-from p4interp.semantics.runtime.table import Table
-from p4interp.support.diagnostics import P4Error
 
 from ..common import assertions
-from ..common.state import attachments, property_value, time
+from ..common.state import attach_externs, stamp
 from . import arrays, checksums, paths
-
-_MICROSECOND = 1_000
 
 
 class Psa(Target):
     package = "PSA_Switch"
 
-    def __init__(self, program: ir.Program, runtime: Runtime) -> None:
+    def __init__(self, program: Program, runtime: Runtime) -> None:
         super().__init__(program, runtime)
         self.ingress = [self.block("ingress", position) for position in range(3)]
         self.egress = [self.block("egress", position) for position in range(3)]
@@ -60,19 +60,16 @@ class Psa(Target):
         self.clone_length = self.variable("clone_length", BitsType(32))  # Zero cuts nothing.
         self.fresh_starts: list[Steps] = []  # Of the externs whose state lasts for one pipeline.
 
-    def _declare(self, block: ir.Routine, last: int) -> list[Term]:
+    def _declare(self, block: Block, last: int) -> list[Term]:
         return [self.variable(p.name, p.type) for p in block.parameters[-last:]]
 
     def externs(self) -> Sequence[ModuleType]:
         return arrays, assertions, checksums, paths
 
-    def attach(self, table: Table) -> Steps:
-        table.has_timeouts = property_value(table, "psa_idle_timeout") == "NOTIFY_CONTROL"
-        table.on_empty_group = _empty_group_action(table.declaration)
-        for extern in attachments(table, self.runtime):
-            if isinstance(extern, arrays.OfTable):
-                extern.resource.attach(table)
-        return ()
+    def attach(self, table: TableSetup) -> Steps:
+        table.has_timeouts = table.setting("psa_idle_timeout") == "NOTIFY_CONTROL"
+        table.run_on_empty_group("psa_empty_group_action")
+        return attach_externs(table)
 
     def stages(self) -> Sequence[Stage]:
         return [stage("ingress", self._ingress()), stage("egress", self._egress())]
@@ -83,7 +80,7 @@ class Psa(Target):
         arrival, carried = self.arrival, (self.resubmit_meta, self.recirculate_meta)
 
         yield when(arrival.packet_path == "NORMAL", arrival.ingress_port.set(self.port))
-        yield self.fresh_starts, forget(meta), self._stamp(inputs.ingress_timestamp)
+        yield self.fresh_starts, forget(meta), stamp(inputs.ingress_timestamp)
         yield inputs.ingress_port.set(arrival.ingress_port)
         yield inputs.packet_path.set(arrival.packet_path)
         yield run(parser, headers, meta, arrival, *carried, error=inputs.parser_error)
@@ -109,7 +106,7 @@ class Psa(Target):
 
         # A clone from ingress is the packet as it arrived. Any other is what a deparser made.
         yield when(departure.packet_path == "CLONE_I2E", rewind(), otherwise=reload())
-        yield self.fresh_starts, forget(meta), self._stamp(inputs.egress_timestamp)
+        yield self.fresh_starts, forget(meta), stamp(inputs.egress_timestamp)
         yield inputs.egress_port.set(port), inputs.packet_path.set(departure.packet_path)
         yield inputs.instance.set(self.instance), inputs.class_of_service.set(self.class_of_service)
         yield run(parser, headers, meta, departure, *carried, error=inputs.parser_error)
@@ -130,11 +127,10 @@ class Psa(Target):
         yield send(port, self._length_to_send())
 
     def _multicast(self, group: Term) -> Iterator[Steps]:
-        groups = self.runtime.multicast_groups
         yield self.departure.packet_path.set("NORMAL_MULTICAST")
         yield replicate(
             "egress",
-            native(lambda number: groups.get(number, ()), group),
+            multicast_replicas(group, "port", "instance"),
             into=(self.departure.egress_port, self.instance),
             reason="multicast",
             if_none=drop("the multicast group has no members"),
@@ -142,18 +138,10 @@ class Psa(Target):
         yield finish()
 
     def _clone(self, outputs: Term, path_name: str) -> Steps:
-        runtime, port, path = self.runtime, self.departure.egress_port, self.departure.packet_path
-        assert isinstance(path.type, ir.EnumType)
-        path_number = path.type.members[path_name]
-
-        def copies(number: int) -> list[tuple[int, ...]]:
-            if (session := runtime.clone_sessions.get(number)) is None:
-                return []
-            common = session.class_of_service, session.packet_length, path_number
-            return [(*replica, *common) for replica in runtime.clone_replicas(number)]
-
+        port, path = self.departure.egress_port, self.departure.packet_path
         into = port, self.instance, self.class_of_service, self.clone_length, path
-        clones = native(copies, outputs.clone_session_id)
+        values = "port", "instance", "class_of_service", "packet_length"
+        clones = clone_replicas(outputs.clone_session_id, *values, constant(path_name, path.type))
         return when(outputs.clone, replicate("egress", clones, into, reason="clone"))
 
     def _length_to_send(self) -> Term:
@@ -162,22 +150,3 @@ class Psa(Target):
         is_cut = (self.clone_length != 0) & (self.clone_length < INPUT_LENGTH)
         rest = choose(excess < OUTPUT_LENGTH, OUTPUT_LENGTH - excess, 0)
         return choose(is_cut, rest, OUTPUT_LENGTH)
-
-    def _stamp(self, field: Term) -> Steps:
-        return field.set(time(self.runtime, field.type, unit=_MICROSECOND))
-
-
-def _empty_group_action(table: ir.Table) -> ir.ActionChoice:
-    """Without the property it is `NoAction`, if the table can run that at all."""
-    actions = [listed.action for listed in table.actions]
-    match table.properties.get("psa_empty_group_action"):
-        case None:
-            idle = (at for at, action in enumerate(actions) if action.name == "NoAction")
-            return next(map(ir.ActionChoice, idle), table.default)
-        case ir.Call(ir.Action() as action, arguments) if action in actions:
-            data = arguments[len(arguments) - len(action.data) :]
-            values = tuple(each.value for each in data if isinstance(each, ir.Constant))
-            if len(values) == len(data):
-                return ir.ActionChoice(actions.index(action), values)
-    message = "`psa_empty_group_action` must be one of the table's actions, with constant data"
-    raise P4Error.of("invalid-table", message, table.properties["psa_empty_group_action"].span)

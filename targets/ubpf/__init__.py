@@ -4,35 +4,35 @@ import sys
 from collections.abc import Iterator, Sequence
 from types import ModuleType
 
-from p4interp import ir
 from p4interp.plugin import (
     BOOL,
     INPUT_LENGTH,
     BitsType,
     Extern,
+    Program,
+    RegisterArray,
+    Runtime,
     Site,
     Stage,
     Steps,
     Target,
     Term,
-    call,
+    Usage,
+    clock,
     constant,
     drop,
     give,
+    hash_of,
     inline,
     rewind,
     run,
     send,
     stage,
     when,
+    width_of,
 )
-from p4interp.semantics.runtime import register
-from p4interp.semantics.runtime.state import Runtime
 
 from ..common import incremental
-from ..common.algorithms import algorithm
-from ..common.hashing import hash_of, pieces_of
-from ..common.state import load, position, time
 from ..ebpf import C_SPELLING
 from .truncation import send_truncated
 
@@ -41,7 +41,7 @@ class Ubpf(Target):
     package = "ubpf"
     entry_spelling = C_SPELLING
 
-    def __init__(self, program: ir.Program, runtime: Runtime) -> None:
+    def __init__(self, program: Program, runtime: Runtime) -> None:
         super().__init__(program, runtime)
         self.marked_to_drop = self.variable("marked_to_drop", BOOL)
         self.max_bytes = self.variable("max_bytes", BitsType(32))  # Zero cuts nothing.
@@ -69,7 +69,9 @@ class Ubpf(Target):
             self.blamed.append(action)
             yield when((action == "DROP") | (action == "ABORT"), drop("marked to drop"))
         yield run(deparser, headers)
-        yield when(self.max_bytes != 0, send_truncated(port, self.max_bytes, deparser, headers))
+        if (usage := Usage(self)).calls("truncate"):
+            truncated = send_truncated(port, self.max_bytes, deparser, headers, usage)
+            yield when(self.max_bytes != 0, truncated)
         yield send(port)
 
 
@@ -90,12 +92,12 @@ def truncate(site: Site[Ubpf], length: Term) -> Steps:
 
 @inline()
 def ubpf_time_get_ns(site: Site[Ubpf]) -> Steps:
-    return give(time(site.target.runtime, site.method.result, unit=1))
+    return give(clock().cast(site.method.result))
 
 
 @inline()
-def hash_(site: Site[Ubpf], result: Term, _name: Term, data: Term) -> Steps:
-    steps, hashed = hash_of(algorithm("lookup3", site.target.runtime.random), pieces_of(data))
+def hash_(_: Site[Ubpf], result: Term, _name: Term, data: Term) -> Steps:
+    steps, hashed = hash_of("lookup3", data)
     return steps, result.set(hashed)
 
 
@@ -103,20 +105,14 @@ class Register(Extern[Ubpf]):
     """A map, which takes any index and holds up to `capacity` of them."""
 
     def setup(self, capacity: int) -> None:
-        element_type, index_type = self.declaration.type.arguments
-        self.capacity, size = capacity, 1 << ir.fixed_width(index_type)
-        self.map = self.runtime.add(
-            register.Register(self.declaration, size, element_type, index_type)
-        )
+        element_type, index_type = self.type_argument(0), self.type_argument(1)
+        size = 1 << width_of(index_type)
+        self.map = RegisterArray(self, size, element_type, index_type=index_type, capacity=capacity)
 
     @inline()
     def read(self, _: Site[Ubpf], index: Term) -> Steps:
-        return give(load(self.map, index))
+        return give(self.map.read(index))
 
     @inline()
     def write(self, _: Site[Ubpf], index: Term, value: Term) -> Steps:
-        return call(self._store, position(index), value)
-
-    def _store(self, index: int, value: ir.Value) -> None:
-        if index in self.map.cells or len(self.map.cells) < self.capacity:
-            self.map.write(index, value)
+        return self.map.write(index, value)

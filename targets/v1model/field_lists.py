@@ -1,11 +1,23 @@
 """The metadata that a clone, a resubmitted packet or a recirculated one keeps."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from functools import reduce
 from operator import or_
+from typing import Any
 
-from p4interp import ir
-from p4interp.plugin import BitsType, Steps, Term, clear, local, when
+from p4interp.plugin import (
+    BitsType,
+    Site,
+    Steps,
+    Term,
+    annotations_of,
+    clear,
+    items_of,
+    kind_of,
+    local,
+    place_in,
+    when,
+)
 
 NUMBER = BitsType(32)
 EMPTY = 256  # A program's own numbers have eight bits.
@@ -17,11 +29,13 @@ class FieldLists:
     The deprecated externs take the fields themselves. Each such call gets a number of its own.
     """
 
-    def __init__(self, meta: Term, standard: Term, deprecated: Sequence[ir.ExternCall]) -> None:
+    def __init__(self, meta: Term, standard: Term, deprecated: Sequence[Site[Any]]) -> None:
         self._meta, self._standard = meta, standard
         self._members = list(_annotated(meta))
-        self.numbers = {call.arguments[-1]: n for n, call in enumerate(deprecated, EMPTY + 1)}
-        for data, number in self.numbers.items():
+        self.numbers: dict[Hashable, int] = {}
+        for number, site in enumerate(deprecated, EMPTY + 1):
+            data = site.written[-1]
+            self.numbers[data.expression] = number
             self._members += [(field, [number]) for field in self._named_in(data)]
 
     def reset(self, number: Term, first: Steps = (), *, keeps_headers: bool = False) -> Steps:
@@ -35,26 +49,23 @@ class FieldLists:
         meta = _without_headers(self._meta) if keeps_headers else [self._meta]
         return save, first, clear(*meta, self._standard), restore
 
-    def _named_in(self, data: ir.Expression) -> Iterator[Term]:
-        if data.type in (self._meta.type, self._standard.type):
-            yield self._meta if data.type is self._meta.type else self._standard
-        elif isinstance(data, ir.Aggregate):
-            for part in data.parts:
-                yield from self._named_in(part)
-        elif isinstance(data, ir.Field):
-            yield from (whole[data.name] for whole in self._named_in(data.base))
+    def _named_in(self, data: Term) -> Iterator[Term]:
+        if (place := place_in(data, self._meta, self._standard)) is not None:
+            yield place
+        else:
+            for item in items_of(data) or ():
+                yield from self._named_in(item)
 
 
 def _annotated(record: Term) -> Iterator[tuple[Term, list[int | str]]]:
-    if isinstance(record.type, ir.StructType):
-        for name, member in record.type.fields.items():
-            lists = [a.values or () for a in member.annotations if a.name == "field_list"]
-            if numbers := [number for values in lists for number in values]:
-                yield record[name], numbers
-            yield from _annotated(record[name])
+    if kind_of(record) == "struct":
+        for field in record.parts():
+            if numbers := [n for values in annotations_of(field, "field_list") for n in values]:
+                yield field, numbers
+            yield from _annotated(field)
 
 
 def _without_headers(place: Term) -> list[Term]:
-    if isinstance(place.type, ir.StructType):
+    if kind_of(place) == "struct":
         return [inner for part in place.parts() for inner in _without_headers(part)]
-    return [] if isinstance(place.type, ir.RecordType | ir.StackType) else [place]
+    return [] if kind_of(place) in ("header", "union", "stack") else [place]

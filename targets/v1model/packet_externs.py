@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
-from functools import partial
-from itertools import count
 from typing import TYPE_CHECKING, NamedTuple
 
-from p4interp import ir
-from p4interp.plugin import BitsType, Site, Steps, Target, Term, call, clear, inline, when
-from p4interp.semantics.runtime.digest import Digest
+from p4interp.plugin import (
+    BitsType,
+    DigestStream,
+    Site,
+    Steps,
+    Target,
+    Term,
+    clear,
+    inline,
+    log,
+    when,
+)
 
 from .field_lists import EMPTY
 
@@ -92,24 +98,16 @@ def _written_list(site: Site[V1Model]) -> int:
 class Digests:
     """The last call in ingress sends, with the values that it was given."""
 
-    def __init__(self, calls: Sequence[ir.ExternCall], target: Target) -> None:
-        self._runtime = target.runtime
-        self._unnamed = count()
+    def __init__(self, calls: Sequence[Site[V1Model]], target: Target) -> None:
         self._last_call = target.variable("digest_call", BitsType(32))
         self._calls = {
-            data: (number, self._declare(data.type), target.variable("digest", data.type))
-            for number, data in enumerate((each.arguments[-1] for each in calls), 1)
+            data.expression: (
+                number,
+                DigestStream(target, data.type),
+                target.variable("digest", data.type),
+            )
+            for number, data in enumerate((site.written[-1] for site in calls), 1)
         }
-
-    def _declare(self, type_: ir.Type) -> Digest:
-        """As in p4c, a digest is named after its struct, or else numbered."""
-        if isinstance(type_, ir.RecordType):
-            annotation = ir.find_annotation(type_.annotations, "name")
-            name = str(annotation.values[0]) if annotation and annotation.values else type_.name
-        else:
-            name = f"digest_{next(self._unnamed)}"
-        name = name.removeprefix(".")
-        return self._runtime.digests.get(name) or self._runtime.add(Digest(name, type_))
 
     def request(self, written: Term, data: Term) -> Steps:
         number, _, kept = self._calls[written.expression]
@@ -117,8 +115,8 @@ class Digests:
 
     def after(self, ingress: Steps) -> Steps:
         sends = [
-            when(self._last_call == number, call(partial(self._runtime.send_digest, kind), kept))
-            for number, kind, kept in self._calls.values()
+            when(self._last_call == number, stream.send(kept))
+            for number, stream, kept in self._calls.values()
         ]
         return (clear(self._last_call), ingress, sends) if sends else ingress
 
@@ -129,24 +127,5 @@ def digest(site: Site[V1Model], _receiver: Term, data: Term) -> Steps:
 
 
 @inline()
-def log_msg(site: Site[V1Model], message: Term, data: Term | None = None) -> Steps:
-    runtime = site.target.runtime
-
-    def log(template: str, values: ir.Value = ()) -> None:
-        parts = iter(ir.components(values) if isinstance(values, tuple | ir.Struct) else [values])
-        runtime.log(re.sub(r"\{\}", lambda _: _show(next(parts, "{}")), template))
-
-    return call(log, message) if data is None else call(log, message, data)
-
-
-def _show(value: ir.Value) -> str:
-    match value:
-        case int():
-            return str(int(value))
-        case ir.Varbit(_, bits):
-            return str(bits)
-        case ir.Struct(fields) | ir.Header(_, fields) | ir.HeaderUnion(fields):
-            return f"({','.join(f'{name}:{_show(part)}' for name, part in fields.items())})"
-        case ir.Stack() | tuple():
-            return f"({','.join(map(_show, ir.components(value)))})"
-    return str(value)
+def log_msg(_: Site[V1Model], message: Term, data: Term | None = None) -> Steps:
+    return log(message, data)

@@ -3,22 +3,30 @@
 from collections.abc import Iterator, Sequence
 from types import ModuleType
 
-from p4interp import ir
 from p4interp.plugin import (
     BOOL,
     INPUT_LENGTH,
     BitsType,
+    Block,
     Cause,
+    Program,
+    Runtime,
     Stage,
     Steps,
+    TableSetup,
     Target,
     Term,
+    Usage,
+    backlog,
+    choose,
     clear,
+    clone_replicas,
     drop,
     finish,
     goto,
+    headers_in,
     local,
-    native,
+    multicast_replicas,
     reload,
     replicate,
     rewind,
@@ -26,22 +34,17 @@ from p4interp.plugin import (
     send,
     stage,
     when,
+    width_of,
 )
-from p4interp.semantics.runtime.state import Runtime
-from p4interp.semantics.runtime.table import Table
 
 from ..common import assertions
-from ..common.headers import headers_in
-from ..common.state import attachments, property_value, time
-from . import arrays, checksums, packet_externs
+from ..common.state import MICROSECOND, attach_externs, stamp
+from . import arrays, checksums, keys, packet_externs
 from .field_lists import NUMBER, FieldLists
 from .packet_externs import DROP_PORT, WHOLE, Digests, Request
-from .usage import Usage
 
 # The values of `instance_type`.
 NORMAL, INGRESS_CLONE, EGRESS_CLONE, _COALESCED, RECIRCULATED, MULTICAST, RESUBMITTED = range(7)
-
-_MICROSECOND = 1_000
 
 
 class V1Model(Target):
@@ -52,7 +55,7 @@ class V1Model(Target):
     no_match_error = "NoError"
     invalidates_whole_unions = False
 
-    def __init__(self, program: ir.Program, runtime: Runtime) -> None:
+    def __init__(self, program: Program, runtime: Runtime) -> None:
         super().__init__(program, runtime)
         blocks = [self.block(position) for position in range(6)]
         self.parser, self.verify, self.ingress, self.egress, self.compute, self.deparser = blocks
@@ -68,7 +71,7 @@ class V1Model(Target):
         self.clone_instance = self.variable("clone_instance", BitsType(16))
         self.blamed = [self.standard.egress_spec, self.standard.mcast_grp, self.marked_to_drop]
 
-        self.usage = usage = Usage(program)
+        self.usage = usage = Usage(self)
         self.clone = self._request("clone", "clone3")
         self.resubmit = self._request("resubmit")
         self.recirculate = self._request("recirculate")
@@ -76,7 +79,7 @@ class V1Model(Target):
             self.meta, self.standard, usage.calls("clone3", "resubmit", "recirculate")
         )
         self.digests = Digests(usage.calls("digest"), self)
-        self.crcs = checksums.declare_crcs(usage, runtime)
+        self.crcs = checksums.declare_crcs(self)
         self._truncates = self.clone.is_used or bool(usage.calls("truncate"))
 
     def _request(self, name: str, *other_externs: str) -> Request:
@@ -89,10 +92,10 @@ class V1Model(Target):
     def externs(self) -> Sequence[ModuleType]:
         return arrays, assertions, checksums, packet_externs
 
-    def attach(self, table: Table) -> Steps:
-        table.has_timeouts = bool(property_value(table, "support_timeout"))
-        externs = attachments(table, self.runtime)
-        return [extern.attach(table) for extern in externs if isinstance(extern, arrays.OfTable)]
+    def attach(self, table: TableSetup) -> Steps:
+        table.has_timeouts = bool(table.setting("support_timeout"))
+        keys.follow_bmv2(table)
+        return attach_externs(table)
 
     def stages(self) -> Sequence[Stage]:
         stages = [stage("ingress", self._ingress()), stage("egress", self._egress())]
@@ -110,7 +113,7 @@ class V1Model(Target):
         yield when(
             standard.instance_type == NORMAL,
             standard.ingress_port.set(self.port),
-            self._stamp(standard.ingress_global_timestamp),
+            stamp(standard.ingress_global_timestamp),
         )
         yield self.length.set(INPUT_LENGTH), standard.packet_length.set(INPUT_LENGTH)
         yield self.max_bytes.set(WHOLE)
@@ -124,10 +127,9 @@ class V1Model(Target):
 
     def _after_ingress(self) -> Iterator[Steps]:
         standard = self.standard
-        yield self.resubmit.then(rewind(), self._come_round(self.resubmit, RESUBMITTED))
+        yield self.resubmit.then(rewind(), self._reinject(self.resubmit, RESUBMITTED))
         yield when(self.marked_to_drop, drop("marked to drop in ingress"))
         yield clear(self.clone.is_made)
-        groups = self.runtime.multicast_groups
         yield when(
             standard.mcast_grp != 0,
             standard.instance_type.set(MULTICAST),
@@ -135,7 +137,7 @@ class V1Model(Target):
             self.max_bytes.set(WHOLE),
             replicate(
                 "egress",
-                native(lambda group: groups.get(group, ()), standard.mcast_grp),
+                multicast_replicas(standard.mcast_grp, "port", "instance"),
                 into=(self.egress_port, standard.egress_rid),
                 reason="multicast",
                 if_none=drop("the multicast group has no members"),
@@ -149,7 +151,7 @@ class V1Model(Target):
     def _egress(self) -> Iterator[Steps]:
         standard = self.standard
         yield standard.egress_port.set(self.egress_port), standard.packet_length.set(self.length)
-        yield self._stamp(standard.enq_timestamp), self._stamp(standard.egress_global_timestamp)
+        yield stamp(standard.enq_timestamp), stamp(standard.egress_global_timestamp)
         yield self._backlog(standard.enq_qdepth), self._backlog(standard.deq_qdepth)
         yield self._backlog(standard.deq_timedelta, as_time=True)
         yield clear(standard.egress_spec)
@@ -159,11 +161,12 @@ class V1Model(Target):
         yield when(is_marked, drop("marked to drop in egress"))
         yield run(self.compute, self.headers, self.meta)
         yield run(self.deparser, self.headers)
-        yield self.recirculate.then(reload(), self._come_round(self.recirculate, RECIRCULATED))
+        yield self.recirculate.then(reload(), self._reinject(self.recirculate, RECIRCULATED))
         yield send(self.egress_port, self.max_bytes if self._truncates else None)
 
-    def _match_action(self, control: ir.Routine) -> Steps:
-        before, after = self._track_length() if self.usage.reads_length else ((), ())
+    def _match_action(self, control: Block) -> Steps:
+        reads_length = self.usage.mentions(self.standard.packet_length)
+        before, after = self._track_length() if reads_length else ((), ())
         return before, run(control, self.headers, self.meta, self.standard), after
 
     def _track_length(self) -> tuple[Steps, Steps]:
@@ -171,11 +174,11 @@ class V1Model(Target):
         before: list[Steps] = []
         after: list[Steps] = []
         for header in headers_in(self.headers):
-            is_added = header.type in self.usage.added
-            is_removed = header.type in self.usage.removed
+            is_added = self.usage.validates(header)
+            is_removed = self.usage.invalidates(header)
             if is_added or is_removed:
                 declare, was_valid = local("was_valid", header.is_valid())
-                size, length = ir.fixed_width(header.type) // 8, self.length
+                size, length = width_of(header) // 8, self.length
                 before.append(declare)
                 if is_added:
                     after.append(when(~was_valid & header.is_valid(), length.set(length + size)))
@@ -184,19 +187,13 @@ class V1Model(Target):
         return before, after
 
     def _make_clones(self, next_stage: str) -> Steps:
-        runtime = self.runtime
-
-        def copies(session: int) -> list[tuple[int, int, int]]:
-            return [
-                (port, instance, runtime.clone_sessions[session].packet_length or WHOLE)
-                for port, instance in runtime.clone_replicas(session)
-            ]
-
+        copies = clone_replicas(self.clone_session, "port", "instance", "packet_length")
         into = self.egress_port, self.clone_instance, self.max_bytes
-        return replicate(next_stage, native(copies, self.clone_session), into, reason="clone")
+        return replicate(next_stage, copies, into, reason="clone")
 
     def _start_clone(self, instance_type: int) -> Iterator[Steps]:
         standard, field_list = self.standard, self.clone.field_list
+        yield when(self.max_bytes == 0, self.max_bytes.set(WHOLE))  # The session cuts nothing.
         if instance_type == EGRESS_CLONE:
             yield self.field_lists.reset(field_list, keeps_headers=True)
         else:
@@ -212,7 +209,7 @@ class V1Model(Target):
         yield standard.egress_rid.set(self.clone_instance)
         yield self._forget_requests(), goto("egress")
 
-    def _come_round(self, request: Request, instance_type: int) -> Iterator[Steps]:
+    def _reinject(self, request: Request, instance_type: int) -> Iterator[Steps]:
         yield self.field_lists.reset(request.field_list)
         yield self.standard.instance_type.set(instance_type)
         yield self._forget_requests(), clear(self.checksum_error), goto("ingress")
@@ -222,15 +219,11 @@ class V1Model(Target):
         made = [request.is_made for request in (self.clone, self.resubmit, self.recirculate)]
         return clear(*made, self.marked_to_drop)
 
-    def _stamp(self, field: Term) -> Steps:
-        return field.set(time(self.runtime, field.type, unit=_MICROSECOND))
-
     def _backlog(self, field: Term, *, as_time: bool = False) -> Steps:
         """Egress runs before the packet waits, so it is told what lies ahead of it."""
-        runtime, most = self.runtime, (1 << ir.fixed_width(field.type)) - 1
-
-        def measure(port: int) -> int:
-            packets, nanoseconds = runtime.backlog(port)
-            return min(nanoseconds // _MICROSECOND if as_time else packets, most)
-
-        return field.set(native(measure, self.egress_port, result=field.type, pure=True))
+        port, most = self.egress_port, (1 << width_of(field)) - 1
+        measured = (
+            backlog(port, "nanoseconds") // MICROSECOND if as_time else backlog(port, "packets")
+        )
+        declare, amount = local("amount", measured)
+        return declare, field.set(choose(amount < most, amount, most))

@@ -12,9 +12,11 @@ from p4interp.plugin import (
     Target,
     Term,
     choose,
+    clock,
     constant,
     drop,
     give,
+    hash_of,
     inline,
     run,
     send,
@@ -24,8 +26,6 @@ from p4interp.plugin import (
 
 from .. import ebpf
 from ..common import incremental
-from ..common.hashing import checksum_of
-from ..common.state import time
 
 
 class Xdp(Target):
@@ -57,13 +57,13 @@ class Xdp(Target):
 
 @inline()
 def ebpf_ipv4_checksum(_: Site[Target], *fields: Term) -> Steps:
-    steps, checksum = checksum_of(*fields)
+    steps, checksum = hash_of("csum16", *fields)
     return steps, give(checksum)
 
 
 @inline()
 def BPF_KTIME_GET_NS(site: Site[Target]) -> Steps:
-    return give(time(site.target.runtime, site.method.result, unit=1))
+    return give(clock().cast(site.method.result))
 
 
 @inline()

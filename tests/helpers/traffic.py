@@ -7,7 +7,6 @@ for change in changes_for(scout, data, port, rng):  # `scout` is a pipeline to s
 """
 
 from contextlib import suppress
-from functools import partial
 
 from p4interp import ir
 from p4interp.midend.flat import build, walk
@@ -184,16 +183,12 @@ def changes_for(scout, data, port, rng, rounds=2):
 
 def _entry(table, key, rng):
     declaration = table.declaration
-    usable = [
-        (position, listed.action)
-        for position, listed in enumerate(declaration.actions)
-        if not ir.find_annotation(listed.annotations, "defaultonly")
-    ]
-    if not usable or not table.keys:
+    schema = table.schema
+    usable = [(position, schema.actions[position].action) for position in schema.entry_actions]
+    if not usable:
         return None
-    values = [v for v, k in zip(key, declaration.keys, strict=True) if k.match_kind != "selector"]
-    match = tuple(map(partial(_pattern, rng), table.keys, values, table.widths))
-    priority = rng.randint(1, 1000) if table.has_priorities else 0
+    match = tuple(_pattern(rng, each, key[each.position], each.width) for each in schema.keys)
+    priority = rng.randint(1, 1000) if schema.has_priorities else 0
     choices = [
         (position, action, tuple(random_value(rng, each.type) for each in action.data))
         for position, action in rng.choices(usable, k=2)
@@ -204,7 +199,7 @@ def _entry(table, key, rng):
         entry = Entry(match, priority, choices[0][0], choices[0][2])
         if own.profile:
             members = {Member(None, action, data): 1 for _, action, data in choices}
-            entry.indirect = Group(None, members) if own.profile.hash else next(iter(members))
+            entry.indirect = Group(None, members) if own.profile.selector else next(iter(members))
         if (match, priority) not in own.entries:
             own.insert(entry)
 
@@ -217,14 +212,14 @@ def _pattern(rng, key, value, width):
         case "exact":
             mask = ones
         case "range":
-            return rng.randint(0, value), rng.randint(value, ones)
+            return ir.KeyRange(rng.randint(0, value), rng.randint(value, ones))
         case "lpm":
             mask = ones << rng.randint(0, rng.randint(0, width)) & ones
         case "optional":
             mask = rng.choice([0, ones])
         case _:
             mask = random_bits(rng, width)
-    return value & mask, mask
+    return ir.KeyMask(value & mask, mask)
 
 
 def configure(runtime, rng):

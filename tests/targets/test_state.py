@@ -136,7 +136,9 @@ def test_psa_digest_and_idle_timeout(start):
     runtime, send = start("psa/externs.p4")
     send("0e 2a" + "00" * 13)
     assert digests(runtime) == [("In.learn", 42)]
-    assert [table.name for table in runtime.tables.values() if table.has_timeouts] == ["In.rules"]
+    assert [
+        table.name for table in runtime.tables.values() if table.schema.traits.has_timeouts
+    ] == ["In.rules"]
 
 
 def test_endless_resubmission_stops(start):

@@ -11,13 +11,13 @@ from p4interp.analysis.pi4.execution.statements import Ascribed, Contract, Reset
 from p4interp.analysis.pi4.goals import Goal, PipelineGoal, TypeGoal, validate
 from p4interp.analysis.pi4.language import ast
 from p4interp.analysis.pi4.logic.heaps import LAYOUT, Shape, customary_name
+from p4interp.ir import target_nodes
 from p4interp.ir import walk as ir_walk
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat import walk
 from p4interp.midend.flat.build import FALSE
 from p4interp.midend.flat.expressions import Const, Expr, Tree, Var
 from p4interp.midend.flat.flatten import flatten, flatten_blocks
-from p4interp.semantics.architecture import nodes
 from p4interp.semantics.architecture.pipeline import Pipeline
 from p4interp.semantics.architecture.steps import is_packet
 from p4interp.support.diagnostics import P4Error, Span
@@ -137,8 +137,8 @@ class Subject:
         for step, after in pairwise(steps):
             match step, after:
                 case (
-                    nodes.RunBlock(rejected=ir.Read(rejected)),
-                    ir.If(ir.Read(tested), ir.Block([nodes.Drop()])),
+                    target_nodes.RunBlock(rejected=ir.Read(rejected)),
+                    ir.If(ir.Read(tested), ir.Block([target_nodes.Drop()])),
                 ) if rejected is tested:
                     return True
         return False

@@ -6,9 +6,8 @@ from functools import reduce
 from p4interp import ir
 from p4interp.analysis.pi4.execution.record import Call, Lookup, Record
 from p4interp.analysis.pi4.logic.solver import Model
-from p4interp.ir import walk
+from p4interp.ir import intrinsics
 from p4interp.midend.flat.expressions import Expr, Tree
-from p4interp.semantics.architecture import nodes
 from p4interp.semantics.architecture.pipeline import Pipeline
 from p4interp.semantics.runtime.register import Register
 
@@ -20,9 +19,9 @@ def commands(record: Record, model: Model, pipeline: Pipeline) -> list[str]:
 
 
 def register_read_by(call: Call, pipeline: Pipeline) -> Register | None:
-    cells = getattr(call.native.function, "__self__", None)
-    registers = pipeline.runtime.registers.values()
-    return next((register for register in registers if register.cells is cells), None)
+    if isinstance(call.operation, intrinsics.ReadRegister):
+        return pipeline.runtime.registers[call.operation.register]
+    return None
 
 
 def _commands(record: Record, model: Model, pipeline: Pipeline) -> Iterator[str]:
@@ -39,14 +38,14 @@ def _commands(record: Record, model: Model, pipeline: Pipeline) -> Iterator[str]
         if register and model[call.is_made] and (value := _packed(call.results, model)):
             yield f"register_write {register.name} {_first_argument(call, model)} {value:#x}"
     followed = [call for call in record.copies if model[call.is_made]]
-    yield from _replication(followed, model, pipeline)
+    yield from _replication(followed, model)
 
 
 def _add(lookup: Lookup, model: Model, pipeline: Pipeline) -> str:
     table = pipeline.runtime.tables[lookup.table]
-    words = ["add", table.name, *[str(_WINNING_PRIORITY)] * table.has_priorities]
+    words = ["add", table.name, *[str(_WINNING_PRIORITY)] * table.schema.has_priorities]
     named = set()
-    for position, (key, term) in enumerate(zip(table.keys, lookup.keys, strict=True)):
+    for position, (key, term) in enumerate(zip(table.schema.keys, lookup.keys, strict=True)):
         is_plain = key.name not in named and not set(key.name) & set(' ":,=()[#')
         named.add(key.name)
         name = key.name if is_plain else f"key.field{position}"
@@ -64,19 +63,15 @@ def _action(lookup: Lookup, model: Model) -> str:
     return f"{action.name}({', '.join(arguments)})"
 
 
-def _replication(calls: list[Call], model: Model, pipeline: Pipeline) -> Iterator[str]:
-    reasons = {
-        node.copies: node.reason
-        for stage in pipeline.stages.values()
-        for node in walk.nodes(stage.body)
-        if isinstance(node, nodes.Replicate)
-    }
+def _replication(calls: list[Call], model: Model) -> Iterator[str]:
     handle = 0
     for call in calls:
         group, results = _first_argument(call, model), [model[each] for each in call.results]
-        if reasons.get(call.native) == "clone":
+        if not isinstance(call.operation, intrinsics.ListReplicas):
+            continue
+        if call.operation.of == "clone session":
             yield f"mirroring_add {group} {results[0]}"
-        elif reasons.get(call.native) == "multicast":
+        else:
             yield f"mc_mgrp_create {group}"
             yield f"mc_node_create {results[1]} {results[0]}"
             yield f"mc_node_associate {group} {handle}"

@@ -13,10 +13,10 @@ from p4interp.analysis.pi4.counterexample import Finding
 from p4interp.analysis.pi4.witness import Witnesses
 from p4interp.frontend.syntax import ast
 from p4interp.frontend.syntax import walk as syntax_walk
+from p4interp.ir import Cause
 from p4interp.semantics.architecture import registry
 from p4interp.semantics.architecture.no_target import NoTarget
 from p4interp.semantics.architecture.pipeline import Pipeline
-from p4interp.semantics.runtime.havoc import Cause
 from p4interp.semantics.runtime.state import Runtime
 from p4interp.support.diagnostics import NOWHERE, Diagnostic, InputError, P4Error, Source, Span
 from p4interp.support.reading import read_source

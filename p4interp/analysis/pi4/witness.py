@@ -210,7 +210,8 @@ class _Search:
         for call in self._externs:
             if model[call.is_made] and (arguments := _plain_arguments(call)) is not None:
                 [result], given = call.results, [(t, model[t.leaves[0]]) for t in arguments]
-                actual = call.native.function(*(ir.wrap(value, t.type) for t, value in given))
+                function = self._pipeline.meaning(call.operation)
+                actual = function(*(ir.wrap(value, t.type) for t, value in given))
                 is_right = equals(result, const(actual, result.width))
                 if not model[is_right]:
                     yield all_of(equals(t.leaves[0], value) for t, value in given), is_right
@@ -239,11 +240,11 @@ class _Search:
 def _plain_arguments(call: Call) -> list[Tree] | None:
     """Unless the function has effects, or takes or gives more than scalars."""
     trees = [each for each in call.arguments if isinstance(each, Tree)]
-    types = [call.native.type, *(tree.type for tree in trees)]
+    types = [call.result_type, *(tree.type for tree in trees)]
     is_plain = len(trees) == len(call.arguments) and all(
         isinstance(t, ir.ScalarType) for t in types
     )
-    return trees if is_plain and call.native.is_pure else None
+    return trees if is_plain and call.operation.is_removable else None
 
 
 def _replay(like: Pipeline, counterexample: Counterexample) -> list[tuple[int, bytes]] | None:

@@ -6,6 +6,7 @@ from math import prod
 from typing import NamedTuple, TypeAlias
 
 from p4interp.analysis.safep4.header_types import Bits, Condition
+from p4interp.ir import Cause
 from p4interp.midend.flat import build
 from p4interp.midend.flat.expressions import (
     Binary,
@@ -19,7 +20,6 @@ from p4interp.midend.flat.expressions import (
     Undefined,
     Var,
 )
-from p4interp.semantics.runtime.havoc import Cause
 
 _MAX_COMBINATIONS = 4096
 

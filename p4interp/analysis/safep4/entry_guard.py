@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from p4interp import ir
 from p4interp.analysis.safep4 import entries, reports
 from p4interp.analysis.safep4.findings import Assumption, MatchedValid, NeverDefault, Wildcarded
-from p4interp.semantics.runtime.clock import Clock
 from p4interp.semantics.runtime.entry import Entry
 from p4interp.semantics.runtime.table import Table
 from p4interp.support.diagnostics import P4Error
@@ -21,9 +20,9 @@ class EntryGuard:
             self._assumptions[assumption.table].append(assumption)
         # The program's own entries were checked outright.
         self._checked = {
-            (table, entry.match, entry.action)
+            (table, entry.match, entry.choice.action)
             for table in self._assumptions
-            for entry in Table(table, Clock()).entries.values()
+            for entry in ir.TableSchema(table).initial_entries
         }
 
     def __call__(self, table: Table, entry: Entry) -> None:
@@ -39,7 +38,7 @@ class EntryGuard:
 def _keeps(assumption: Assumption, table: Table, entry: Entry) -> bool:
     if not entry.match:
         return isinstance(assumption, Wildcarded) or entry.action != assumption.action
-    patterns = entries.patterns(table, entry)
+    patterns = entries.patterns(table.schema, entry.match)
     match assumption:
         case Wildcarded(_, key, unless):
             return patterns[key].is_wildcard or patterns[unless.key].admits_only(unless.value)

@@ -42,7 +42,7 @@ def apply(checker: Checker, statement: flat.Apply, flow: Flow) -> Flow:
 class _Application:
     def __init__(self, checker: Checker, statement: flat.Apply, flow: Flow) -> None:
         self.checker, self.statement, self.flow = checker, statement, flow
-        self.table = statement.table
+        self.table, self.schema = statement.table, statement.schema
         self.written = entries.written_entries(statement)
         # A table to which the data plane adds entries is beyond the control plane's promises.
         self.may_assume = not checker.options.strict and not _adds_on_miss(self.table)
@@ -52,9 +52,9 @@ class _Application:
     def _validity_matches(self) -> Iterator[tuple[ValidityMatch, Condition]]:
         """The ways in which an entry can ask for headers to be valid, however the key spells it."""
         validities, encoding = self.checker.plan.validities, self.checker.encoding
-        for position, key in enumerate(self.statement.keys):
-            is_matched = self.table.keys[position].match_kind != "selector"
-            if is_matched and not validities.isdisjoint(usage.sources(key)):
+        for position in (each.position for each in self.schema.keys):
+            key = self.statement.keys[position]
+            if not validities.isdisjoint(usage.sources(key)):
                 for value in (1, 0):
                     if _with_nothing_valid(key) != Const(value, key.width):
                         yield ValidityMatch(position, value), encoding.may_equal(key, value)
@@ -83,7 +83,7 @@ class _Application:
             self.checker.results.add(finding)
         elif entry := self._entry_that_reads(position, finding):
             self.checker.results.add(finding._replace(entry=entry))
-        elif entries.is_open(self.table):
+        elif self.schema.is_open:
             assumption = Wildcarded(self.table, position, match)
             self.checker.results.assumptions.setdefault(assumption, finding.access)
 
@@ -130,8 +130,8 @@ class _Application:
     def _hit_condition(self, action: int, assumed: Condition | None) -> Condition:
         bits = self.checker.bits
         pairs = zip(self.written, self.hits, strict=True)
-        ways = [hit for written, hit in pairs if written.entry.action == action]
-        if entries.may_run_on_hit(self.table, action):
+        ways = [hit for written, hit in pairs if written.entry.choice.action == action]
+        if action in self.schema.hit_actions:
             ways.append(bits.always if assumed is None else assumed)
         return bits.any_of(ways)
 
@@ -141,7 +141,7 @@ class _Application:
             return self._enter(action, "miss", self.misses)
         options = self.checker.options
         is_barred = assumed is not None or NeverDefault(self.table, action) in options.never_default
-        if is_barred or not entries.may_become_default(self.table, action):
+        if is_barred or action not in self.schema.miss_actions:
             return self.checker.flows.nowhere
         if self._runs_only_as_changed_default(action):
             return self._enter(action, "changed default", self.misses)
@@ -151,7 +151,7 @@ class _Application:
         """Such an action is listed for no other use, so it has to be safe in itself."""
         if action == self.table.default.action or self.written:
             return False
-        return not entries.may_run_on_hit(self.table, action)
+        return action not in self.schema.hit_actions
 
     def _change_allowed(self) -> Condition:
         checker = self.checker
@@ -171,9 +171,7 @@ class _Application:
 
     def _assume_for(self, action: int) -> Condition | None:
         """What the control plane must match for the action's sake, if anything."""
-        is_choice = (
-            entries.may_run_on_hit(self.table, action) and action != self.table.default.action
-        )
+        is_choice = action in self.schema.entry_actions and action not in self._unpromised()
         if not (self.may_assume and self.matches and is_choice):
             return None
         bits, results = self.checker.bits, self.checker.results
@@ -187,6 +185,13 @@ class _Application:
         for match, access in needed.items():
             results.assumptions.setdefault(MatchedValid(self.table, action, match), access)
         return bits.all_of(self.matches[match] for match in needed) if needed else None
+
+    def _unpromised(self) -> set[int]:
+        """The actions that can run though no entry names them."""
+        schema = self.schema
+        if schema.traits.has_groups:
+            return {schema.default.action, schema.on_empty_group.action}
+        return {schema.default.action}
 
     def _try(self, action: int, condition: Condition) -> dict[Place, Finding]:
         trial = self.checker.trial()

@@ -177,7 +177,7 @@ def _meetings(statements: Iterable[flat.Statement]) -> Iterator[tuple[Expr, Expr
                 pending.append(condition)
             case flat.Apply(table, keys):
                 pending += keys
-                if table.has_constant_entries:
+                if table.declaration.has_constant_entries:
                     pending += [written.matches for written in written_entries(statement)]
     while pending:
         expression = pending.pop()

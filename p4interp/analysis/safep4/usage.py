@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
+from p4interp.ir import Cause
 from p4interp.midend.flat import build, walk
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat.expressions import Expr, Ite, Tree, Undefined, Var
-from p4interp.semantics.runtime.havoc import Cause
 
 
 def statements(bodies: Iterable[flat.Body]) -> list[flat.Statement]:

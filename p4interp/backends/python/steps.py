@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
+from itertools import islice
 from pathlib import PurePath
 
 from p4interp import ir
@@ -10,16 +11,16 @@ from p4interp.backends.python.names import Names, comment
 from p4interp.backends.python.strings import Strings
 from p4interp.backends.python.text import Choice, Code, Suite
 from p4interp.backends.python.values import Converter, is_number
+from p4interp.ir import intrinsics
+from p4interp.ir.target_nodes import BYTES
 from p4interp.midend.cfg import nodes
 from p4interp.midend.cfg.graph import Block
 from p4interp.midend.cfg.lower import Lowering
 from p4interp.midend.cfg.nodes import DATA, OUTPUT, Step
 from p4interp.midend.flat import build
-from p4interp.midend.flat.expressions import Expr, Static, Var
-from p4interp.semantics.architecture.nodes import BYTES
-from p4interp.semantics.architecture.of_bytes import OfBytes
+from p4interp.midend.flat.expressions import Const, Expr, Static, Var
 from p4interp.semantics.architecture.pipeline import Pipeline
-from p4interp.semantics.runtime.table import Table
+from p4interp.semantics.runtime.table import HITS, LAST_ENTRY, MISSES, Table
 from p4interp.support.diagnostics import Span
 
 _Targets = Sequence[Var | None]
@@ -30,6 +31,7 @@ class Steps:
 
     def __init__(self, pipeline: Pipeline, lowering: Lowering, names: Names) -> None:
         self.names = names
+        self._pipeline = pipeline
         self._runtime, self._lines = pipeline.runtime, lowering.lines
         self._inputs = Inputs(names)
         self._strings = Strings(names, self._inputs, lowering.is_aligned, pipeline.havoc.random)
@@ -87,7 +89,7 @@ class Steps:
             case nodes.Load():
                 assert isinstance(targets[0], nodes.Window)
                 return [partial(self._inputs.load, targets[0], operands[1])]
-            case nodes.Call():
+            case nodes.Perform():
                 return [self._call(operation, targets, operands)]
             case nodes.TableLookup(table):
                 return self._find(self._runtime.tables[table], targets, operands)
@@ -142,11 +144,16 @@ class Steps:
         if not table.is_plain:
             chosen += [f"{hit} = 1 if {entry}.hit else 0"] if hit else []
             return [f"{entry} = {name}.apply({self._tuple(keys)})", *chosen]
-        positions = sorted(range(len(keys)), key=lambda at: -table.lookup.shifts[at])
+        lookup = table.lookup()
+        positions = sorted(range(len(keys)), key=lambda at: -lookup.shifts[at])
         key = self._text(build.concat(keys[at] for at in positions))
-        on_hit: list[Code] = [f"{name}.hits += 1", *[f"{hit} = 1"] * bool(hit), "break"]
-        on_miss: list[Code] = [f"{name}.misses += 1", *[f"{hit} = 0"] * bool(hit)]
-        probes = self.names.bind(table.lookup.probes, f"{table.name} probes")
+        statistics = self.names.bind(table.statistics, f"{table.name} statistics")
+        on_hit: list[Code] = [f"{statistics}[{HITS}] += 1", "break"]
+        on_miss: list[Code] = [f"{statistics}[{MISSES}] += 1"]
+        if hit:
+            on_hit.insert(0, f"{hit} = 1")
+            on_miss.insert(0, f"{hit} = 0")
+        probes = self.names.bind(lookup.probes, f"{table.name} probes")
         probe = Suite(f"if {entry} := get(key >> shift)", on_hit)
         return [
             f"key = {key}",
@@ -155,24 +162,34 @@ class Steps:
             *chosen,
         ]
 
-    def _call(self, call: nodes.Call, targets: _Targets, leaves: Sequence[Expr]) -> str:
-        function = call.native.function
-        if isinstance(function, OfBytes):
-            data = self._strings.bytes(build.resize(leaves[0], 8 * function.size))
-            arguments = [data, *(self._text(Static(each)) for each in function.constants)]
-            function = function.function
-        else:
-            arguments = []
-            for type_, count in call.arguments:
-                arguments.append(self._argument(type_, leaves[:count]))
-                leaves = leaves[count:]
-        name = getattr(function, "__name__", "extern")
-        owner = getattr(function, "__self__", None)
-        if name == "__setitem__" and isinstance(owner, dict):
-            return f"{self.names.bind(owner, 'cells')}[{arguments[0]}] = {arguments[1]}"
-        prefix = "cells" if isinstance(owner, dict) else getattr(owner, "name", "")
-        callee = self.names.bind(function, f"{prefix} {name}".replace("<lambda>", "extern"))
-        text = f"{callee}({', '.join(arguments)})"
+    def _call(self, call: nodes.Perform, targets: _Targets, leaves: Sequence[Expr]) -> str:
+        operation, bind = call.operation, self.names.bind
+
+        def arguments() -> list[str]:
+            rest = iter(leaves)
+            return [self._argument(t, list(islice(rest, count))) for t, count in call.arguments]
+
+        # The frequent intrinsics are written out. Any other calls the function that defines it.
+        match operation:
+            case intrinsics.WriteRegister(name) if self._runtime.registers[name].capacity is None:
+                index, value = arguments()
+                return f"{bind(self._runtime.registers[name].cells, name)}[{index}] = {value}"
+            case intrinsics.ReadRegister(name):
+                register = self._runtime.registers[name]
+                read = self.names.made((name, "read"), f"{name} read", lambda: register.cells.get)
+                initial = bind(register.initial, f"{name} initial")
+                text = f"{read}({arguments()[0]}, {initial})"
+            case intrinsics.LastEntry(table):
+                statistics = self._runtime.tables[table].statistics
+                text = f"{bind(statistics, f'{table.name} statistics')}[{LAST_ENTRY}]"
+            case intrinsics.Hash(algorithm) if (data := _fixed_input(call, leaves)) is not None:
+                function = partial(self._runtime.hash_function, algorithm)
+                text = (
+                    f"{self.names.made(algorithm, 'hash', function)}({self._strings.bytes(data)})"
+                )
+            case _:
+                callee = bind(self._pipeline.meaning(operation), operation.name)
+                text = f"{callee}({', '.join(arguments())})"
         if not any(targets):
             return text
         if call.result is None:
@@ -198,3 +215,14 @@ class Steps:
 
     def _converter(self, type_: ir.Type, count: int) -> str:
         return self.names.made((type_, count), f"as {type_}", lambda: Converter(type_, count))
+
+
+def _fixed_input(call: nodes.Perform, leaves: Sequence[Expr]) -> Expr | None:
+    """A hash's input in whole bytes, if its length is known. Those are cut from the packet."""
+    if not all(isinstance(type_, ir.ScalarType) for type_, _ in call.arguments):
+        return None
+    if not all(isinstance(is_present, Const) for is_present in leaves[::2]):
+        return None
+    pairs = zip(leaves[::2], leaves[1::2], strict=True)
+    pieces = [piece for is_present, piece in pairs if is_present != build.FALSE]
+    return build.concat([*pieces, Const(0, -sum(piece.width for piece in pieces) % 8)])

@@ -5,7 +5,8 @@ from p4interp.control.formats.document import Node
 from p4interp.control.matches import MatchReader
 from p4interp.control.table_editor import TableEditor
 from p4interp.control.values import read_value
-from p4interp.semantics.runtime.entry import Entry, Match
+from p4interp.ir import Match
+from p4interp.semantics.runtime.entry import Entry
 from p4interp.support.diagnostics import P4Error
 
 

@@ -12,8 +12,9 @@ from p4interp.control.formats.entry_parts import build_entry, read_match
 from p4interp.control.table_editor import TableEditor
 from p4interp.control.tables import show_entry
 from p4interp.control.values import read_integer
+from p4interp.ir import Match
 from p4interp.semantics.runtime.clock import SECOND
-from p4interp.semantics.runtime.entry import Entry, Match
+from p4interp.semantics.runtime.entry import Entry
 from p4interp.semantics.runtime.meter import DirectMeter, Rates
 from p4interp.semantics.runtime.replication import CloneSession, Replica
 

@@ -16,10 +16,6 @@ def value_of(annotations: ir.Annotations, name: str) -> int | str | None:
     return annotation.values[0] if annotation and annotation.values else None
 
 
-def external_name(declared: str, annotations: ir.Annotations) -> str:
-    return str(value_of(annotations, "name") or declared).removeprefix(".")
-
-
 def is_hidden(annotations: ir.Annotations) -> bool:
     return ir.find_annotation(annotations, "hidden") is not None
 

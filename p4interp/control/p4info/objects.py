@@ -6,7 +6,6 @@ from p4interp import ir
 from p4interp.control.p4info import text
 from p4interp.control.p4info.annotations import (
     documented,
-    external_name,
     is_hidden,
     listed,
     value_of,
@@ -98,7 +97,7 @@ class _Description:
         for value_set in self._contents.value_sets:
             yield Kind.VALUE_SET, value_set.name, value_set.annotations
         for header in self._headers.values():
-            name = external_name(header.name, header.annotations)
+            name = ir.external_name(header.name, header.annotations)
             yield Kind.CONTROLLER_HEADER, name, header.annotations
         for resource in self._resources:
             yield _KINDS[type(resource)], resource.name, _annotations(resource)
@@ -150,21 +149,22 @@ class _Description:
 
     def _table(self, table: Table) -> Message:
         declaration = table.declaration
-        keys = zip(
-            field_ids([k.annotations for k in declaration.keys]), declaration.keys, strict=True
-        )
+        schema, key_ids = table.schema, field_ids([key.annotations for key in declaration.keys])
         default = self._initial_default(declaration)
         direct = sorted(table.direct_resources, key=lambda each: _KINDS[type(each)])
         return {
             "preamble": self._preamble(Kind.TABLE, table.name, declaration.annotations),
-            "match_fields": [self._key(id_, k) for id_, k in keys if k.match_kind != "selector"],
-            "action_refs": [self._action_reference(each) for each in declaration.actions],
+            "match_fields": [
+                self._key(key_ids[key.position], declaration.keys[key.position])
+                for key in schema.keys
+            ],
+            "action_refs": list(map(self._action_reference, declaration.actions, schema.actions)),
             "const_default_action_id": declaration.has_constant_default and default["action_id"],
             "initial_default_action": default,
             "implementation_id": self._id_of(table.profile) if table.profile else None,
             "direct_resource_ids": [self._id_of(each) for each in direct],
             "size": stated_size(declaration) or _DEFAULT_TABLE_SIZE,
-            "idle_timeout_behavior": table.has_timeouts and Literal("NOTIFY_CONTROL"),
+            "idle_timeout_behavior": schema.traits.has_timeouts and Literal("NOTIFY_CONTROL"),
             "is_const_table": declaration.has_constant_entries,
             "has_initial_entries": bool(declaration.entries),
         }
@@ -179,9 +179,12 @@ class _Description:
             "type_name": self._types.name_if_new(key.expression.type),
         }
 
-    def _action_reference(self, reference: ir.TableAction) -> Message:
-        names = {annotation.name for annotation in reference.annotations}
-        scope = "TABLE_ONLY" if "tableonly" in names else "defaultonly" in names and "DEFAULT_ONLY"
+    def _action_reference(self, reference: ir.TableAction, role: ir.ListedAction) -> Message:
+        scope = None
+        if not role.may_be_default:
+            scope = "TABLE_ONLY"
+        elif not role.may_be_in_entry:
+            scope = "DEFAULT_ONLY"
         return {
             "id": self._identifiers.id(Kind.ACTION, reference.action.name),
             **listed(reference.annotations),
@@ -215,7 +218,7 @@ class _Description:
             width, type_name = 0, {"name": type_.name}
         return {
             "id": id_,
-            "name": external_name(parameter.name, parameter.annotations),
+            "name": ir.external_name(parameter.name, parameter.annotations),
             **documented(parameter.annotations),
             "bitwidth": width,
             "type_name": type_name,
@@ -226,9 +229,9 @@ class _Description:
         return {
             "preamble": self._preamble_of(profile, _SELECTOR_ANNOTATIONS),
             "table_ids": [self._identifiers.id(Kind.TABLE, name) for name in users],
-            "with_selector": profile.hash is not None,
+            "with_selector": profile.selector is not None,
             "size": profile.size,
-            **(_group_limits(profile.declaration.annotations) if profile.hash else {}),
+            **(_group_limits(profile.declaration.annotations) if profile.selector else {}),
         }
 
     def _array(self, array: Counter | Meter) -> Message:
@@ -258,7 +261,7 @@ class _Description:
         return {"preamble": self._preamble_of(digest), "type_spec": self._types.spec(digest.type)}
 
     def _controller_header(self, name: str, header: ir.HeaderType) -> Message:
-        type_name = external_name(header.name, header.annotations)
+        type_name = ir.external_name(header.name, header.annotations)
         preamble = self._preamble(Kind.CONTROLLER_HEADER, type_name, header.annotations)
         fields = list(flat_fields(header))
         metadata: list[Message] = [
@@ -279,7 +282,7 @@ class _Description:
         matches: list[Message] = [
             {
                 "id": id_,
-                "name": external_name(field.name, field.annotations),
+                "name": ir.external_name(field.name, field.annotations),
                 **documented(field.annotations, ["match"]),
                 "bitwidth": field.type.width,
                 **_match_kind(field.match_kind),

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from p4interp import ir
-from p4interp.control.p4info.annotations import arguments_of, external_name, listed
+from p4interp.control.p4info.annotations import arguments_of, listed
 from p4interp.control.p4info.text import Message
 from p4interp.support.diagnostics import P4Error
 
@@ -49,7 +49,7 @@ def flat_fields(record: ir.RecordType) -> Iterator[ir.Member]:
     """The fields of a header, with those of the structs in it."""
     for field in record.fields.values():
         if not isinstance(field.type, ir.RecordType):
-            yield field._replace(name=external_name(field.name, field.annotations))
+            yield field._replace(name=ir.external_name(field.name, field.annotations))
             continue
         for inner in flat_fields(field.type):
             own = {annotation.name for annotation in inner.annotations}
@@ -62,7 +62,7 @@ def type_name(type_: ir.EnumType | ir.NewType | ir.RecordType) -> str:
     """p4c spells `pair<bit<8>, bool>` as `pair_bit8_bool`."""
     arguments = type_.arguments if isinstance(type_, ir.RecordType) else ()
     spelt = "_".join([type_.name.partition("<")[0], *map(str, arguments)]).replace(",", "_")
-    return external_name(re.sub(r"[<> ]", "", spelt), type_.annotations)
+    return ir.external_name(re.sub(r"[<> ]", "", spelt), type_.annotations)
 
 
 def _is_error(type_: ir.Type) -> bool:
@@ -128,7 +128,7 @@ class TypeInfo:
                 members = [{"name": f.name, "type_spec": _bitstring(f.type)} for f in fields]
                 return "header", {"members": members}
         parts = type_.fields.values()
-        specs = {external_name(f.name, f.annotations): self.spec(f.type) for f in parts}
+        specs = {ir.external_name(f.name, f.annotations): self.spec(f.type) for f in parts}
         if isinstance(type_, ir.UnionType):
             return "header_union", {"members": [{"name": n, **spec} for n, spec in specs.items()]}
         return "struct", {"members": [{"name": n, "type_spec": spec} for n, spec in specs.items()]}

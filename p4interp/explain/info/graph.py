@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any, Literal, NamedTuple
 
 from p4interp import ir
+from p4interp.explain.node_ids import branch_node, state_node
 from p4interp.explain.trace.values import condition_text, show, source_text
 from p4interp.ir import walk
 from p4interp.support.diagnostics import Span
@@ -37,15 +38,6 @@ class Graph(NamedTuple):
         ]
         edges = [edge._asdict() for edge in self.edges]
         return {"name": self.name, "kind": self.kind, "nodes": nodes, "edges": edges}
-
-
-def state_node(parser: ir.Routine, state: str) -> str:
-    return f"{parser.name}/{state}"
-
-
-def branch_node(control: ir.Routine, statement: ir.Statement | ir.Expression) -> str:
-    span = statement.span
-    return f"{control.name}/{type(statement).__name__}@{span.file}:{span.start}"
 
 
 def graphs(program: ir.Program) -> list[Graph]:

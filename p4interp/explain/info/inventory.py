@@ -34,7 +34,7 @@ def _table(table: ir.Table) -> _Item:
             {"name": key.name, "type": str(key.expression.type), "match": key.match_kind}
             for key in table.keys
         ],
-        "actions": [_action(listed) for listed in table.actions],
+        "actions": [_action(listed) for listed in ir.TableSchema(table).actions],
         "default": {
             "action": default.name,
             "arguments": {p.name: show(p.name, p.type, value) for p, value in arguments},
@@ -50,12 +50,16 @@ def _table(table: ir.Table) -> _Item:
     }
 
 
-def _action(listed: ir.TableAction) -> _Item:
-    scopes = [s for s in ("defaultonly", "tableonly") if ir.find_annotation(listed.annotations, s)]
+def _action(listed: ir.ListedAction) -> _Item:
+    scope = None
+    if not listed.may_be_in_entry:
+        scope = "defaultonly"
+    elif not listed.may_be_default:
+        scope = "tableonly"
     return {
         "name": listed.action.name,
         "parameters": {parameter.name: str(parameter.type) for parameter in listed.action.data},
-        "scope": next(iter(scopes), None),
+        "scope": scope,
     }
 
 

@@ -13,7 +13,10 @@ def explain(table: Table, key: tuple[int, ...], outcome: Outcome) -> dict[str, A
     declared = list(zip(table.declaration.keys, key, strict=True))
     details: dict[str, Any] = {
         "name": table.name,
-        "key": {element.name: _show_bits(element, bits) for element, bits in declared},
+        "key": {
+            element.name: _show_bits(element.name, element.expression.type, bits)
+            for element, bits in declared
+        },
         "hit": outcome.hit,
         "action": table.declaration.actions[outcome.action].action.name,
         "entry_count": len(table.entries),
@@ -21,9 +24,9 @@ def explain(table: Table, key: tuple[int, ...], outcome: Outcome) -> dict[str, A
     if outcome.entry:
         details["entry"] = _describe_entry(table, outcome.entry)
     elif table.entries:
-        matched = [bits for element, bits in declared if element.match_kind != "selector"]
+        matched = [key[each.position] for each in table.schema.keys]
         nearest = min(table.entries.values(), key=lambda e: _remoteness(table, e, matched))
-        gaps = zip(table.keys, _gaps(table, nearest, matched), strict=True)
+        gaps = zip(table.schema.keys, _gaps(table, nearest, matched), strict=True)
         differing = [element.name for element, gap in gaps if gap]
         details["nearest"] = {**_describe_entry(table, nearest), "differs": differing}
     return details
@@ -31,41 +34,40 @@ def explain(table: Table, key: tuple[int, ...], outcome: Outcome) -> dict[str, A
 
 def _gaps(table: Table, entry: Entry, key: list[int]) -> Iterator[int]:
     """For each key, zero if it matches. A longer common prefix gives a smaller number."""
-    for kind, (first, second), bits in zip(table.kinds, entry.match, key, strict=True):
-        if kind != "range":
-            yield (bits ^ first) & second
-        elif (first <= bits <= second) if first <= second else not (second < bits < first):
+    for wanted, bits in zip(entry.match, key, strict=True):
+        if ir.admits(wanted, bits):
             yield 0
+        elif isinstance(wanted, ir.KeyMask):
+            yield (bits ^ wanted.value) & wanted.mask
         else:
-            yield min(abs(bits - first), abs(bits - second))
+            yield min(abs(bits - wanted.low), abs(bits - wanted.high))
 
 
 def _remoteness(table: Table, entry: Entry, key: list[int]) -> tuple[int, float, int]:
-    gaps = zip(_gaps(table, entry, key), table.widths, strict=True)
-    shares = [gap / (1 << width) for gap, width in gaps if gap]
-    return len(shares), sum(shares), -table.rank(entry)
+    gaps = zip(_gaps(table, entry, key), table.schema.keys, strict=True)
+    shares = [gap / (1 << each.width) for gap, each in gaps if gap]
+    return len(shares), sum(shares), -table.schema.rank(entry.match, entry.priority)
 
 
 def _describe_entry(table: Table, entry: Entry) -> dict[str, Any]:
-    patterns = zip(table.keys, table.kinds, entry.match, strict=True)
+    patterns = zip(table.schema.keys, entry.match, strict=True)
     result: dict[str, Any] = {
-        "match": {key.name: _show_pattern(key, kind, *pattern) for key, kind, pattern in patterns}
+        "match": {key.name: _show_pattern(key, *pattern) for key, pattern in patterns}
     }
-    if table.has_priorities:
+    if table.schema.has_priorities:
         result["priority"] = entry.priority
     if entry.span:
         result |= {"file": entry.span.file, "line": entry.span.line}
     return result
 
 
-def _show_pattern(key: ir.Key, kind: str, first: int, second: int) -> str:
-    width = ir.fixed_width(key.expression.type)
-    all_ones = (1 << width) - 1
-    value = _show_bits(key, first)
+def _show_pattern(key: ir.MatchedKey, first: int, second: int) -> str:
+    kind, all_ones = key.kind, (1 << key.width) - 1
+    value = _show_bits(key.name, key.type, first)
     if kind == "range":
         if (first, second) == (0, all_ones):
             return "*"
-        return value if first == second else f"{value}..{_show_bits(key, second)}"
+        return value if first == second else f"{value}..{_show_bits(key.name, key.type, second)}"
     if kind == "lpm":
         return f"{value}/{second.bit_count()}"
     if second in (0, all_ones):
@@ -73,8 +75,8 @@ def _show_pattern(key: ir.Key, kind: str, first: int, second: int) -> str:
     is_address = "." in value or ":" in value
     if is_address and (all_ones - second + 1).bit_count() == 1:
         return f"{value}/{second.bit_count()}"
-    return f"{value}&&&{_show_bits(key, second) if is_address else hex(second)}"
+    return f"{value}&&&{_show_bits(key.name, key.type, second) if is_address else hex(second)}"
 
 
-def _show_bits(key: ir.Key, bits: int) -> str:
-    return show(key.name, key.expression.type, ir.wrap(bits, key.expression.type))
+def _show_bits(name: str, type_: ir.Type, bits: int) -> str:
+    return show(name, type_, ir.wrap(bits, type_))

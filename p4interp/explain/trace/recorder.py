@@ -7,14 +7,13 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from p4interp import ir
-from p4interp.explain.info.graph import branch_node, state_node
+from p4interp.explain.node_ids import branch_node, state_node
 from p4interp.explain.trace import lookups, values
 from p4interp.explain.trace.layout import Layouts, region_of
 from p4interp.explain.trace.snapshot import Snapshot, operands, take_snapshot
 from p4interp.explain.trace.steps import Kind, Step, Trace
-from p4interp.ir import walk
+from p4interp.ir import Cause, walk
 from p4interp.semantics.evaluator import Evaluator, Observer
-from p4interp.semantics.runtime.havoc import Cause
 from p4interp.support.diagnostics import NOWHERE, P4Error, Span
 
 if TYPE_CHECKING:

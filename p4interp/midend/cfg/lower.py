@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from p4interp.ir.target_nodes import BYTES
 from p4interp.midend.cfg import nodes
 from p4interp.midend.cfg.graph import Block, Procedure
 from p4interp.midend.cfg.nodes import DATA, OUTPUT, Position, Step
@@ -10,7 +11,6 @@ from p4interp.midend.cfg.usage import Usage
 from p4interp.midend.flat import build
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat.expressions import Const, Expr, Tree, Var
-from p4interp.semantics.architecture.nodes import BYTES
 from p4interp.support.diagnostics import NOWHERE, Span
 
 _LONGEST_CHAIN = 6  # More actions than this are told apart by halving.
@@ -120,8 +120,8 @@ class _Builder:
                 self._apply(statement)
             case flat.InValueSet(target, value_set, keys):
                 self._step(nodes.Contains(value_set), (target,), keys, span)
-            case flat.Foreign():
-                self._foreign(statement)
+            case flat.Perform():
+                self._perform(statement)
             case flat.Extract():
                 steps += packet.take(statement)
             case flat.ExtractVarbit():
@@ -196,7 +196,7 @@ class _Builder:
 
         choose(0, len(apply.arms))
 
-    def _foreign(self, call: flat.Foreign, into: Var | None = None) -> None:
+    def _perform(self, call: flat.Perform, into: Var | None = None) -> None:
         trees = [
             each if isinstance(each, Tree) else Tree(BYTES, (self._packet.bytes_of(each.part),))
             for each in call.arguments
@@ -204,12 +204,12 @@ class _Builder:
         shapes = tuple((tree.type, len(tree.leaves)) for tree in trees)
         result = None if into else call.result
         targets = (into,) if into else _variables(result) if result else ()
-        operation = nodes.Call(call.native, shapes, result.type if result else None)
+        operation = nodes.Perform(call.operation, shapes, result.type if result else None)
         self._step(operation, targets, [leaf for tree in trees for leaf in tree.leaves], call.span)
 
     def _replicate(self, replicate: flat.Replicate) -> None:
         copies, made_any, span = Var("copies", 0), Var("made_any", 1, "flag"), replicate.span
-        self._foreign(replicate.copies, into=copies)
+        self._perform(replicate.copies, into=copies)
         differing: dict[Expr, Expr] = {}
         for position, (_, (value, *shadows)) in enumerate(replicate.targets):
             differing[value] = nodes.Copied(position, value.width)

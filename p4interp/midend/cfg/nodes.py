@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from p4interp import ir
+from p4interp.ir import intrinsics
 from p4interp.midend.flat import build
 from p4interp.midend.flat.expressions import Const, Expr, Var
-from p4interp.semantics.architecture.nodes import Native
 from p4interp.support.diagnostics import Diagnostic, Span
 
 # Variables
@@ -147,10 +147,10 @@ class Load(NamedTuple):
     """window = DATA, its start"""
 
 
-class Call(NamedTuple):
+class Perform(NamedTuple):
     """the result's leaves = the arguments' leaves. Without a result type, one target takes all."""
 
-    native: Native
+    operation: intrinsics.Operation
     arguments: tuple[tuple[ir.Type, int], ...]  # Each with the number of its leaves.
     result: ir.Type | None
 
@@ -207,7 +207,7 @@ class Finish(NamedTuple):
 Operation: TypeAlias = (
     Move
     | Load
-    | Call
+    | Perform
     | TableLookup
     | Unpack
     | Contains
@@ -228,6 +228,6 @@ class Step(NamedTuple):
 
     @property
     def is_pure(self) -> bool:
-        if isinstance(self.operation, Call):
-            return self.operation.native.is_pure
+        if isinstance(self.operation, Perform):
+            return self.operation.operation.is_removable
         return isinstance(self.operation, (Move, Load, Unpack, Contains))

@@ -1,5 +1,5 @@
 """The flat form: calls inlined, aggregates split into bit vectors, control flow structured.
 
 The compiler and both checkers read it. It assumes nothing of Python, but for the functions behind
-`Foreign` and `Fail`, which a back end only has to call.
+`HostCall` and `Fail`, which a back end only has to call.
 """

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from p4interp import ir
-from p4interp.semantics.runtime.havoc import Cause
+from p4interp.ir import Cause
 
 # A counter is a stack's next index or a loop's variable. A flag is a `bool`, or says which way
 # control went: a table's `hit` and chosen action, a parser's error.

@@ -7,8 +7,9 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import NamedTuple, TypeAlias
 
 from p4interp import ir
+from p4interp.ir.intrinsics import Operation
+from p4interp.ir.target_nodes import PacketBytes
 from p4interp.midend.flat.expressions import Expr, Tree, Var
-from p4interp.semantics.architecture.nodes import Native, PacketBytes
 from p4interp.support.diagnostics import Diagnostic, Span
 
 
@@ -118,12 +119,16 @@ class Arm(NamedTuple):
 class Apply(Statement):
     """Looks the keys up, sets `hit` and `action`, runs `on_hit` on a hit, then `arms[action]`."""
 
-    table: ir.Table
-    keys: tuple[Expr, ...]
+    schema: ir.TableSchema
+    keys: tuple[Expr, ...]  # The schema's inputs. A checker gets only the declared keys.
     hit: Var
     action: Var
     on_hit: Body
     arms: tuple[Arm, ...]  # One for each of `table.actions`.
+
+    @property
+    def table(self) -> ir.Table:
+        return self.schema.declaration
 
 
 @dataclass(slots=True, eq=False)
@@ -136,10 +141,10 @@ class InValueSet(Statement):
 
 
 @dataclass(slots=True, eq=False)
-class Foreign(Statement):
-    """Calls `native.function`. The leaves of `result` are variables."""
+class Perform(Statement):
+    """Does an intrinsic or a host call. The leaves of `result` are variables."""
 
-    native: Native
+    operation: Operation
     arguments: tuple[Tree | PacketBytes, ...]
     result: Tree | None
 
@@ -176,7 +181,7 @@ class EmitVarbit(Statement):
     bits: Expr
 
 
-# Between the blocks. These mean what their namesakes in `architecture.nodes` do.
+# Between the blocks. These mean what their namesakes in `ir.target_nodes` do.
 
 
 @dataclass(slots=True, eq=False)
@@ -199,7 +204,7 @@ class Blame(Statement):
 @dataclass(slots=True, eq=False)
 class Replicate(Statement):
     stage: str
-    copies: Foreign
+    copies: Perform
     targets: tuple[Tree, ...]  # Scalar variables.
     if_none: Body
 

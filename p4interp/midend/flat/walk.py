@@ -52,7 +52,7 @@ def writes(statement: flat.Statement) -> tuple[Var, ...]:
             return (target,)
         case flat.Extract(targets):
             return targets
-        case flat.Foreign(result=Tree() as result):
+        case flat.Perform(result=Tree() as result):
             return _variables([result])
         case flat.Apply(hit=hit, action=action, arms=arms):
             return hit, action, *_variables(tree for arm in arms for tree in arm.data)
@@ -77,10 +77,10 @@ def with_operands(statement: flat.Statement, change: Callable[[Expr], Expr]) -> 
             return replace(statement, arguments=tuple(map(change, arguments)))
         case flat.Apply(keys=keys) | flat.InValueSet(keys=keys):
             return replace(statement, keys=tuple(map(change, keys)))
-        case flat.Foreign():
-            return _foreign_with(statement, change)
+        case flat.Perform():
+            return _perform_with(statement, change)
         case flat.Replicate(copies=copies):
-            return replace(statement, copies=_foreign_with(copies, change))
+            return replace(statement, copies=_perform_with(copies, change))
         case flat.ExtractVarbit(target, bits):
             return flat.ExtractVarbit(target, change(bits), span=span)
         case flat.Emit(values):
@@ -92,7 +92,7 @@ def with_operands(statement: flat.Statement, change: Callable[[Expr], Expr]) -> 
     return statement
 
 
-def _foreign_with(call: flat.Foreign, change: Callable[[Expr], Expr]) -> flat.Foreign:
+def _perform_with(call: flat.Perform, change: Callable[[Expr], Expr]) -> flat.Perform:
     arguments = tuple(
         Tree(given.type, tuple(map(change, given.leaves))) if isinstance(given, Tree) else given
         for given in call.arguments

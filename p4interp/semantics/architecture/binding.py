@@ -5,9 +5,8 @@ from types import ModuleType
 from typing import Any
 
 from p4interp import ir
-from p4interp.ir import walk
-from p4interp.semantics.architecture.externs import Extern, Inline, Site, inline
-from p4interp.semantics.architecture.nodes import Native
+from p4interp.ir.walk import has_effects
+from p4interp.semantics.architecture.externs import Extern, Inline, Site, inline, site_of
 from p4interp.semantics.architecture.plain_externs import PlainCall, guarded
 from p4interp.semantics.architecture.steps import Steps, block, evaluate, give, invoke, when
 from p4interp.semantics.architecture.target import Target
@@ -70,7 +69,7 @@ class Externs:
         marker: Inline | None = getattr(function, "p4_inline", None)
         steps: Steps
         if marker:
-            site = Site(self._target, method, call.span, tuple(map(Term, call.arguments)))
+            site = site_of(call, self._target)
             expand = guarded(lambda: block(function(site, *terms)), method.name, call.span)
             steps = expand()
         else:
@@ -135,9 +134,3 @@ def _missing(name: str, call: ir.ExternCall) -> Callable[..., Any]:
         )
 
     return fail
-
-
-def has_effects(expression: ir.Expression) -> bool:
-    """Whether evaluating it may change a variable or the switch's state."""
-    calls = ir.Call | ir.ExternCall | ir.ApplyTable | Native
-    return any(isinstance(node, calls) for node in walk.nodes(expression))

@@ -12,8 +12,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from p4interp import ir
+from p4interp.ir import walk
 from p4interp.semantics.architecture.steps import Steps
-from p4interp.semantics.architecture.terms import Term
+from p4interp.semantics.architecture.terms import Term, constant
 from p4interp.support.diagnostics import Span
 
 if TYPE_CHECKING:
@@ -51,6 +52,30 @@ class Site(Generic[TargetT]):
     span: Span
     # The arguments as the caller wrote them. Steps may read those that have no effects.
     written: tuple[Term, ...]
+    _caller: ir.Declaration | None = None
+
+    def before(self, position: int) -> Term:
+        """What an `out` argument held before the call, or zero if that cannot be read again."""
+        place = self.written[position]
+        if isinstance(place.expression, ir.Omitted) or walk.has_effects(place.expression):
+            return constant(ir.zero(place.type), place.type)
+        return place
+
+    def outlives_caller(self, position: int) -> bool:
+        """Whether the argument is a variable from outside the calling action, or a field of one."""
+        place = self.written[position].expression
+        while isinstance(place, ir.Field):
+            place = place.base
+        if not isinstance(place, ir.Read) or not isinstance(self._caller, ir.Routine):
+            return False
+        declared = [n.variable for n in walk.nodes(self._caller) if isinstance(n, ir.Declare)]
+        return place.variable not in (*self._caller.parameters, *declared)
+
+
+def site_of(
+    call: ir.ExternCall, target: TargetT, caller: ir.Declaration | None = None
+) -> Site[TargetT]:
+    return Site(target, call.method, call.span, tuple(map(Term, call.arguments)), caller)
 
 
 class Extern(Generic[TargetT]):
@@ -67,6 +92,14 @@ class Extern(Generic[TargetT]):
 
     def setup(self, *arguments: Any, **named: Any) -> None:
         pass
+
+    def type_argument(self, position: int) -> ir.Type:
+        return self.declaration.type.arguments[position]
+
+    def constructor_argument(self, name: str) -> Term | None:
+        """By its parameter's name, as a term. None if it was left out, or is a block."""
+        argument = self.declaration.arguments.get(name)
+        return Term(argument) if isinstance(argument, ir.Constant) else None
 
 
 class Inline(NamedTuple):

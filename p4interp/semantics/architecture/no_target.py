@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from p4interp.ir.target_nodes import Stage
 from p4interp.semantics.architecture import steps
-from p4interp.semantics.architecture.nodes import Stage
 from p4interp.semantics.architecture.target import Target
 
 

@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Sequence
 from types import ModuleType
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from p4interp import ir
-from p4interp.ir import walk
-from p4interp.semantics.architecture import nodes
+from p4interp.ir import target_nodes, walk
+from p4interp.ir.intrinsics import Operation
+from p4interp.semantics.architecture import tables
 from p4interp.semantics.architecture.binding import Externs
 from p4interp.semantics.architecture.plain_externs import guarded
 from p4interp.semantics.architecture.steps import block
 from p4interp.semantics.architecture.target import Target
+from p4interp.semantics.runtime import intrinsics
 from p4interp.semantics.runtime.havoc import Havoc, Policy
 from p4interp.semantics.runtime.state import Runtime
 from p4interp.support.diagnostics import NOWHERE, P4Error
@@ -34,13 +36,14 @@ class Pipeline:
     ) -> None:
         self.program = program
         self.runtime = runtime
+        self._meanings: dict[Operation, Callable[..., Any]] = {}
         self.span = program.main.span if program.main else NOWHERE
 
         def ask(question: Callable[[], T]) -> T:
             try:
                 return guarded(question, architecture.__name__, self.span, "bad-target")()
             except P4Error as error:
-                raise _misfit(program, architecture) or error from error.__cause__
+                raise _package_mismatch(program, architecture) or error from error.__cause__
 
         self.target = ask(lambda: architecture(program, runtime))
         self.havoc = Havoc(havoc, architecture.havoc, runtime.random)
@@ -48,8 +51,7 @@ class Pipeline:
         for declaration in walk.declarations(program):
             if isinstance(declaration, ir.ExternInstance):
                 self.externs.instantiate(declaration)
-        tables = runtime.tables.items()
-        self.on_hit = ask(lambda: {key: block(self.target.attach(table)) for key, table in tables})
+        self.on_hit = ask(lambda: {table: self._attach(table) for table in runtime.tables})
         self.stages = ask(lambda: {stage.name: stage for stage in self.target.stages()})
         if not self.stages:
             raise P4Error.of("bad-target", "the target has no stages")
@@ -62,12 +64,29 @@ class Pipeline:
             for node in walk.nodes(stage.body):
                 self._examine(node)
 
+    def _attach(self, table: ir.Table) -> ir.Block:
+        setup = tables.TableSetup(self.runtime.tables[table], self.target)
+        on_hit = block(self.target.attach(setup))
+        tables.settle(setup, follows_target=self.havoc.policy in ("target", "trap"))
+        return on_hit
+
+    def schema(self, table: ir.Table) -> ir.TableSchema:
+        return self.runtime.tables[table].schema
+
+    def meaning(self, operation: Operation) -> Callable[..., Any]:
+        """The Python function that does an intrinsic or a host call, on this pipeline's state."""
+        if operation not in self._meanings:
+            self._meanings[operation] = intrinsics.meaning(operation, self.runtime)
+        return self._meanings[operation]
+
     def _examine(self, node: ir.Statement | ir.Expression) -> None:
         match node:
-            case nodes.Goto(stage) | nodes.Replicate(stage) if stage not in self.stages:
+            case target_nodes.Goto(stage) | target_nodes.Replicate(stage) if (
+                stage not in self.stages
+            ):
                 hint = f"its stages are {', '.join(self.stages)}"
                 raise P4Error.of("bad-target", f"the target has no stage `{stage}`", None, hint)
-            case nodes.RunBlock(ir.Call(callee, arguments)):
+            case target_nodes.RunBlock(ir.Call(callee, arguments)):
                 for parameter, argument in zip(callee.parameters, arguments, strict=True):
                     if argument.type != parameter.type:
                         raise P4Error.of(
@@ -88,7 +107,7 @@ class Pipeline:
         return _identity(place) in self._blamed
 
 
-def _misfit(program: ir.Program, architecture: type[Target]) -> P4Error | None:
+def _package_mismatch(program: ir.Program, architecture: type[Target]) -> P4Error | None:
     """The likely cause of a target's failure, if it was forced on another package."""
     package = getattr(architecture, "package", None)
     if program.main is None or package in (None, program.main.type_name):

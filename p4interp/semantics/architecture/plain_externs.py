@@ -81,7 +81,7 @@ class PlainCall:
 
     def steps(self, abstract_methods: Sequence[ir.Function]) -> Steps:
         if isgeneratorfunction(self.function):
-            return _Dialogue(self, abstract_methods).steps()
+            return _CoroutineBridge(self, abstract_methods).steps()
         return self.hand_back(self.python(self._call, *self.inputs, result=self.output_type))
 
     def python(self, function: Callable[..., Any], *arguments: Term, result: ir.Type) -> Term:
@@ -128,7 +128,7 @@ def _output_type(result: ir.Type, written: Sequence[Term]) -> ir.Type:
     return ir.TupleType((first, *(place.type for place in written)))
 
 
-class _Dialogue:
+class _CoroutineBridge:
     """A method that yields callbacks, as a P4 loop that serves each until the method returns."""
 
     def __init__(self, call: PlainCall, abstract_methods: Sequence[ir.Function]) -> None:

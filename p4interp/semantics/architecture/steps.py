@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
 
 from p4interp import ir
-from p4interp.semantics.architecture import nodes
+from p4interp.ir import target_nodes
 from p4interp.semantics.architecture.terms import Term, constant, native, read
 from p4interp.support.diagnostics import NOWHERE
 
@@ -22,8 +22,8 @@ def block(*steps: Steps) -> ir.Block:
     return ir.Block(tuple(statements(steps)), span=NOWHERE)
 
 
-def stage(name: str, *steps: Steps) -> nodes.Stage:
-    return nodes.Stage(name, block(steps))
+def stage(name: str, *steps: Steps) -> target_nodes.Stage:
+    return target_nodes.Stage(name, block(steps))
 
 
 def when(condition: Term, *steps: Steps, otherwise: Steps = ()) -> ir.Statement:
@@ -88,10 +88,10 @@ def give(value: Term) -> ir.Statement:
 def run(
     routine: ir.Routine, *arguments: Term, error: Term | None = None, rejected: Term | None = None
 ) -> ir.Statement:
-    """Runs a parser or a control, as `invoke` does. See `nodes.RunBlock`."""
+    """Runs a parser or a control, as `invoke` does. See `target_nodes.RunBlock`."""
     invocation = invoke(routine, *arguments).expression
     assert isinstance(invocation, ir.Call)
-    return nodes.RunBlock(invocation, _optional(error), _optional(rejected), span=NOWHERE)
+    return target_nodes.RunBlock(invocation, _optional(error), _optional(rejected), span=NOWHERE)
 
 
 def replicate(
@@ -102,35 +102,42 @@ def replicate(
     reason: str,
     if_none: Steps = (),
 ) -> ir.Statement:
-    """`copies` comes from `native`. See `nodes.Replicate`."""
-    assert isinstance(copies.expression, nodes.Native)
+    """`copies` comes from `multicast_replicas`, `clone_replicas` or `native`."""
+    assert isinstance(copies.expression, target_nodes.Perform)
     targets = tuple(target.expression for target in into)
-    return nodes.Replicate(stage, copies.expression, targets, reason, block(if_none), span=NOWHERE)
+    return target_nodes.Replicate(
+        stage, copies.expression, targets, reason, block(if_none), span=NOWHERE
+    )
 
 
 def goto(stage: str) -> ir.Statement:
-    return nodes.Goto(stage, span=NOWHERE)
+    return target_nodes.Goto(stage, span=NOWHERE)
 
 
 def send(port: Term, max_bytes: Term | None = None) -> ir.Statement:
-    return nodes.Send(port.expression, _optional(max_bytes), span=NOWHERE)
+    return target_nodes.Send(port.expression, _optional(max_bytes), span=NOWHERE)
 
 
 def drop(reason: str) -> ir.Statement:
-    return nodes.Drop(reason, span=NOWHERE)
+    return target_nodes.Drop(reason, span=NOWHERE)
 
 
 def finish() -> ir.Statement:
     """Ends the stage of a packet that lives on in its copies."""
-    return nodes.Finish(span=NOWHERE)
+    return target_nodes.Finish(span=NOWHERE)
+
+
+def emit(value: Term) -> ir.Statement:
+    """Adds to the output, as a deparser does. The value may also be a scalar or a varbit."""
+    return ir.Emit(value.expression, span=NOWHERE)
 
 
 def rewind() -> ir.Statement:
-    return nodes.Rewind(span=NOWHERE)
+    return target_nodes.Rewind(span=NOWHERE)
 
 
 def reload() -> ir.Statement:
-    return nodes.Reload(span=NOWHERE)
+    return target_nodes.Reload(span=NOWHERE)
 
 
 def _optional(value: Term | None) -> ir.Expression | None:

@@ -9,16 +9,17 @@ from types import ModuleType
 from typing import TYPE_CHECKING, ClassVar
 
 from p4interp import ir
-from p4interp.semantics.architecture.nodes import Stage
+from p4interp.ir.target_nodes import Stage
 from p4interp.semantics.architecture.spelling import EntrySpelling
 from p4interp.semantics.architecture.steps import Steps, is_packet
 from p4interp.semantics.architecture.terms import Term, read
 from p4interp.support.diagnostics import NOWHERE, P4Error
 
 if TYPE_CHECKING:
-    from p4interp.semantics.runtime.havoc import Cause, Choice
+    from p4interp.ir import Cause
+    from p4interp.semantics.architecture.tables import TableSetup
+    from p4interp.semantics.runtime.havoc import Choice
     from p4interp.semantics.runtime.state import Runtime
-    from p4interp.semantics.runtime.table import Table
 
 
 class Target(ABC):
@@ -55,7 +56,7 @@ class Target(ABC):
         """The modules whose functions and classes implement the externs of the same names."""
         return [sys.modules[type(self).__module__]]
 
-    def attach(self, table: Table) -> Steps:
+    def attach(self, table: TableSetup) -> Steps:
         """Acts on a table's properties, once. Returns what runs on each hit, before the action."""
         return ()
 
@@ -67,6 +68,10 @@ class Target(ABC):
     def variables_for(self, routine: ir.Routine) -> list[Term]:
         """Declares a variable for each parameter of a block, but for the packet."""
         return [self.variable(p.name, p.type) for p in routine.parameters if not is_packet(p.type)]
+
+    def declared_constant(self, name: str) -> Term:
+        """One of the top level, as an architecture's include file declares them."""
+        return Term(self.program.constants[name])
 
     def block(self, *path: int | str) -> ir.Parser | ir.Control:
         """An argument of `main`, by position or name. Further steps lead into nested packages."""

@@ -7,8 +7,7 @@ from functools import reduce
 from typing import Any, Literal, TypeAlias
 
 from p4interp import ir
-from p4interp.semantics.architecture import nodes
-from p4interp.semantics.runtime.havoc import Cause
+from p4interp.ir import Cause, intrinsics, target_nodes
 from p4interp.support.diagnostics import NOWHERE
 
 Operand: TypeAlias = "Term | int | str"
@@ -160,19 +159,25 @@ def concatenate(*scalars: Term) -> Term:
 def native(
     function: Callable[..., Any], *arguments: Term, result: ir.Type = ir.VOID, pure: bool = False
 ) -> Term:
-    """Calls Python for each packet. See `nodes.Native`."""
+    """Calls Python for each packet. See `intrinsics.HostCall`."""
+    return perform(intrinsics.HostCall(function, pure), *arguments, result=result)
+
+
+def perform(operation: intrinsics.Operation, *arguments: Term, result: ir.Type = ir.VOID) -> Term:
     expressions = tuple(argument.expression for argument in arguments)
-    return Term(nodes.Native(function, expressions, pure, type=result, span=NOWHERE))
+    return Term(target_nodes.Perform(operation, expressions, type=result, span=NOWHERE))
 
 
 def unspecified(what: str, cause: Cause, stale: Term) -> Term:
     """A value of the type of `stale`, chosen by the havoc policy. `what` names it in a trap."""
-    return Term(nodes.Unspecified(what, cause, stale.expression, type=stale.type, span=NOWHERE))
+    return Term(
+        target_nodes.Unspecified(what, cause, stale.expression, type=stale.type, span=NOWHERE)
+    )
 
 
 def packet_bytes(part: Literal["input", "payload", "output"]) -> Term:
-    return Term(nodes.PacketBytes(part, type=nodes.BYTES, span=NOWHERE))
+    return Term(target_nodes.PacketBytes(part, type=target_nodes.BYTES, span=NOWHERE))
 
 
 INPUT_LENGTH = Term(ir.PacketLength(type=ir.BitsType(32), span=NOWHERE))
-OUTPUT_LENGTH = Term(nodes.OutputLength(type=ir.BitsType(32), span=NOWHERE))
+OUTPUT_LENGTH = Term(target_nodes.OutputLength(type=ir.BitsType(32), span=NOWHERE))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from p4interp import ir
-from p4interp.semantics.architecture import nodes
+from p4interp.ir import target_nodes
 from p4interp.semantics.evaluator import expressions, parsers, signals, statements
 from p4interp.semantics.evaluator.frame import Frame
 from p4interp.semantics.evaluator.places import Place
@@ -71,16 +71,17 @@ def _copy_out(callee: ir.Routine, places: dict[ir.Variable, Place], frame: Frame
         frame.observer.changed(frame, place.source, old, new)
 
 
-def call_python(native: nodes.Native, frame: Frame) -> Any:
-    return native.function(*[_for_python(argument, frame) for argument in native.arguments])
+def perform(call: target_nodes.Perform, frame: Frame) -> Any:
+    arguments = [_for_python(argument, frame) for argument in call.arguments]
+    return frame.pipeline.meaning(call.operation)(*arguments)
 
 
 def _for_python(argument: ir.Expression, frame: Frame) -> ir.Value | bytes:
     match argument:
-        case nodes.PacketBytes("input"):
+        case target_nodes.PacketBytes("input"):
             return frame.packet.input.tobytes()
-        case nodes.PacketBytes("payload"):
+        case target_nodes.PacketBytes("payload"):
             return frame.packet.payload()
-        case nodes.PacketBytes("output"):
+        case target_nodes.PacketBytes("output"):
             return frame.packet.output()
     return expressions.evaluate_defined(argument, frame)

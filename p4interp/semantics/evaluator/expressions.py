@@ -1,7 +1,7 @@
 """The value of an expression, and the place of an l-value. Operands go from left to right."""
 
 from p4interp import ir
-from p4interp.semantics.architecture import nodes
+from p4interp.ir import Cause, target_nodes
 from p4interp.semantics.evaluator import calls, headers, tables, undefined, wire
 from p4interp.semantics.evaluator.frame import Frame
 from p4interp.semantics.evaluator.places import (
@@ -13,7 +13,6 @@ from p4interp.semantics.evaluator.places import (
     VariablePlace,
 )
 from p4interp.semantics.runtime import limits
-from p4interp.semantics.runtime.havoc import Cause
 
 
 def evaluate(expression: ir.Expression, frame: Frame) -> ir.Value:
@@ -59,13 +58,13 @@ def evaluate(expression: ir.Expression, frame: Frame) -> ir.Value:
             return wire.lookahead(expression, frame)
         case ir.PacketLength():
             return len(frame.packet.input) // 8
-        case nodes.OutputLength():
+        case target_nodes.OutputLength():
             return len(frame.packet.output())
-        case nodes.Unspecified(what, cause, stale):
+        case target_nodes.Unspecified(what, cause, stale):
             undefined.report_undefined(what, cause, expression.span, frame)
             return undefined.arbitrary(cause, expression.type, frame, locate(stale, frame).load())
-        case nodes.Native():
-            result: ir.Value = calls.call_python(expression, frame)
+        case target_nodes.Perform():
+            result: ir.Value = calls.perform(expression, frame)
             return None if expression.type is ir.VOID else result
     raise AssertionError(f"no rule for {expression}")
 

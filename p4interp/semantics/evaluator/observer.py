@@ -8,10 +8,10 @@ from p4interp import ir
 from p4interp.support.diagnostics import Span
 
 if TYPE_CHECKING:
+    from p4interp.ir import Cause
     from p4interp.semantics.evaluator.frame import Frame
     from p4interp.semantics.evaluator.packet import Packet
     from p4interp.semantics.runtime.entry import Outcome
-    from p4interp.semantics.runtime.havoc import Cause
 
 
 class Observer:

@@ -6,9 +6,9 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 
 from p4interp import ir
+from p4interp.ir import Cause
 from p4interp.semantics.evaluator import headers, undefined
 from p4interp.semantics.evaluator.frame import Frame
-from p4interp.semantics.runtime.havoc import Cause
 
 
 @dataclass

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from p4interp import ir
-from p4interp.semantics.architecture import nodes
+from p4interp.ir import target_nodes
 from p4interp.semantics.evaluator import calls, expressions, signals, statements
 from p4interp.semantics.evaluator.frame import Frame
 
@@ -11,34 +11,34 @@ from p4interp.semantics.evaluator.frame import Frame
 def execute(step: ir.Statement, frame: Frame) -> None:
     packet = frame.packet
     match step:
-        case nodes.RunBlock():
+        case target_nodes.RunBlock():
             _run_block(step, frame)
-        case nodes.Rewind():
+        case target_nodes.Rewind():
             packet.restart(packet.input.tobytes())
-        case nodes.Reload():
+        case target_nodes.Reload():
             packet.restart(packet.output())
-        case nodes.Replicate():
+        case target_nodes.Replicate():
             _replicate(step, frame)
-        case nodes.Goto(stage):
+        case target_nodes.Goto(stage):
             frame.queue.append((stage, packet))
             raise signals.EndOfStage
-        case nodes.Send(port, max_bytes):
+        case target_nodes.Send(port, max_bytes):
             number = expressions.bits(port, frame)
             data = packet.output()[: expressions.bits(max_bytes, frame) if max_bytes else None]
             frame.outputs.append((number, data))
             frame.observer.sent(frame, number, data)
             raise signals.EndOfStage
-        case nodes.Drop(reason):
+        case target_nodes.Drop(reason):
             frame.pipeline.runtime.drops[reason, packet.blame] += 1
             frame.observer.dropped(frame, reason, packet.blame)
             raise signals.EndOfStage
-        case nodes.Finish():
+        case target_nodes.Finish():
             raise signals.EndOfStage
         case _:
             raise AssertionError(f"no rule for {step}")
 
 
-def _run_block(step: nodes.RunBlock, frame: Frame) -> None:
+def _run_block(step: target_nodes.RunBlock, frame: Frame) -> None:
     error, rejected = frame.pipeline.error("NoError"), False
     try:
         expressions.evaluate(step.call, frame)
@@ -52,8 +52,8 @@ def _run_block(step: nodes.RunBlock, frame: Frame) -> None:
             expressions.locate(target, frame).write(ir.wrap(value, target.type))
 
 
-def _replicate(step: nodes.Replicate, frame: Frame) -> None:
-    replicas = calls.call_python(step.copies, frame)
+def _replicate(step: target_nodes.Replicate, frame: Frame) -> None:
+    replicas = calls.perform(step.copies, frame)
     for values in replicas:
         copy = frame.packet.copy()
         in_copy = replace(frame, packet=copy)

@@ -8,8 +8,10 @@ from p4interp.support.diagnostics import Span
 
 
 def apply(table: ir.Table, span: Span, frame: Frame) -> Outcome:
-    key = tuple(expressions.bits(element.expression, frame) for element in table.keys)
-    outcome = frame.pipeline.runtime.tables[table].apply(key)
+    state = frame.pipeline.runtime.tables[table]
+    key = tuple(_key(state.schema, position, frame) for position in range(len(table.keys)))
+    conditions = [expressions.bits(each, frame) for each in state.schema.selector_conditions]
+    outcome = state.apply((*key, *conditions))
     frame.observer.looked_up(frame, table, key, outcome, span)
     if outcome.hit:
         statements.execute(frame.pipeline.on_hit[table], frame)
@@ -20,3 +22,9 @@ def apply(table: ir.Table, span: Span, frame: Frame) -> Outcome:
     ]
     calls.call(listed.action, [*listed.arguments, *data], None, span, frame)
     return outcome
+
+
+def _key(schema: ir.TableSchema, position: int, frame: Frame) -> int:
+    bits = expressions.bits(schema.declaration.keys[position].expression, frame)
+    condition = schema.traits.conditions.get(position)
+    return bits if condition is None or expressions.bits(condition, frame) else 0

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from p4interp import ir
+from p4interp.ir import Cause
 from p4interp.semantics.evaluator.frame import Frame
 from p4interp.semantics.runtime import havoc
-from p4interp.semantics.runtime.havoc import Cause
 from p4interp.support.diagnostics import P4Error, Span
 
 

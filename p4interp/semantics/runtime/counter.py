@@ -2,68 +2,61 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from collections.abc import MutableMapping
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from p4interp import ir
-from p4interp.semantics.runtime.entry import Entry
 
 if TYPE_CHECKING:
     from p4interp.semantics.runtime.table import Table
 
 CounterUnit = Literal["packets", "bytes", "both"]
+Count: TypeAlias = tuple[int, int]  # Packets and bytes. Each wraps around at 64 bits.
+
+_ONES = (1 << 64) - 1
 
 
-@dataclass(slots=True)
-class Count:
-    packets: int = 0
-    bytes: int = 0
+class _Cells:
+    def __init__(
+        self, declaration: ir.ExternInstance, size: int, unit: CounterUnit, capacity: int | None
+    ) -> None:
+        self.declaration, self.name = declaration, declaration.name
+        self.size, self.unit, self.capacity = size, unit, capacity
+        self.cells: MutableMapping[int, Count] = {}  # Those that are absent hold zeros.
+
+    def read(self, index: int) -> Count:
+        return self.cells.get(index, (0, 0))
+
+    def count(self, index: int, packets: int, bytes_: int) -> None:
+        cells = self.cells
+        if cell := cells.get(index):
+            cells[index] = (cell[0] + packets) & _ONES, (cell[1] + bytes_) & _ONES
+        elif index < self.size and (self.capacity is None or len(cells) < self.capacity):
+            cells[index] = packets, bytes_
 
 
-class Counter:
+class Counter(_Cells):
+    """With a `capacity`, it is a map that holds at most that many of its indices."""
+
     def __init__(
         self,
         declaration: ir.ExternInstance,
         size: int,
         unit: CounterUnit = "both",
         index_type: ir.Type | None = None,
+        capacity: int | None = None,
     ) -> None:
-        self.declaration, self.name = declaration, declaration.name
-        self.size, self.unit, self.index_type = size, unit, index_type
-        self.cells: dict[int, Count] = {}  # Only those that have been touched.
-
-    def count(self, index: int, length: int, packets: int = 1) -> None:
-        """An index out of range counts nothing."""
-        cell = self.cells.get(index)
-        if cell is not None:
-            cell.packets += packets
-            cell.bytes += length
-        elif 0 <= index < self.size:
-            self.cells[index] = Count(packets, length)
+        super().__init__(declaration, size, unit, capacity)
+        self.index_type = index_type
 
 
-class DirectCounter:
-    """One count for each entry of a table."""
+class DirectCounter(_Cells):
+    """One count for each entry of a table, under the entry's id."""
 
     def __init__(self, declaration: ir.ExternInstance, unit: CounterUnit = "both") -> None:
-        self.declaration, self.name, self.unit = declaration, declaration.name, unit
+        super().__init__(declaration, 1 << 64, unit, None)
         self.table: Table | None = None
 
     def attach(self, table: Table) -> None:
         self.table = table
         table.direct_resources.append(self)
-
-    def count(self, length: int) -> None:
-        """Counts for the entry that the table last hit, or for its default after a miss."""
-        if self.table:
-            cell = self.cell(self.table.last or self.table.default)
-            cell.packets += 1
-            cell.bytes += length
-
-    def cell(self, entry: Entry) -> Count:
-        if entry.direct is None:
-            entry.direct = {}
-        cell = entry.direct.get(self)
-        if not isinstance(cell, Count):
-            cell = entry.direct[self] = Count()
-        return cell

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from p4interp import ir
@@ -9,7 +10,8 @@ from p4interp import ir
 MAX_QUEUED_DIGESTS = 100_000
 
 
-class Digest(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Digest:
     """One kind of message. Where the architecture has no instance for it, it has no declaration."""
 
     name: str
@@ -32,7 +34,8 @@ class DigestQueue:
         self.listeners: list[Callable[[DigestMessage], None]] = []
 
     def push(self, message: DigestMessage) -> None:
-        self.lost += len(self.messages) == self.messages.maxlen
+        if len(self.messages) == self.messages.maxlen:
+            self.lost += 1
         self.messages.append(message)
         for listener in self.listeners:
             listener(message)

@@ -1,26 +1,16 @@
 """Undefined values. Every one of them comes from `Havoc.choose`."""
 
 from collections.abc import Mapping
-from enum import Enum
 from random import Random
 from typing import Literal, get_args
 
 from p4interp import ir
+from p4interp.ir import Cause
 from p4interp.support.diagnostics import Diagnostic, Label, Span
 
 Choice = Literal["zero", "ones", "stale", "random"]
 Policy = Literal["target", "zero", "ones", "stale", "random", "trap"]
 POLICIES: tuple[Policy, ...] = get_args(Policy)
-
-
-class Cause(Enum):
-    """Why a value is undefined."""
-
-    INVALID_HEADER = "its header is invalid"
-    NEWLY_VALID = "it has not been assigned since its header became valid"
-    UNINITIALISED = "it has not been initialised"
-    OUT_OF_RANGE = "the index is out of range"
-    DIVISION_BY_ZERO = "the divisor is zero"
 
 
 class Havoc:

@@ -1,18 +1,24 @@
-"""Two-rate three-colour meters (RFC 2698). One that is not configured marks nothing."""
+"""Two-rate three-colour meters (RFC 2698)."""
 
 from __future__ import annotations
 
+from collections.abc import MutableMapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from p4interp import ir
+from p4interp.ir.intrinsics import GREEN, RED, YELLOW
+from p4interp.semantics.runtime.changes import Observable
 from p4interp.semantics.runtime.clock import SECOND, Clock
-from p4interp.semantics.runtime.entry import Entry
 
 if TYPE_CHECKING:
     from p4interp.semantics.runtime.table import Table
 
 MeterUnit = Literal["packets", "bytes"]
-GREEN, YELLOW, RED = range(3)
+
+# Tokens for one packet or byte. With so many, every engine can count in whole numbers: a rate that
+# has nine decimal places still brings whole tokens in each nanosecond.
+TOKENS = SECOND * SECOND
 
 
 class Rates(NamedTuple):
@@ -24,24 +30,32 @@ class Rates(NamedTuple):
     peak_burst: int
 
 
+def tokens_per_nanosecond(rate: float) -> int:
+    return round(rate * SECOND)
+
+
+@dataclass(slots=True)
 class Buckets:
-    """They start full. Tokens are held in billionths, so that whole rates stay exact."""
+    """The tokens that each bucket held at the time `filled_at`."""
 
-    __slots__ = ("committed", "filled_at", "peak", "rates")
+    rates: Rates
+    committed: int
+    peak: int
+    filled_at: int
 
-    def __init__(self, rates: Rates, now: int) -> None:
-        self.rates = rates
-        self.committed: float = rates.committed_burst * SECOND
-        self.peak: float = rates.peak_burst * SECOND
-        self.filled_at = now
+    @classmethod
+    def full(cls, rates: Rates, now: int) -> Buckets:
+        return cls(rates, rates.committed_burst * TOKENS, rates.peak_burst * TOKENS, now)
 
     def mark(self, now: int, amount: int, colour: int) -> int:
         elapsed, self.filled_at = now - self.filled_at, now
         if elapsed > 0:
             rate, burst, peak_rate, peak_burst = self.rates
-            self.committed = min(self.committed + elapsed * rate, burst * SECOND)
-            self.peak = min(self.peak + elapsed * peak_rate, peak_burst * SECOND)
-        cost = amount * SECOND
+            committed = self.committed + elapsed * tokens_per_nanosecond(rate)
+            peak = self.peak + elapsed * tokens_per_nanosecond(peak_rate)
+            self.committed = min(committed, burst * TOKENS)
+            self.peak = min(peak, peak_burst * TOKENS)
+        cost = amount * TOKENS
         if colour == RED or self.peak < cost:
             return RED
         self.peak -= cost
@@ -51,7 +65,41 @@ class Buckets:
         return GREEN
 
 
-class Meter:
+class _Cells(Observable[Rates | None]):
+    """Announces each change of `common`."""
+
+    def __init__(
+        self, declaration: ir.ExternInstance, clock: Clock, size: int, unit: MeterUnit
+    ) -> None:
+        super().__init__()
+        self.declaration, self.name, self.clock = declaration, declaration.name, clock
+        self.size, self.unit = size, unit
+        self.common: Rates | None = None  # For every index that is not in `cells`.
+        self.cells: MutableMapping[int, Buckets | None] = {}  # None is a cell without rates.
+
+    def set_common(self, rates: Rates | None) -> None:
+        self.common = rates
+        self.announce(rates)
+
+    def rates(self, index: int) -> Rates | None:
+        if index not in self.cells:
+            return self.common
+        buckets = self.cells[index]
+        return buckets.rates if buckets else None
+
+    def execute(self, index: int, length: int, colour: int) -> int | None:
+        """The packet's colour, or None if the cell has no rates."""
+        buckets = self.cells.get(index)
+        if buckets is None:
+            if self.common is None or index in self.cells or index >= self.size:
+                return None
+            buckets = Buckets.full(self.common, self.clock.now)
+        marked = buckets.mark(self.clock.now, length if self.unit == "bytes" else 1, colour)
+        self.cells[index] = buckets
+        return marked
+
+
+class Meter(_Cells):
     def __init__(
         self,
         declaration: ir.ExternInstance,
@@ -60,45 +108,17 @@ class Meter:
         unit: MeterUnit,
         index_type: ir.Type | None = None,
     ) -> None:
-        self.declaration, self.name, self.clock = declaration, declaration.name, clock
-        self.size, self.unit, self.index_type = size, unit, index_type
-        self.common: Rates | None = None  # For every index that is not in `cells`.
-        self.cells: dict[int, Buckets | None] = {}
-
-    def execute(self, index: int, length: int, colour: int = GREEN) -> int:
-        buckets = self.cells.get(index)
-        if buckets is None:
-            if self.common is None or index in self.cells or not 0 <= index < self.size:
-                return colour
-            buckets = self.cells[index] = Buckets(self.common, self.clock.now)
-        return buckets.mark(self.clock.now, length if self.unit == "bytes" else 1, colour)
-
-    def rates(self, index: int) -> Rates | None:
-        if index not in self.cells:
-            return self.common
-        buckets = self.cells[index]
-        return buckets.rates if buckets else None
+        super().__init__(declaration, clock, size, unit)
+        self.index_type = index_type
 
 
-class DirectMeter:
-    """One meter for each entry of a table."""
+class DirectMeter(_Cells):
+    """One meter for each entry of a table, under the entry's id."""
 
     def __init__(self, declaration: ir.ExternInstance, clock: Clock, unit: MeterUnit) -> None:
-        self.declaration, self.name, self.clock = declaration, declaration.name, clock
-        self.unit = unit
+        super().__init__(declaration, clock, 1 << 64, unit)
         self.table: Table | None = None
 
     def attach(self, table: Table) -> None:
         self.table = table
         table.direct_resources.append(self)
-
-    def execute(self, length: int, colour: int = GREEN) -> int:
-        """Meters for the entry that the table last hit, or for its default after a miss."""
-        buckets = self.table and self.buckets(self.table.last or self.table.default)
-        if not buckets:
-            return colour
-        return buckets.mark(self.clock.now, length if self.unit == "bytes" else 1, colour)
-
-    def buckets(self, entry: Entry) -> Buckets | None:
-        buckets = entry.direct.get(self) if entry.direct else None
-        return buckets if isinstance(buckets, Buckets) else None

@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from p4interp import ir
+from p4interp.ir.hashes import HashAlgorithm
+from p4interp.semantics.runtime.changes import Observable
+from p4interp.semantics.runtime.hashes import pack
 
 if TYPE_CHECKING:
     from p4interp.semantics.runtime.table import Table
 
-SelectorHash = Callable[[Sequence[tuple[int, int]]], int]  # Of each selector key's (bits, width).
-
 
 @dataclass(slots=True, eq=False)
 class Member:
+    """Only `ActionProfile.change_member` changes its action and data."""
+
     id: int | None  # None if it belongs to one entry, and is not listed in the profile.
     action: ir.Action
     data: tuple[ir.Value, ...]
@@ -25,30 +28,42 @@ class Member:
 
 
 class Group:
+    """Only `ActionProfile.change_group` changes its members."""
+
     def __init__(self, id: int | None, weights: Mapping[Member, int]) -> None:
         self.id = id
         self.metadata: object = None
-        self.replace(weights)
+        self._fill(weights)
 
-    def replace(self, weights: Mapping[Member, int]) -> None:
+    def _fill(self, weights: Mapping[Member, int]) -> None:
         self.weights = dict(weights)
-        self._members = list(weights)
-        self._ends = list(accumulate(weights.values()))
+        # What `choose` picks from: each member, and the sum of the weights up to its own.
+        self.candidates = list(weights)
+        self.ends = list(accumulate(weights.values()))
 
     def choose(self, hashed: int) -> Member | None:
-        if not self._members:
+        if not self.candidates:
             return None
-        return self._members[bisect_right(self._ends, hashed % self._ends[-1])]
+        return self.candidates[bisect_right(self.ends, hashed % self.ends[-1])]
 
 
-class ActionProfile:
-    """With a `hash`, it is a selector."""
+class Selector(NamedTuple):
+    """How a group's member is chosen: by the lowest `width` bits of this hash."""
+
+    algorithm: HashAlgorithm
+    width: int
+    function: Callable[[bytes], int]  # The algorithm's.
+
+
+class ActionProfile(Observable[Member | Group]):
+    """Announces each member or group that has changed."""
 
     def __init__(
-        self, declaration: ir.ExternInstance, size: int, hash: SelectorHash | None = None
+        self, declaration: ir.ExternInstance, size: int, selector: Selector | None = None
     ) -> None:
+        super().__init__()
         self.declaration, self.name = declaration, declaration.name
-        self.size, self.hash = size, hash
+        self.size, self.selector = size, selector
         self.tables: list[Table] = []
         self.members: dict[int, Member] = {}
         self.groups: dict[int, Group] = {}
@@ -56,3 +71,17 @@ class ActionProfile:
     def attach(self, table: Table) -> None:
         self.tables.append(table)
         table.profile = self
+
+    def change_member(self, member: Member, action: ir.Action, data: tuple[ir.Value, ...]) -> None:
+        member.action, member.data = action, data
+        self.announce(member)
+
+    def change_group(self, group: Group, weights: Mapping[Member, int]) -> None:
+        group._fill(weights)
+        self.announce(group)
+
+    def hash(self, fields: Iterable[tuple[int, int]]) -> int:
+        """Of each selector key's bits and width."""
+        if self.selector is None:
+            return 0
+        return ir.unsigned(self.selector.function(pack(fields)), self.selector.width)

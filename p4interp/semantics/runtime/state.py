@@ -3,14 +3,16 @@
 import collections
 from collections.abc import Callable
 from random import Random
-from typing import TypeVar
+from typing import Any, TypeVar, assert_never
 
 from p4interp import ir
 from p4interp.ir import walk
+from p4interp.ir.hashes import Crc, HashAlgorithm
+from p4interp.semantics.runtime.changes import ObservableDict
 from p4interp.semantics.runtime.clock import Clock
 from p4interp.semantics.runtime.counter import Counter, DirectCounter
-from p4interp.semantics.runtime.crc import CustomCrc
 from p4interp.semantics.runtime.digest import Digest, DigestMessage, DigestQueue
+from p4interp.semantics.runtime.hashes import hash_function
 from p4interp.semantics.runtime.meter import DirectMeter, Meter
 from p4interp.semantics.runtime.profile import ActionProfile
 from p4interp.semantics.runtime.register import Register
@@ -25,6 +27,10 @@ _Resource = TypeVar("_Resource", bound=Resource)
 MAX_KEPT_LOG_MESSAGES = 1_000
 
 
+def no_backlog(_port: int) -> tuple[int, int]:
+    return 0, 0
+
+
 class Runtime:
     """Its containers are changed in place, so an engine may hold on to them."""
 
@@ -32,18 +38,21 @@ class Runtime:
         self.clock = Clock()
         self.random = Random(seed)
         declarations = walk.declarations(program)
-        self.tables = {d: Table(d, self.clock) for d in declarations if isinstance(d, ir.Table)}
+        self.tables = {
+            d: Table(ir.TableSchema(d), self.clock) for d in declarations if isinstance(d, ir.Table)
+        }
         self.value_sets = {d: ValueSet(d) for d in declarations if isinstance(d, ir.ValueSet)}
         self.externs: dict[ir.ExternInstance, object] = {}
         self.drops: collections.Counter[tuple[str, Span | None]] = collections.Counter()
-        self.multicast_groups: dict[int, tuple[Replica, ...]] = {}
-        self.clone_sessions: dict[int, CloneSession] = {}
-        self.crcs: dict[str, CustomCrc] = {}
+        self.multicast_groups: ObservableDict[int, tuple[Replica, ...]] = ObservableDict()
+        self.clone_sessions: ObservableDict[int, CloneSession] = ObservableDict()
+        self.crcs: ObservableDict[str, Crc] = ObservableDict()  # The configurable ones.
+        self.buffers: list[list[tuple[int, int]]] = []  # Each has fields, as bits and a width.
         self.digest_queue = DigestQueue()
         self.log_messages: collections.deque[str] = collections.deque(maxlen=MAX_KEPT_LOG_MESSAGES)
         self.log: Callable[[str], None] = self.log_messages.append  # A front end may replace it.
         # The packets that wait at a port, and for how many nanoseconds. Only a live link has any.
-        self.backlog: Callable[[int], tuple[int, int]] = lambda port: (0, 0)
+        self.backlog: Callable[[int], tuple[int, int]] = no_backlog
 
         # By control-plane name. The target fills them through `add`.
         self.counters: dict[str, Counter | DirectCounter] = {}
@@ -53,19 +62,32 @@ class Runtime:
         self.digests: dict[str, Digest] = {}
 
     def add(self, resource: _Resource) -> _Resource:
-        """Shows a resource to the control plane."""
+        """Shows a resource to the control plane. If its name is taken, it gets a number."""
+        section, stem = self._section_for(resource), resource.name
+        number = 0
+        while resource.name in section:
+            number += 1
+            resource.name = f"{stem}_{number}"
+        section[resource.name] = resource
+        return resource
+
+    def _section_for(self, resource: Resource) -> dict[str, Any]:
         match resource:
             case Counter() | DirectCounter():
-                self.counters[resource.name] = resource
+                return self.counters
             case Meter() | DirectMeter():
-                self.meters[resource.name] = resource
+                return self.meters
             case Register():
-                self.registers[resource.name] = resource
+                return self.registers
             case ActionProfile():
-                self.profiles[resource.name] = resource
+                return self.profiles
             case Digest():
-                self.digests[resource.name] = resource
-        return resource
+                return self.digests
+            case _:
+                assert_never(resource)
+
+    def hash_function(self, algorithm: HashAlgorithm) -> Callable[[bytes], int]:
+        return hash_function(algorithm, self.crcs, self.random)
 
     def send_digest(self, digest: Digest, value: ir.Value) -> None:
         self.digest_queue.push(DigestMessage(digest, value, self.clock.now))

@@ -2,117 +2,146 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, MutableMapping, MutableSequence, Sequence
+from itertools import count
+from typing import TYPE_CHECKING, NamedTuple
 
 from p4interp import ir
+from p4interp.semantics.runtime.changes import Observable
 from p4interp.semantics.runtime.clock import Clock
-from p4interp.semantics.runtime.entry import Entry, Match, Outcome
-from p4interp.semantics.runtime.initial_entries import initial_entries, match_kinds
-from p4interp.semantics.runtime.lookup import make_lookup
-from p4interp.semantics.runtime.profile import ActionProfile, Group
+from p4interp.semantics.runtime.entry import DEFAULT_ID, Entry, Outcome
+from p4interp.semantics.runtime.lookup import Lookup
+from p4interp.semantics.runtime.profile import ActionProfile, Group, Member
 
 if TYPE_CHECKING:
     from p4interp.semantics.runtime.counter import DirectCounter
     from p4interp.semantics.runtime.meter import DirectMeter
 
+HITS, MISSES, LAST_ENTRY = range(3)  # Positions in `Table.statistics`.
 
-class Table:
-    def __init__(self, declaration: ir.Table, clock: Clock) -> None:
-        self.declaration = declaration
-        self.name = declaration.name
-        self.clock = clock
-        # These three leave out the selector keys, which take no part in matching.
-        self.keys = tuple(key for key in declaration.keys if key.match_kind != "selector")
-        self.kinds = match_kinds(declaration)
-        self.widths = tuple(ir.fixed_width(key.expression.type) for key in self.keys)
-        self.has_priorities = not {"exact", "lpm"}.issuperset(self.kinds)
-        self.lookup = make_lookup(self.kinds, self.widths)  # Its payloads are entries.
-        self.entries: dict[tuple[Match, int], Entry] = {}  # By match and priority.
-        self.default = Entry((), 0, *declaration.default)
-        self.hits = self.misses = 0
-        self.last: Entry | None = None  # What the latest `apply` hit.
 
-        # The target sets these four from the table's properties, before any packet.
+class EntryChange(NamedTuple):
+    """Of an entry or of the default. An insertion has no `old`, and a removal no `new`."""
+
+    old: Entry | None
+    new: Entry | None
+
+
+class Table(Observable[EntryChange]):
+    def __init__(self, schema: ir.TableSchema, clock: Clock) -> None:
+        super().__init__()
+        self.declaration, self.name, self.clock = schema.declaration, schema.name, clock
+        # The target attaches these two, before any packet.
         self.profile: ActionProfile | None = None
         self.direct_resources: list[DirectCounter | DirectMeter] = []
-        self.has_timeouts = False
-        self.on_empty_group = declaration.default
+        # Packets change these two, so an engine may replace them as it does `cells`.
+        self.statistics: MutableSequence[int] = [0, 0, DEFAULT_ID]
+        self.hit_times: MutableMapping[int, int] = {}  # By id, in a table that has timeouts.
+        self.start(schema)
 
-        self._has_selectors = len(self.keys) < len(declaration.keys)
-        self._positions = {listed.action.name: at for at, listed in enumerate(declaration.actions)}
-        for entry in initial_entries(declaration, self.kinds, self.has_priorities):
-            if (entry.match, entry.priority) not in self.entries:
-                self.insert(entry)
+    def start(self, schema: ir.TableSchema) -> None:
+        """Takes the schema that the target has settled on, with its entries and its default."""
+        self.schema = schema
+        self._entries: dict[tuple[ir.Match, int], Entry] = {}
+        self._ids = count(DEFAULT_ID + 1)
+        self._lookup: Lookup[Entry] | None = None
+        self.default = Entry((), 0, *schema.default)  # Only `set_default` assigns it.
+        for match, priority, choice, span, is_constant in schema.initial_entries:
+            self.insert(Entry(match, priority, *choice, span=span, is_constant=is_constant))
+
+    @property
+    def entries(self) -> Mapping[tuple[ir.Match, int], Entry]:
+        """By match and priority, in the order in which they were added."""
+        return self._entries
+
+    @property
+    def hits(self) -> int:
+        return self.statistics[HITS]
+
+    @property
+    def misses(self) -> int:
+        return self.statistics[MISSES]
 
     @property
     def is_plain(self) -> bool:
-        """Whether `lookup.find(key) or default`, and counting it, is all that `apply` does."""
-        special = self.profile or self.direct_resources or self.has_timeouts
-        return not (special or self._has_selectors)
+        """Whether `lookup().find(inputs) or default`, and counting it, is all that `apply` does."""
+        schema = self.schema
+        has_extras = self.profile or self.direct_resources or schema.traits.has_timeouts
+        return not (has_extras or schema.selectors)
 
-    def apply(self, key: tuple[int, ...]) -> Outcome:
-        """`key` has a bit pattern for each key of the declaration."""
-        entry = self.last = self.lookup.find(self._matched(key) if self._has_selectors else key)
-        if entry is None:
-            self.misses += 1
-            chosen = self.default
-        else:
-            self.hits += 1
-            chosen = entry
-            if self.has_timeouts:
-                entry.last_hit = self.clock.now
+    def lookup(self) -> Lookup[Entry]:
+        """The index of the entries. It is built on first use, since native code has its own."""
+        if self._lookup is None:
+            keys = self.schema.keys
+            self._lookup = Lookup([key.kind for key in keys], [key.width for key in keys])
+            for entry in self._entries.values():
+                self._lookup.insert(entry.match, self._precedence(entry), entry)
+        return self._lookup
+
+    def apply(self, inputs: Sequence[int]) -> Outcome:
+        """`inputs` are those that the schema lists, as bit patterns."""
+        schema, statistics = self.schema, self.statistics
+        matched = [inputs[key.position] for key in schema.keys] if schema.selectors else inputs
+        entry = (self._lookup or self.lookup()).find(matched)
+        chosen = entry or self.default
+        statistics[HITS if entry else MISSES] += 1
+        statistics[LAST_ENTRY] = chosen.id
+        if entry and schema.traits.has_timeouts:
+            self.hit_times[entry.id] = self.clock.now
         if chosen.indirect is None:
             return Outcome(entry is not None, chosen.action, chosen.data, entry)
-        return Outcome(entry is not None, *self._through_profile(chosen, key), entry)
-
-    def _matched(self, key: tuple[int, ...]) -> tuple[int, ...]:
-        pairs = zip(key, self.declaration.keys, strict=True)
-        return tuple(value for value, declared in pairs if declared.match_kind != "selector")
-
-    def _through_profile(self, entry: Entry, key: tuple[int, ...]) -> ir.ActionChoice:
-        assert self.profile
-        member = entry.indirect
+        member: Member | Group | None = chosen.indirect
         if isinstance(member, Group):
-            selectors = [
-                (value, ir.fixed_width(declared.expression.type))
-                for value, declared in zip(key, self.declaration.keys, strict=True)
-                if declared.match_kind == "selector"
-            ]
-            member = member.choose(self.profile.hash(selectors) if self.profile.hash else 0)
+            assert self.profile
+            member = member.choose(self.profile.hash(self._selector_fields(inputs)))
+        return Outcome(entry is not None, *self.choice_of(member), entry)
+
+    def _selector_fields(self, inputs: Sequence[int]) -> list[tuple[int, int]]:
+        return [
+            (inputs[position], width)
+            for position, width, condition in self.schema.selectors
+            if condition is None or inputs[condition]
+        ]
+
+    def choice_of(self, member: Member | None) -> ir.ActionChoice:
+        """What runs for a member of the profile, or for an empty group."""
         if member is None:
-            return self.on_empty_group
-        if member.action.name not in self._positions:
-            return self.declaration.default
-        return ir.ActionChoice(self._positions[member.action.name], member.data)
+            return self.schema.on_empty_group
+        position = self.schema.positions.get(member.action.name)
+        return self.schema.default if position is None else ir.ActionChoice(position, member.data)
 
     def insert(self, entry: Entry) -> None:
-        self.entries[entry.match, entry.priority] = entry
-        self.lookup.insert(entry.match, self._priority(entry), entry)
-        entry.last_hit = self.clock.now
+        """An entry of the same match and priority gives way, and hands on its id and its place."""
+        old = self._entries.get((entry.match, entry.priority))
+        entry.id = old.id if old else entry.id or next(self._ids)
+        self._entries[entry.match, entry.priority] = entry
+        if self._lookup:
+            self._lookup.insert(entry.match, self._precedence(entry), entry)
+        if self.schema.traits.has_timeouts and not old:
+            self.hit_times[entry.id] = self.clock.now
+        if self._listeners:
+            self.announce(EntryChange(old, entry))
 
     def remove(self, entry: Entry) -> None:
-        del self.entries[entry.match, entry.priority]
-        self.lookup.remove(entry.match, self._priority(entry))
+        old = self._entries.pop((entry.match, entry.priority))
+        if self._lookup:
+            self._lookup.remove(old.match, self._precedence(old))
+        self.hit_times.pop(old.id, None)
+        self.announce(EntryChange(old, None))
 
-    def _priority(self, entry: Entry) -> int:
+    def set_default(self, entry: Entry) -> None:
+        old, self.default = self.default, entry
+        self.announce(EntryChange(old, entry))
+
+    def _precedence(self, entry: Entry) -> int:
         """The lookup ranks prefixes by itself, and is fastest when left to."""
-        return self.rank(entry) if self.has_priorities else 0
+        return self.schema.rank(entry.match, entry.priority) if self.schema.has_priorities else 0
 
-    def rank(self, entry: Entry) -> int:
-        """Of the entries that match, the one with the highest rank wins."""
-        if self.has_priorities:
-            return entry.priority if self.declaration.largest_priority_wins else -entry.priority
-        if "lpm" not in self.kinds:
-            return 0
-        prefix_length = 0
-        for kind, (_, mask) in zip(self.kinds, entry.match, strict=True):
-            if kind == "lpm":
-                prefix_length += mask.bit_count()
-        return prefix_length
+    def idle_time(self, entry: Entry) -> int:
+        """The nanoseconds since it was last hit, or added. The table must have timeouts."""
+        return self.clock.now - self.hit_times.get(entry.id, 0)
 
     def idle_entries(self) -> list[Entry]:
         """Those whose timeout has passed since their last hit."""
-        now = self.clock.now
-        return [
-            entry for entry in self.entries.values() if 0 < entry.timeout <= now - entry.last_hit
-        ]
+        entries = self._entries.values()
+        return [each for each in entries if each.timeout and each.timeout <= self.idle_time(each)]

@@ -30,7 +30,9 @@ class Device:
         self._journal = journal = Journal()  # For what only P4Runtime keeps.
         tables = bind_tables(p4info, control, journal)
         selectors = profiles.bind_profiles(p4info, control, tables)
-        self.timed_tables = [bound for _, bound in tables.select() if bound.table.has_timeouts]
+        self.timed_tables = [
+            bound for _, bound in tables.select() if bound.table.schema.traits.has_timeouts
+        ]
         self.digests = Digests(p4info, control.runtime, journal, notify)
         self.inbound = ControllerHeader("packet_in", p4info, program)
         self.outbound = ControllerHeader("packet_out", p4info, program)

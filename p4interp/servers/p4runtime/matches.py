@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from p4interp.control.matches import KeyReader, MatchReader
-from p4interp.semantics.runtime.entry import Match
+from p4interp.ir import KeyMatch, Match
 from p4interp.servers.p4runtime.data import canonical, read_bits
 from p4interp.servers.p4runtime.messages import Message
 from p4interp.servers.p4runtime.status import invalid
@@ -17,7 +17,7 @@ class MatchCodec:
         self.needs_priority = any(key.kind not in ("exact", "lpm") for key in reader.keys)
 
     def read(self, fields: Iterable[Message]) -> Match:
-        pairs: dict[int, tuple[int, int]] = {}
+        pairs: dict[int, KeyMatch] = {}
         for field in fields:
             key = self._keys.get(field.field_id)
             if key is None:
@@ -36,7 +36,7 @@ class MatchCodec:
                 _write_pair(fields.add(field_id=id_), key, *pair)
 
 
-def _read_pair(field: Message, key: KeyReader) -> tuple[int, int]:
+def _read_pair(field: Message, key: KeyReader) -> KeyMatch:
     if field.WhichOneof("field_match_type") != key.kind:
         raise invalid(f"the key `{key.name}` takes a match of the kind `{key.kind}`")
     given = getattr(field, key.kind)

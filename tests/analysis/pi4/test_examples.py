@@ -7,9 +7,9 @@ import pytest
 from helpers import traffic
 from helpers.proofs import Checked
 
+from p4interp.ir import Cause
 from p4interp.semantics.evaluator import Evaluator
 from p4interp.semantics.evaluator.observer import Observer
-from p4interp.semantics.runtime.havoc import Cause
 
 EXAMPLES = Path(__file__).parents[3] / "examples" / "pi4"
 

@@ -187,7 +187,7 @@ def test_entries_and_the_default_change_between_packets(kind):
     pipeline = link(load("t.apply();", members), ProgramOptions(), RunOptions())
     engine, (table,) = compile_pipeline(pipeline), pipeline.runtime.tables.values()
     match = ((7, 7 if kind == "range" else 0xFF),)
-    entry = Entry(match, int(table.has_priorities), action=0, data=(-4,))
+    entry = Entry(match, int(table.schema.has_priorities), action=0, data=(-4,))
 
     def result():
         return engine.process(b"\x07\x01", 0)[0][1][1]
@@ -199,7 +199,7 @@ def test_entries_and_the_default_change_between_packets(kind):
     assert result() == 3
     table.remove(entry)
     assert result() == 1
-    table.default = Entry((), 0, action=0, data=(10,))
+    table.set_default(Entry((), 0, action=0, data=(10,)))
     assert result() == 5
 
 

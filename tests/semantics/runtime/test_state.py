@@ -3,10 +3,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from p4interp import ir
+from p4interp.ir.intrinsics import GREEN, RED, YELLOW
 from p4interp.loading import ProgramOptions, load_program
 from p4interp.semantics.runtime.clock import SECOND
 from p4interp.semantics.runtime.digest import MAX_QUEUED_DIGESTS, Digest, DigestMessage, DigestQueue
-from p4interp.semantics.runtime.meter import GREEN, RED, YELLOW, Buckets, Rates
+from p4interp.semantics.runtime.meter import Buckets, Rates
 from p4interp.semantics.runtime.state import Runtime
 from p4interp.support.reading import text_source
 
@@ -56,7 +57,7 @@ def test_a_signed_range_matches_exactly_its_members(low, extent):
 
 def test_a_hit_keeps_an_entry_from_going_idle():
     table = table_with("exact", "entries = { 1: a(1); 2: a(2); 3: a(3); }")
-    table.has_timeouts = True
+    table.start(ir.TableSchema(table.declaration, ir.TableTraits(has_timeouts=True)))
     first, second, _ = table.entries.values()
     first.timeout = second.timeout = 10
     table.clock.now = 9
@@ -67,13 +68,13 @@ def test_a_hit_keeps_an_entry_from_going_idle():
 
 
 def test_a_meter_marks_a_steady_stream_in_proportion_to_its_rates():
-    buckets = Buckets(Rates(100, 10, 300, 10), now=0)
+    buckets = Buckets.full(Rates(100, 10, 300, 10), now=0)
     colours = [buckets.mark(tick * SECOND // 1000, 1, GREEN) for tick in range(1001)]
     assert [colours.count(colour) for colour in (GREEN, YELLOW, RED)] == [110, 200, 691]
 
 
 def test_a_colour_aware_meter_never_improves_a_colour():
-    buckets = Buckets(Rates(0, 1, 0, 2), now=0)
+    buckets = Buckets.full(Rates(0, 1, 0, 2), now=0)
     marked = [buckets.mark(0, 1, colour) for colour in (RED, YELLOW, GREEN, GREEN)]
     assert marked == [RED, YELLOW, GREEN, RED]
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal
 
+from p4interp import ir
 from p4interp.analysis.pi4.budget import Deadline
 from p4interp.analysis.pi4.execution import contracts, packets, tables
 from p4interp.analysis.pi4.execution.loops import run_graph
@@ -24,10 +25,10 @@ from p4interp.analysis.pi4.logic.bits import Bits
 from p4interp.analysis.pi4.logic.heaps import Heap, is_well_formed
 from p4interp.analysis.pi4.logic.strings import Strings
 from p4interp.analysis.pi4.logic.terms import both, unknown
+from p4interp.ir import Cause
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat.build import FALSE, TRUE, choose, concat, equals, not_, substitute
 from p4interp.midend.flat.expressions import Const, Expr, PacketSize, Tree, Undefined, Var
-from p4interp.semantics.runtime.havoc import Cause
 from p4interp.support.diagnostics import Diagnostic
 
 
@@ -111,7 +112,7 @@ class Executor:
                 values = self._all(keys, state)
                 member = Membership(value_set, values, both(state.guard, found))
                 self.record.memberships.append(member)
-            case flat.Foreign(result=result):
+            case flat.Perform(result=result):
                 if result:
                     self.record.calls.append(self._call(statement, [result], state))
             case Ascribed(body, contract):
@@ -235,7 +236,7 @@ class Executor:
         state.assume(not_(is_copy))
         return self._branch(has_no_copies, replicate.if_none, (), state)
 
-    def _call(self, call: flat.Foreign, targets: Iterable[Tree], state: State) -> Call:
+    def _call(self, call: flat.Perform, targets: Iterable[Tree], state: State) -> Call:
         arguments = tuple(
             Tree(given.type, self._all(given.leaves, state)) if isinstance(given, Tree) else given
             for given in call.arguments
@@ -246,7 +247,8 @@ class Executor:
             _assign(tree.leaves, values, state)
             state.assume(is_well_formed(Tree(tree.type, values)))
             results += values
-        return Call(call.native, arguments, tuple(results), state.guard)
+        result_type = call.result.type if call.result else ir.VOID
+        return Call(call.operation, result_type, arguments, tuple(results), state.guard)
 
 
 def _assign(targets: Iterable[Expr], values: Iterable[Expr], state: State) -> None:

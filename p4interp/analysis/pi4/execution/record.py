@@ -7,9 +7,10 @@ from p4interp import ir
 from p4interp.analysis.pi4.logic.heaps import Heap
 from p4interp.analysis.pi4.logic.terms import both
 from p4interp.analysis.pi4.logic.types import Claim
+from p4interp.ir.intrinsics import Operation
+from p4interp.ir.target_nodes import PacketBytes
 from p4interp.midend.flat.build import FALSE
 from p4interp.midend.flat.expressions import Expr, Tree, Var
-from p4interp.semantics.architecture.nodes import Native, PacketBytes
 from p4interp.support.diagnostics import Diagnostic
 
 
@@ -42,7 +43,8 @@ class Membership(NamedTuple):
 class Call(NamedTuple):
     """Of an extern, or of what lists a packet's copies."""
 
-    native: Native
+    operation: Operation
+    result_type: ir.Type
     arguments: tuple[Tree | PacketBytes, ...]
     results: tuple[Expr, ...]
     is_made: Expr

@@ -7,23 +7,20 @@ from p4interp import ir
 from p4interp.analysis.pi4.execution.record import Lookup, Record
 from p4interp.analysis.pi4.execution.state import State
 from p4interp.analysis.pi4.logic.heaps import LAYOUT, is_well_formed
-from p4interp.analysis.pi4.logic.terms import at_most, both, either, implies, unknown
+from p4interp.analysis.pi4.logic.terms import both, either, implies, unknown
 from p4interp.midend.flat import statements as flat
+from p4interp.midend.flat import tables
 from p4interp.midend.flat.build import (
     FALSE,
     TRUE,
     all_of,
     any_of,
-    binary,
     choose,
     const,
     equals,
     not_,
 )
 from p4interp.midend.flat.expressions import Const, Expr, Tree
-from p4interp.semantics.runtime.clock import Clock
-from p4interp.semantics.runtime.entry import Entry
-from p4interp.semantics.runtime.table import Table
 
 
 class Decision(NamedTuple):
@@ -34,20 +31,12 @@ class Decision(NamedTuple):
 
 
 def decide(apply: flat.Apply, keys: tuple[Expr, ...], state: State, record: Record) -> Decision:
-    declaration = apply.table
-    table = Table(declaration, Clock())  # As the program declares it.
-    matched = tuple(
-        key
-        for key, declared in zip(keys, declaration.keys, strict=True)
-        if declared.match_kind != "selector"
-    )
-    declared = _declared_decision(apply, table, matched)
+    declaration, schema = apply.table, apply.schema
+    matched = tables.matched_keys(schema, keys)
+    declared = _declared_decision(apply, matched)
 
-    for_entries, for_default = (
-        _without(declaration, "defaultonly"),
-        _without(declaration, "tableonly"),
-    )
-    is_open = bool(keys and for_entries) and not declaration.has_constant_entries
+    for_entries, for_default = sorted(schema.hit_actions), sorted(schema.miss_actions)
+    is_open = bool(for_entries)
     is_edited = unknown("edited") if is_open else FALSE
     hit = choose(is_edited, unknown("hit"), declared.hit)
     is_redefaulted = FALSE if declaration.has_constant_default else unknown("redefaulted")
@@ -66,7 +55,7 @@ def decide(apply: flat.Apply, keys: tuple[Expr, ...], state: State, record: Reco
     overrides = all_of([state.guard, is_edited, declared.hit])
     record.lookups.append(Lookup(declaration, matched, *needs, overrides, action, data))
 
-    fixed = _prefer(hit, declared, _decision(apply, table.default, FALSE))
+    fixed = _prefer(hit, declared, _decision(apply, schema.default, FALSE))
     free = Decision(
         hit,
         action,
@@ -76,35 +65,19 @@ def decide(apply: flat.Apply, keys: tuple[Expr, ...], state: State, record: Reco
     return _prefer(is_chosen, free, fixed)._replace(hit=hit)
 
 
-def _without(table: ir.Table, annotation: str) -> list[int]:
-    return [
-        position
-        for position, listed in enumerate(table.actions)
-        if not ir.find_annotation(listed.annotations, annotation)
-    ]
-
-
 def _unknown_like(tree: Tree) -> Tree:
     return Tree(tree.type, tuple(unknown("data", leaf.width) for leaf in tree.leaves))
 
 
-def _declared_decision(apply: flat.Apply, table: Table, keys: tuple[Expr, ...]) -> Decision:
-    decision = _decision(apply, table.default, FALSE)
-    # The winner comes last: the highest rank, and of those the first.
-    for entry in sorted(table.entries.values(), key=table.rank, reverse=True)[::-1]:
-        matches = all_of(map(_matches, table.kinds, keys, entry.match))
-        decision = _prefer(matches, _decision(apply, entry, TRUE), decision)
+def _declared_decision(apply: flat.Apply, keys: tuple[Expr, ...]) -> Decision:
+    decision = _decision(apply, apply.schema.default, FALSE)
+    for entry in reversed(apply.schema.ranked_entries):
+        winner = _decision(apply, entry.choice, TRUE)
+        decision = _prefer(tables.matches(entry.match, keys), winner, decision)
     return decision
 
 
-def _matches(kind: str, key: Expr, pair: tuple[int, int]) -> Expr:
-    first, second = (const(each, key.width) for each in pair)
-    if kind == "range":
-        return both(at_most(first, key), at_most(key, second))
-    return equals(binary("and", key, second), binary("and", first, second))
-
-
-def _decision(apply: flat.Apply, entry: Entry, hit: Expr) -> Decision:
+def _decision(apply: flat.Apply, entry: ir.ActionChoice, hit: Expr) -> Decision:
     data: list[list[Expr]] = [[] for _ in apply.arms]
     for tree, value in zip(apply.arms[entry.action].data, entry.data, strict=True):
         data[entry.action] += _leaves(value, tree.type)

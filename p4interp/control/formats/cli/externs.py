@@ -6,7 +6,7 @@ from p4interp.control.errors import quoted, refusal
 from p4interp.control.formats.cli.session import Session, Words, command
 from p4interp.control.tables import show_entry
 from p4interp.control.values import read_bits, read_bounded, read_integer
-from p4interp.semantics.runtime.crc import CrcParameters
+from p4interp.ir.hashes import Crc
 from p4interp.support.diagnostics import Diagnostic
 
 _MICROSECONDS = 10**6  # In a second. The commands give a rate for each microsecond.
@@ -66,18 +66,18 @@ def register_reset(session: Session, name: str) -> None:
 
 @command(_CRC_USAGE)
 def set_crc16_parameters(session: Session, name: str, *words: str) -> None:
-    session.control.set_crc(name, 16, _crc_parameters(words, 16))
+    session.control.set_crc(name, _crc_parameters(words, 16))
 
 
 @command(_CRC_USAGE)
 def set_crc32_parameters(session: Session, name: str, *words: str) -> None:
-    session.control.set_crc(name, 32, _crc_parameters(words, 32))
+    session.control.set_crc(name, _crc_parameters(words, 32))
 
 
-def _crc_parameters(words: Words, width: int) -> CrcParameters:
+def _crc_parameters(words: Words, width: int) -> Crc:
     polynomial, initial, final_xor = (read_bounded(w, "parameter", 1 << width) for w in words[:3])
     data, remainder = (bool(read_bits(word, ir.BOOL, "reflect")) for word in words[3:])
-    return CrcParameters(polynomial, initial, final_xor, data, remainder)
+    return Crc(width, polynomial, initial, final_xor, data, remainder)
 
 
 @command("VALUE_SET VALUE")

@@ -58,14 +58,14 @@ def _split(session: Session, table: str, words: Words) -> tuple[Words, Words]:
     try:
         arrow = words.index("=>")
     except ValueError:
-        count = len(session.control.editors[table].table.keys)
+        count = len(session.control.editors[table].schema.keys)
         return words[:count], words[count:]
     return words[:arrow], words[arrow + 1 :]
 
 
 def _take_priority(editor: TableEditor, words: Words, expected: int) -> tuple[Words, int]:
     """Where the table needs one, it follows the `expected` other words."""
-    if not editor.table.has_priorities:
+    if not editor.table.schema.has_priorities:
         return words, 0
     if len(words) <= expected:
         message = f"`{editor.name}` needs {expected} value(s) after `=>`, and then a priority"

@@ -10,11 +10,11 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from p4interp import ir
-from p4interp.control.actions import ProfileGroup, ProfileMember, parameter_name
+from p4interp.control.actions import ProfileGroup, ProfileMember
 from p4interp.control.formats.stf import keys, model
 from p4interp.control.matches import KeyReader
 from p4interp.control.table_editor import DEFAULT_PRIORITY, PRIORITY_LIMIT
-from p4interp.semantics.runtime.entry import Match
+from p4interp.ir import Match
 
 if TYPE_CHECKING:
     from p4interp.control.plane import ControlPlane
@@ -40,7 +40,10 @@ class SetupBuilder:
     ) -> None:
         """The larger priority wins, whatever the table says. A table may have no use for it."""
         editor = self._control.editors[table]
-        pairs, has_priorities = keys.write_match(editor.matches, match), editor.table.has_priorities
+        pairs, has_priorities = (
+            keys.write_match(editor.matches, match),
+            editor.table.schema.has_priorities,
+        )
         if isinstance(action, tuple):
             given = priority if has_priorities else None
             self.commands.append(model.Add(table, given, pairs, *_call(*action)))
@@ -108,7 +111,9 @@ def _cli_key(key: KeyReader, pattern: tuple[int, int]) -> str:
 
 def _call(action: ir.Action, data: Data) -> tuple[str, model.Pairs]:
     pairs = zip(action.data, data, strict=True)
-    return action.name, tuple((parameter_name(p), _value(value, p.type)) for p, value in pairs)
+    return action.name, tuple(
+        (ir.external_name(p.name, p.annotations), _value(value, p.type)) for p, value in pairs
+    )
 
 
 def _value(value: ir.Value, type_: ir.Type) -> str:

@@ -6,8 +6,8 @@ from contextlib import suppress
 from p4interp.control.errors import quoted, refusal
 from p4interp.control.formats.stf.model import Pairs
 from p4interp.control.matches import KeyReader, MatchReader, starred_digits
+from p4interp.ir import Match
 from p4interp.semantics.architecture.spelling import EntrySpelling
-from p4interp.semantics.runtime.entry import Match
 
 _NUMBERED = re.compile(r"field(\d{1,4})")
 _NEEDS_QUOTES = re.compile(r'[ ":,=()\[#]')

@@ -11,7 +11,8 @@ from p4interp.control.formats import cli
 from p4interp.control.formats.stf import keys, model, reader
 from p4interp.control.table_editor import TableEditor
 from p4interp.control.tables import show_entry
-from p4interp.semantics.runtime.entry import Entry, Match
+from p4interp.ir import Match
+from p4interp.semantics.runtime.entry import Entry
 from p4interp.support.diagnostics import Diagnostic, P4Error, Source
 from p4interp.support.diagnostics.suggest import did_you_mean, valid_choices
 
@@ -90,7 +91,7 @@ class Setup:
         self, editor: TableEditor, command: model.Add | model.Remove
     ) -> tuple[Match, int]:
         """A priority on a table that needs none is passed over, as p4testgen requires."""
-        given = command.priority if editor.table.has_priorities else None
+        given = command.priority if editor.table.schema.has_priorities else None
         priority = editor.ordered_priority(given, largest_wins=True)
         match, forgotten = keys.read_match(editor.matches, command.keys, self.control.spelling)
         for key in forgotten:

@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 from p4interp import ir
+from p4interp.ir import target_nodes
+from p4interp.ir.walk import has_effects
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat.expressions import Expr, Tree, Var
 from p4interp.midend.flat.lowering import (
@@ -16,8 +18,6 @@ from p4interp.midend.flat.lowering import (
 )
 from p4interp.midend.flat.lowering.context import Activation, Context
 from p4interp.midend.flat.lowering.places import Place
-from p4interp.semantics.architecture import nodes
-from p4interp.semantics.architecture.binding import has_effects
 from p4interp.semantics.runtime import limits
 from p4interp.support.diagnostics import Span
 
@@ -149,16 +149,16 @@ def _read_only(parameter: ir.Variable, value: Tree, unstable: set[Expr], context
     return Tree(value.type, tuple(leaves))
 
 
-def call_python(native: nodes.Native, context: Context) -> Tree:
+def perform(call: target_nodes.Perform, context: Context) -> Tree:
     result = None
-    if native.type is not ir.VOID:
-        result = values.without_shadows(context.fresh("result", native.type), context)
-    context.emit(foreign(native, result, context))
+    if call.type is not ir.VOID:
+        result = values.without_shadows(context.fresh("result", call.type), context)
+    context.emit(performance(call, result, context))
     return values.with_shadows(result, context) if result else values.NOTHING
 
 
-def foreign(native: nodes.Native, result: Tree | None, context: Context) -> flat.Foreign:
-    given = [a for a in native.arguments if not isinstance(a, nodes.PacketBytes)]
+def performance(call: target_nodes.Perform, result: Tree | None, context: Context) -> flat.Perform:
+    given = [a for a in call.arguments if not isinstance(a, target_nodes.PacketBytes)]
     trees = iter(
         expressions.in_order(lambda a: expressions.lower_defined(a, context), given, context)
     )
@@ -167,7 +167,7 @@ def foreign(native: nodes.Native, result: Tree | None, context: Context) -> flat
         return values.without_shadows(headers.scrubbed(values.unpacked(tree), context), context)
 
     arguments = tuple(
-        argument if isinstance(argument, nodes.PacketBytes) else for_python(next(trees))
-        for argument in native.arguments
+        argument if isinstance(argument, target_nodes.PacketBytes) else for_python(next(trees))
+        for argument in call.arguments
     )
-    return flat.Foreign(native, arguments, result, span=context.span)
+    return flat.Perform(call.operation, arguments, result, span=context.span)

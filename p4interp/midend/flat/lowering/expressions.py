@@ -5,6 +5,7 @@ from functools import partial
 from typing import TypeVar
 
 from p4interp import ir
+from p4interp.ir import Cause, target_nodes
 from p4interp.midend.flat import build
 from p4interp.midend.flat.expressions import Const, Expr, Ite, PacketSize, Static, Tree
 from p4interp.midend.flat.lowering import (
@@ -19,8 +20,6 @@ from p4interp.midend.flat.lowering import (
 )
 from p4interp.midend.flat.lowering.context import Context
 from p4interp.midend.flat.lowering.places import Option, Place, SlicePlace
-from p4interp.semantics.architecture import nodes
-from p4interp.semantics.runtime.havoc import Cause
 
 T = TypeVar("T")
 
@@ -53,11 +52,11 @@ def lower(expression: ir.Expression, context: Context) -> Tree:
             return _extern_call(expression, instance, context)
         case ir.Lookahead():
             return wire.lookahead(expression, context)
-        case nodes.Unspecified(what, cause, stale):
+        case target_nodes.Unspecified(what, cause, stale):
             undefined.report_undefined(build.TRUE, expression, cause, context, what)
             return undefined.arbitrary(cause, locate(stale, context).load(), context)
-        case nodes.Native():
-            return calls.call_python(expression, context)
+        case target_nodes.Perform():
+            return calls.perform(expression, context)
     return values.scalar(type_, _scalar_operation(expression, context), context)
 
 
@@ -95,7 +94,7 @@ def _scalar_operation(expression: ir.Expression, context: Context) -> Expr:
             return tables.apply(table, expression.span, context).hit
         case ir.PacketLength():
             return context.keep(PacketSize("input bytes"), "length")
-        case nodes.OutputLength():
+        case target_nodes.OutputLength():
             return context.keep(PacketSize("output bytes"), "length")
     raise AssertionError(f"no rule for {expression}")
 

@@ -1,11 +1,11 @@
 """Operations on headers, header unions and header stacks."""
 
 from p4interp import ir
+from p4interp.ir import Cause
 from p4interp.midend.flat import build
 from p4interp.midend.flat.expressions import Const, Expr, Tree
 from p4interp.midend.flat.lowering import undefined
 from p4interp.midend.flat.lowering.context import Context
-from p4interp.semantics.runtime.havoc import Cause
 from p4interp.support.diagnostics import Span
 
 

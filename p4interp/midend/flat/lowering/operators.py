@@ -1,12 +1,12 @@
 """P4's operators on scalars, in terms of the flat form's."""
 
 from p4interp import ir
+from p4interp.ir import Cause
 from p4interp.midend.flat import build
 from p4interp.midend.flat.expressions import Const, Expr, Operator
 from p4interp.midend.flat.lowering import undefined
 from p4interp.midend.flat.lowering.context import Context
 from p4interp.semantics.runtime import limits
-from p4interp.semantics.runtime.havoc import Cause
 
 # The operator for unsigned operands, and the one for signed.
 _OPERATORS: dict[ir.BinaryOperator, tuple[Operator, Operator]] = {

@@ -1,12 +1,12 @@
 """A parser's state machine, and the ways into `reject`."""
 
 from p4interp import ir
+from p4interp.ir.walk import has_effects
 from p4interp.midend.flat import build
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat.expressions import Const, Expr, Var
 from p4interp.midend.flat.lowering import calls, expressions, operators, statements
 from p4interp.midend.flat.lowering.context import Context
-from p4interp.semantics.architecture.binding import has_effects
 from p4interp.support.diagnostics import Span
 
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from p4interp import ir
+from p4interp.ir import Cause
 from p4interp.midend.flat import build
 from p4interp.midend.flat.expressions import Const, Expr, Tree, Var
 from p4interp.midend.flat.lowering import headers, undefined, values
 from p4interp.midend.flat.lowering.context import Context
-from p4interp.semantics.runtime.havoc import Cause
 
 
 class Option(NamedTuple):

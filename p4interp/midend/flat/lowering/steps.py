@@ -1,28 +1,28 @@
 """The steps that a target takes between the program's blocks."""
 
 from p4interp import ir
+from p4interp.ir import target_nodes
 from p4interp.midend.flat import build
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat.expressions import Const, Var
 from p4interp.midend.flat.lowering import calls, expressions, statements, values
 from p4interp.midend.flat.lowering.context import Block, Context
-from p4interp.semantics.architecture import nodes
 
 
 def lower(step: ir.Statement, context: Context) -> None:
     span = context.span
     match step:
-        case nodes.RunBlock():
+        case target_nodes.RunBlock():
             _run_block(step, context)
-        case nodes.Rewind():
+        case target_nodes.Rewind():
             context.emit(flat.Rewind(span=span))
-        case nodes.Reload():
+        case target_nodes.Reload():
             context.emit(flat.Reload(span=span))
-        case nodes.Replicate(stage, copies, targets, _, if_none):
+        case target_nodes.Replicate(stage, copies, targets, _, if_none):
             stored = [expressions.locate(target, context).load() for target in targets]
             plain = tuple(values.without_shadows(tree, context) for tree in stored)
             source, otherwise = (
-                calls.foreign(copies, None, context),
+                calls.performance(copies, None, context),
                 statements.nested(if_none, context),
             )
             for tree in stored:  # The copies define them, and the packet itself is not read again.
@@ -30,20 +30,20 @@ def lower(step: ir.Statement, context: Context) -> None:
                     tree.leaves, values.scalar(tree.type, tree.leaves[0], context).leaves
                 )
             context.emit(flat.Replicate(stage, source, plain, otherwise, span=span))
-        case nodes.Goto(stage):
+        case target_nodes.Goto(stage):
             context.emit(flat.Goto(stage, span=span))
-        case nodes.Send(port, max_bytes):
+        case target_nodes.Send(port, max_bytes):
             operands = expressions.lower_all([port, max_bytes] if max_bytes else [port], context)
             context.emit(flat.Send(*map(expressions.bits_of, operands), span=span))
-        case nodes.Drop(reason):
+        case target_nodes.Drop(reason):
             context.emit(flat.Drop(reason, span=span))
-        case nodes.Finish():
+        case target_nodes.Finish():
             context.emit(flat.Finish(span=span))
         case _:
             raise AssertionError(f"no rule for {step}")
 
 
-def _run_block(step: nodes.RunBlock, context: Context) -> None:
+def _run_block(step: target_nodes.RunBlock, context: Context) -> None:
     callee = step.call.callee
     block = context.block = Block(
         flat.Label(f"{callee.name}.end"), Var("error", 32, "flag"), Var("rejected", 1, "flag")

@@ -1,8 +1,9 @@
 """Applying a table: one arm for each action."""
 
 from p4interp import ir
+from p4interp.midend.flat import build
 from p4interp.midend.flat import statements as flat
-from p4interp.midend.flat.expressions import Tree, Var
+from p4interp.midend.flat.expressions import Const, Expr, Tree, Var
 from p4interp.midend.flat.lowering import calls, expressions, statements, values
 from p4interp.midend.flat.lowering.context import Context
 from p4interp.support.diagnostics import Span
@@ -12,8 +13,11 @@ def apply(table: ir.Table, span: Span, context: Context) -> flat.Apply:
     context.span = span
     trees = expressions.in_order(lambda i: _key(table, i, context), range(len(table.keys)), context)
     keys = tuple(map(expressions.bits_of, trees))
+    schema = context.pipeline.schema(table)
+    if not context.for_checking:  # To a checker, such a key is undefined.
+        keys = _with_conditions(keys, schema, context)
     application = flat.Apply(
-        table,
+        schema,
         keys,
         hit=Var(f"{table.name}.hit", 1, "flag"),
         action=Var(f"{table.name}.action", max(len(table.actions) - 1, 1).bit_length(), "flag"),
@@ -23,6 +27,19 @@ def apply(table: ir.Table, span: Span, context: Context) -> flat.Apply:
     )
     context.emit(application)
     return application
+
+
+def _with_conditions(
+    keys: tuple[Expr, ...], schema: ir.TableSchema, context: Context
+) -> tuple[Expr, ...]:
+    def holds(condition: ir.Expression) -> Expr:
+        return expressions.bits_of(expressions.lower(condition, context))
+
+    inputs = list(keys)
+    for position, condition in schema.traits.conditions.items():
+        key = keys[position]
+        inputs[position] = build.choose(holds(condition), key, Const(0, key.width))
+    return (*inputs, *map(holds, schema.selector_conditions))
 
 
 def _key(table: ir.Table, position: int, context: Context) -> Tree:

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from functools import partial
 
 from p4interp import ir
+from p4interp.ir import Cause
 from p4interp.midend.flat import build
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat.expressions import Const, Expr, Tree, Undefined
 from p4interp.midend.flat.lowering import values
 from p4interp.midend.flat.lowering.context import Context
 from p4interp.semantics.runtime import havoc
-from p4interp.semantics.runtime.havoc import Cause
 from p4interp.support.diagnostics import Diagnostic, Span
 
 _SHADOW = {Cause.UNINITIALISED: 1, Cause.NEWLY_VALID: 2}

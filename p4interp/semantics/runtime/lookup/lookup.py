@@ -5,14 +5,11 @@ Entries that overlap in any other way, or have priorities, need the `Classifier`
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any, Generic, TypeAlias
+from typing import Generic
 
+from p4interp.ir import Match
 from p4interp.semantics.runtime.lookup.classifier import Classifier
 from p4interp.semantics.runtime.lookup.rules import Bound, Payload, Region
-
-# For each key, (value, mask), or (low, high) if its kind is `range`, as unsigned bit patterns.
-# A range whose low end is the greater wraps around, as a signed one does that includes -1 and 0.
-Match: TypeAlias = Sequence[tuple[int, int]]
 
 
 class Lookup(Generic[Payload]):
@@ -104,8 +101,3 @@ class Lookup(Generic[Payload]):
             self._prefixes.clear()
             self.probes[:] = [(0, self._classifier.get)]
         return self._classifier
-
-
-def make_lookup(kinds: Sequence[str], widths: Sequence[int]) -> Lookup[Any]:
-    """Any kind but `exact`, `lpm` and `range` is matched as `ternary` is."""
-    return Lookup(kinds, widths)

@@ -35,7 +35,7 @@ def group_size(profile: ActionProfile, members: Sequence[Message]) -> int:
 
 def read(message: Message, editor: TableEditor, actions: ActionCodec) -> Group:
     profile, choices = editor.table.profile, message.action_profile_actions
-    if profile is None or (profile.hash is None and len(choices) != 1):
+    if profile is None or (profile.selector is None and len(choices) != 1):
         raise invalid(f"`{editor.name}` has no action selector, so it takes no set of actions")
     given = {field.name for field, _ in message.ListFields()}
     if unknown := given - {"action_profile_actions"}:

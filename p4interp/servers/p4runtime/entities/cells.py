@@ -2,7 +2,7 @@
 
 from p4interp.control.arrays import read_rates
 from p4interp.control.journal import Journal
-from p4interp.semantics.runtime.counter import Count, DirectCounter
+from p4interp.semantics.runtime.counter import DirectCounter
 from p4interp.semantics.runtime.entry import Entry
 from p4interp.semantics.runtime.meter import Buckets, DirectMeter, Rates
 from p4interp.semantics.runtime.table import Table
@@ -61,25 +61,18 @@ class DirectCells:
         return self.meter
 
     def set_counts(self, entry: Entry, data: Message) -> None:
-        self._set(entry, self.require_counter(), Count(*read_counts(data)))
+        self._journal.assign(self.require_counter().cells, entry.id, read_counts(data))
 
     def set_rates(self, entry: Entry, rates: Rates | None) -> None:
         meter = self.require_meter()
-        self._set(entry, meter, rates and Buckets(rates, meter.clock.now))
-
-    def _set(
-        self, entry: Entry, owner: DirectCounter | DirectMeter, cell: Count | Buckets | None
-    ) -> None:
-        cells = {**(entry.direct or {}), owner: cell}
-        self._journal.set_attribute(entry, "direct", {k: v for k, v in cells.items() if v})
+        buckets = Buckets.full(rates, meter.clock.now) if rates else None
+        self._journal.assign(meter.cells, entry.id, buckets)
 
     def show_counts(self, data: Message, entry: Entry) -> None:
-        cell = self.require_counter().cell(entry)
-        write_counts(data, cell.packets, cell.bytes)
+        write_counts(data, *self.require_counter().read(entry.id))
 
     def show_rates(self, config: Message, entry: Entry) -> None:
-        buckets = self.require_meter().buckets(entry)
-        write_config(config, buckets.rates if buckets else None)
+        write_config(config, self.require_meter().rates(entry.id))
 
     def write_with_entry(self, entry: Entry, message: Message) -> None:
         """A `TableEntry` without counts leaves them, but one without rates resets them."""

@@ -8,7 +8,8 @@ from p4interp.control.actions import ProfileGroup, ProfileMember
 from p4interp.control.journal import Journal
 from p4interp.control.p4info.objects import stated_size
 from p4interp.control.table_editor import TableEditor
-from p4interp.semantics.runtime.entry import Entry, Match
+from p4interp.ir import Match
+from p4interp.semantics.runtime.entry import Entry
 from p4interp.semantics.runtime.profile import Group
 from p4interp.servers.p4runtime import messages
 from p4interp.servers.p4runtime.actions import ActionCodec
@@ -60,6 +61,7 @@ class BoundTable:
                 "needs a priority above 0" if self.matches.needs_priority else "takes no priority"
             )
             raise invalid(f"an entry of `{name}` {rule}")
+        match = self.table.schema.canonical(match)
         return match, self.editor.ordered_priority(priority or None, largest_wins=True)
 
     def find(self, message: Message) -> Entry:
@@ -132,7 +134,7 @@ class Tables:
         if not query.table_id and (query.match or query.priority or query.HasField("action")):
             raise invalid("a read of all tables can have no other filter")
         for _, bound in self._tables.select(query.table_id):
-            has_hits = bound.table.has_timeouts and not query.is_default_action
+            has_hits = bound.table.schema.traits.has_timeouts and not query.is_default_action
             if query.HasField("time_since_last_hit") and query.table_id and not has_hits:
                 raise invalid(f"`{bound.table.name}` keeps no time of the last hit for this entry")
             for entry in bound.select(query):
@@ -141,7 +143,7 @@ class Tables:
                 if _passes(entity.table_entry, query):
                     bound.cells.read_with_entry(entity.table_entry, entry, query)
                     if has_hits and query.HasField("time_since_last_hit"):
-                        elapsed = bound.table.clock.now - entry.last_hit
+                        elapsed = bound.table.idle_time(entry)
                         entity.table_entry.time_since_last_hit.elapsed_ns = elapsed
                     yield entity
 

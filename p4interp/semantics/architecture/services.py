@@ -1,0 +1,89 @@
+"""What a switch offers every target: a clock, randomness, replicas, digests, a log and checks."""
+
+from typing import Any, Literal
+
+from p4interp import ir
+from p4interp.ir import intrinsics
+from p4interp.semantics.architecture.externs import Extern, Site
+from p4interp.semantics.architecture.steps import Steps, evaluate, when
+from p4interp.semantics.architecture.target import Target
+from p4interp.semantics.architecture.terms import Term, concatenate, perform
+from p4interp.semantics.runtime.digest import Digest
+from p4interp.semantics.runtime.replication import CloneSession, Replica
+
+_NUMBER = ir.BitsType(64)
+
+
+def clock() -> Term:
+    """The run's time in nanoseconds, in 64 bits."""
+    return perform(intrinsics.ReadClock(), result=_NUMBER)
+
+
+def backlog(port: Term, measure: Literal["packets", "nanoseconds"]) -> Term:
+    """What lies ahead of a packet that joins the port's queue now, in 64 bits."""
+    return perform(intrinsics.ReadBacklog(measure), port, result=_NUMBER)
+
+
+def random_between(low: Term, high: Term) -> Term:
+    """A value from `low` to `high`, which must not be less. `low` is evaluated twice."""
+    span = concatenate(high - low)
+    return low + perform(intrinsics.DrawRandom(), span, result=span.type)
+
+
+def multicast_replicas(group: Term, *values: str | Term) -> Term:
+    """For `replicate`. Each value is a constant, or the name of a field of `Replica`."""
+    operation = intrinsics.ListReplicas("multicast group", _wanted(values, Replica._fields))
+    return perform(operation, concatenate(group))
+
+
+def clone_replicas(session: Term, *values: str | Term) -> Term:
+    """As `multicast_replicas`. A value may also name a number of the `CloneSession`."""
+    numbers = [name for name in CloneSession._fields if name not in ("replicas", "group")]
+    wanted = _wanted(values, (*Replica._fields, *numbers))
+    return perform(intrinsics.ListReplicas("clone session", wanted), concatenate(session))
+
+
+def _wanted(values: tuple[str | Term, ...], names: tuple[str, ...]) -> tuple[str | int, ...]:
+    def wanted(value: str | Term) -> str | int:
+        if isinstance(value, str):
+            if value in names:
+                return value
+        elif isinstance(number := concatenate(value).constant, int):
+            return number
+        raise ValueError(f"a replica's value is a constant term, or one of {', '.join(names)}")
+
+    return tuple(map(wanted, values))
+
+
+class DigestStream:
+    """Messages of one type for the control plane.
+
+    Those of an extern have its name. Those of a target are named as p4c names V1Model's: after
+    their struct, or else by a number.
+    """
+
+    def __init__(self, owner: Extern[Any] | Target, type_: ir.Type) -> None:
+        runtime = owner.runtime
+        if isinstance(owner, Extern):
+            self._state = runtime.add(Digest(owner.declaration.name, type_, owner.declaration))
+        elif isinstance(type_, ir.RecordType):
+            name = ir.external_name(type_.name, type_.annotations)
+            self._state = runtime.digests.get(name) or runtime.add(Digest(name, type_))
+        else:
+            types = [each.type for each in runtime.digests.values() if not each.declaration]
+            number = len([each for each in types if not isinstance(each, ir.RecordType)])
+            self._state = runtime.add(Digest(f"digest_{number}", type_))
+
+    def send(self, value: Term) -> Steps:
+        return evaluate(perform(intrinsics.SendDigest(self._state.name), value))
+
+
+def log(template: Term, data: Term | None = None) -> Steps:
+    """Each `{}` of the template stands for the next part of the data."""
+    arguments = (template,) if data is None else (template, data)
+    return evaluate(perform(intrinsics.Log(), *arguments))
+
+
+def require(condition: Term, site: Site[Any], kind: Literal["assertion", "assumption"]) -> Steps:
+    """Stops the run with a diagnostic at the call, unless the condition holds."""
+    return when(~condition, evaluate(perform(intrinsics.Violate(kind, site.span))))
