@@ -3,7 +3,7 @@
 from p4interp import ir
 from p4interp.frontend.elaboration import generics, routines, signatures, statements
 from p4interp.frontend.elaboration.problems import declared_here, problem
-from p4interp.frontend.elaboration.scope import Scope, require_distinct
+from p4interp.frontend.elaboration.scope import Scope, duplicate
 from p4interp.frontend.elaboration.terms import constant
 from p4interp.frontend.elaboration.types import Signature
 from p4interp.frontend.syntax import ast
@@ -23,45 +23,56 @@ def implement(instance: ir.ExternInstance, node: ast.Instantiation, scope: Scope
         message = f"`{instance.type.name}` has no abstract methods to implement"
         raise problem("abstract-method", message, node.span)
     items = node.initializer or []
-    names = [item.prototype.name for item in items if isinstance(item, ast.Function)]
-    require_distinct(names, scope)
     inner = scope.nested(scope.place._replace(this=constant(instance, instance.type, node.span)))
+    implemented: dict[tuple[str, int], Span] = {}
     for item in items:
         with scope.report:
             if isinstance(item, ast.Function):
-                instance.abstract_methods += (_method(item, declared, inner),)
+                expected, name = _implemented_by(item.prototype, declared), item.prototype.name
+                if _identity(expected) in implemented:
+                    raise duplicate(name.text, name.span, implemented[_identity(expected)])
+                implemented[_identity(expected)] = name.span
+                instance.abstract_methods += (_method(item, expected, inner),)
             else:
                 statements.local_instance(item, inner)
-    implemented = {name.text for name in names}
-    for name, method in declared.items():
-        if name not in implemented and not ir.find_annotation(method.annotations, "optional"):
-            message = f"`{node.name.text}` must implement the abstract method `{name}`"
-            label = declared_here(name, method.span)
+    for method in declared:
+        is_optional = ir.find_annotation(method.annotations, "optional") is not None
+        if _identity(method) not in implemented and not is_optional:
+            message = f"`{node.name.text}` must implement the abstract method `{method.name}`"
+            label = declared_here(method.name, method.span)
             raise problem("abstract-method", message, node.name.span, None, label)
 
 
-def _declared(extern: ir.ExternType, span: Span, scope: Scope) -> dict[str, Signature]:
+def _identity(method: Signature) -> tuple[str, int]:
+    return method.name, len(method.parameters)
+
+
+def _declared(extern: ir.ExternType, span: Span, scope: Scope) -> list[Signature]:
     template = scope.run.templates[extern.name]
-    return {
-        method.name: generics.substitute_signature(
-            method, template.bindings(extern.arguments), span
-        )
+    return [
+        generics.substitute_signature(method, template.bindings(extern.arguments), span)
         for overloads in template.methods.values()
         for method in overloads
         if method.is_abstract
-    }
+    ]
 
 
-def _method(node: ast.Function, declared: dict[str, Signature], scope: Scope) -> ir.Function:
+def _implemented_by(node: ast.Prototype, declared: list[Signature]) -> Signature:
+    """Overloads are told apart by the number of their parameters."""
+    name = node.name
+    overloads = [method for method in declared if method.name == name.text]
+    if not overloads:
+        hint = suggest(name.text, (method.name for method in declared), "abstract methods")
+        message = f"`{name.text}` is not an abstract method"
+        raise problem("abstract-method", message, name.span, hint)
+    fitting = (each for each in overloads if len(each.parameters) == len(node.parameters))
+    return next(fitting, overloads[0])
+
+
+def _method(node: ast.Function, expected: Signature, scope: Scope) -> ir.Function:
     name = node.prototype.name
-    if name.text not in declared:
-        hint = suggest(name.text, declared, "abstract methods")
-        raise problem(
-            "abstract-method", f"`{name.text}` is not an abstract method", name.span, hint
-        )
     if node.prototype.type_parameters:
         raise problem("abstract-method", "an implementation cannot be generic", name.span)
-    expected = declared[name.text]
     actual = signatures.prototype(node.prototype, "function", scope)
     unifier = generics.Unifier(expected.type_parameters, name.span, scope.run)
     if not (

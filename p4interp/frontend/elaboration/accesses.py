@@ -13,7 +13,9 @@ from p4interp.frontend.elaboration.types import (
     UNTYPED,
     describe,
     is_number,
+    is_object,
     is_open,
+    is_storable,
 )
 from p4interp.frontend.syntax import ast
 from p4interp.support.diagnostics import P4Error, Span
@@ -106,6 +108,8 @@ def index(base: ir.Expression, position: ir.Expression, span: Span, scope: Scope
         case ir.StackType(element, size):
             known = None if scope.place.is_measured else integer_of(position)
             _check_index(known, size, base.type, position.span)
+            if not is_storable(element) and not is_object(element):
+                constants.require_known(position, scope, f"an index into {describe(base.type)}")
         case ir.TupleType(elements):
             known = constants.integer(position, "an index into a tuple")
             _check_index(known, len(elements), base.type, position.span)

@@ -141,12 +141,14 @@ def cannot_infer(variable: TypeVariable, owner: str, span: Span) -> P4Error:
 
 
 def _argument(node: ast.Argument, parameter: Parameter, scope: Scope) -> ir.Expression:
-    if isinstance(node.value, ast.Cast) and parameter.direction in ("out", "inout"):
-        # Said here, because a cast that changes nothing leaves no trace in the IR.
-        error = problem("not-writable", "the result of a cast cannot be written", node.value.span)
-        raise _blaming(error, parameter)
     if not isinstance(node.value, ast.DontCare):
-        return expressions.infer(node.value, scope)
+        value = expressions.infer(node.value, scope)
+        if parameter.direction in ("out", "inout"):
+            try:
+                expressions.require_lvalue(node.value, value, scope)
+            except P4Error as error:
+                raise _blaming(error, parameter) from None
+        return value
     if parameter.direction != "out":
         raise problem("invalid-argument", "`_` can only stand for an `out` argument", node.span)
     return ir.Omitted(type=DONT_CARE, span=node.span)
@@ -168,7 +170,6 @@ def _pass(value: ir.Expression, parameter: Parameter, scope: Scope) -> ir.Expres
     try:
         if parameter.direction in ("in", ""):
             return conversions.coerce(value, parameter.type, scope)
-        expressions.require_writable(value, scope)
         if not generics.are_compatible(parameter.type, value.type, value.span, scope.run):
             raise conversions.mismatch(value, parameter.type)
     except P4Error as error:

@@ -37,7 +37,9 @@ def definition(node: ast.Parser | ast.Control, scope: Scope) -> Template:
     beside = [*head.type_parameters, *(parameter.name for parameter in head.parameters)]
     declared = signatures.parameters(node.constructor_parameters, "constructor", inner, beside)
     template.constructors.append(_constructor(template, declared, inner))
-    is_abstract = bool(template.variables or declared)
+    [apply] = template.methods["apply"]
+    takes_constants = any(map(signatures.takes_constant, apply.parameters))
+    is_abstract = bool(template.variables or declared) or takes_constants
     checking = scope.nested(scope.place._replace(is_abstract=is_abstract))
     checked = body(BlockType(template, template.variables), {}, checking)
     template.is_sound = scope.report.failures == failures
@@ -59,7 +61,10 @@ def _add_apply(
 def body(
     block: BlockType, values: dict[str, ir.Expression], outer: Scope
 ) -> ir.Parser | ir.Control:
-    """An instance with these constructor arguments. While they are missing, a trial run."""
+    """An instance with these values for its constructor's parameters, and for some of `apply`'s.
+
+    While they are missing, this is a trial run.
+    """
     template, node = block.template, block.template.definition
     assert node is not None
     members: list[ir.Declaration] = []
@@ -69,6 +74,9 @@ def body(
         scope.define(variable.name, argument, template.span)
     declared = generics.apply_signature(block, template.span).parameters
     parameters = signatures.bring_into_scope(declared, scope)
+    for parameter in declared:
+        if parameter.name in values:
+            scope.define(parameter.name, values[parameter.name], parameter.span, is_parameter=True)
     _bind_constructor_parameters(block, values, scope)
     declarations = _locals(node, scope)
     name, span = template.name, template.span

@@ -52,7 +52,7 @@ def call(node: ast.Call, scope: Scope) -> ir.Expression:
         case ast.TypeMember(type_, name) if name.text == "apply":
             return _direct_application(type_, node, scope)
         case ast.TypeMember(type_, name) if name.text in intrinsics.SIZE_METHODS:
-            return intrinsics.size(resolution.resolve(type_, scope), name, node)
+            return intrinsics.size(resolution.resolve(type_, scope), name, node, scope)
     expressions.infer(node.callee, scope)
     raise problem("not-callable", f"{quoted(node.callee.span)} cannot be called", node.callee.span)
 
@@ -69,14 +69,18 @@ def _bind(signature: Signature, node: ast.Call, scope: Scope) -> "arguments.Boun
         ):
             message = f"the type of `{parameter.name}` cannot be inferred from `_`"
             raise problem("cannot-infer", message, value.span)
-        if not parameter.direction:
-            constants.require_known(value, scope, f"the argument for `{parameter.name}`")
+        role = f"the argument for `{parameter.name}`"
+        if parameter.span in scope.run.awaited and signatures.takes_constant(parameter):
+            constants.evaluated(value, scope, role)
+        elif not parameter.direction:
+            constants.require_constant_argument(value, scope, role)
     result = bound.signature.result
     if isinstance(result, BlockType):
         raise problem("invalid-type", f"a call cannot return {describe(result)}", node.span)
     if is_object(result):
         for value in bound.arguments:
-            constants.require_known(value, scope, "the argument of a call that makes an extern")
+            role = "the argument of a call that makes an extern"
+            constants.require_constant_argument(value, scope, role)
     return bound
 
 
@@ -117,7 +121,7 @@ def _method(receiver: ir.Expression, name: ast.Name, node: ast.Call, scope: Scop
     signature = overloads[arguments.choose(overloads, node.arguments, node.span)]
     bindings = template.bindings(receiver.type.arguments)
     bound = _bind(generics.substitute_signature(signature, bindings, node.span), node, scope)
-    special = intrinsics.packet_method(template.name, bound, node.span)
+    special = intrinsics.packet_method(template.name, bound, node.span, scope)
     return special or _extern_call(receiver, bound, node.span)
 
 
@@ -174,10 +178,13 @@ def _apply(receiver: ir.Expression, node: ast.Call, scope: Scope) -> ir.Call:
         receiver = instances.complete(receiver, solved, scope)
     else:
         bound = _bind(signature, node, scope)
-    callee = receiver.declaration if isinstance(receiver, Instance) else None
-    if not isinstance(callee, ir.Routine):
-        callee = instances.hollow(block, node.span)
+    declared = receiver.declaration if isinstance(receiver, Instance) else None
+    callee: ir.Routine = (
+        declared if isinstance(declared, ir.Routine) else instances.hollow(block, node.span)
+    )
     instances.adopt(callee, callee.name, scope)
+    if callee in scope.run.unapplied and not scope.place.is_abstract:
+        callee = instances.with_constants(callee, bound.arguments, node.span, scope)
     return ir.Call(callee, bound.arguments, bound.order, type=ir.VOID, span=node.span)
 
 

@@ -4,6 +4,8 @@ Most are an `ir.Constant`. The rest depend on a parameter without a direction, a
 the body is checked again with that parameter's argument.
 """
 
+from collections.abc import Iterator
+
 from p4interp import ir
 from p4interp.frontend.elaboration import expressions
 from p4interp.frontend.elaboration.problems import problem, quoted
@@ -17,7 +19,7 @@ from p4interp.frontend.elaboration.terms import (
 )
 from p4interp.frontend.elaboration.types import is_number, is_serializable_enum
 from p4interp.frontend.syntax import ast
-from p4interp.support.diagnostics import P4Error
+from p4interp.support.diagnostics import P4Error, Span
 
 _NEVER_KNOWN = (ir.Call, ir.ApplyTable, ir.Lookahead, ir.PacketLength, Effect, TableResult)
 
@@ -27,28 +29,59 @@ def is_known(expression: ir.Expression, scope: Scope) -> bool:
 
 
 def _keeps_known(expression: ir.Expression, scope: Scope) -> bool:
-    """Whether it is known, given that its operands are."""
+    """Whether an expression is known, given that its operands are."""
     match expression:
         case ir.Read(variable):
-            return variable in scope.run.directionless
-        case ir.ExternCall(receiver, method):
-            is_pure = ir.find_annotation(method.annotations, "pure") is not None
-            return receiver is None and (is_pure or isinstance(method.result, ir.ExternType))
+            return variable in scope.run.known
+        case ir.ExternCall(receiver, method):  # Such a function stands for a constructor.
+            return receiver is None and isinstance(method.result, ir.ExternType)
     return not isinstance(expression, _NEVER_KNOWN)
 
 
 def require_known(expression: ir.Expression, scope: Scope, role: str) -> None:
     if not is_known(expression, scope):
-        raise _not_known(expression, role)
+        raise _not_known(expression, role, scope)
+
+
+def passes_for_known(expression: ir.Expression, scope: Scope) -> bool:
+    """Like `is_known`, but p4c also lets the data of an action through."""
+    return all(
+        _keeps_known(each, scope) or _is_action_data(each, scope) for each in subterms(expression)
+    )
+
+
+def require_constant_argument(expression: ir.Expression, scope: Scope, role: str) -> None:
+    """For a parameter without a direction, p4c also takes action data and `@pure` functions."""
+    for each in subterms(expression):
+        if not (_keeps_known(each, scope) or _is_action_data(each, scope) or _is_pure_call(each)):
+            raise _not_known(expression, role)
+
+
+def _is_action_data(expression: ir.Expression, scope: Scope) -> bool:
+    return isinstance(expression, ir.Read) and expression.variable in scope.run.action_data
+
+
+def _is_pure_call(expression: ir.Expression) -> bool:
+    if not isinstance(expression, ir.ExternCall) or expression.receiver is not None:
+        return False
+    return ir.find_annotation(expression.method.annotations, "pure") is not None
+
+
+def parameters_behind(expression: ir.Expression, scope: Scope) -> Iterator[Span]:
+    """The parameters without a direction that a known value depends on."""
+    for each in subterms(expression):
+        if isinstance(each, ir.Read):
+            yield from scope.run.known[each.variable]
 
 
 def evaluated(expression: ir.Expression, scope: Scope, role: str) -> ir.Constant | None:
-    """None if the value awaits the arguments of an instance."""
+    """None if the value awaits the arguments of an instance or a call."""
     if isinstance(expression, ir.Constant):
         return expression
     if scope.place.is_abstract and is_known(expression, scope):
+        scope.run.awaited.update(parameters_behind(expression, scope))
         return None
-    raise _not_known(expression, role)
+    raise _not_known(expression, role, scope)
 
 
 def integer(expression: ir.Expression, role: str) -> int:
@@ -83,6 +116,9 @@ def require_integer(expression: ir.Expression, role: str) -> None:
         raise problem("type-mismatch", message, expression.span)
 
 
-def _not_known(expression: ir.Expression, role: str) -> P4Error:
+def _not_known(expression: ir.Expression, role: str, scope: Scope | None = None) -> P4Error:
     message = f"{role} must be known at compile time, and {quoted(expression.span)} is not"
-    return problem("not-constant", message, expression.span)
+    hint = None
+    if scope and any(_is_action_data(each, scope) for each in subterms(expression)):
+        hint = "the data of an action comes from a table's entry, at run time"
+    return problem("not-constant", message, expression.span, hint)

@@ -172,9 +172,9 @@ def _give_type(value: ir.Expression, target: ir.Type, scope: Scope) -> ir.Expres
         case StructLiteral(), ir.StructType() | ir.HeaderType():
             return _from_fields(value, target, scope)
         case InvalidLiteral(), ir.HeaderType() | ir.UnionType():
-            return constant(ir.zero(target), target, value.span)
+            return default_value(target, value.span, scope)
         case DefaultLiteral(), _:
-            return default_value(target, value.span)
+            return default_value(target, value.span, scope)
         case ir.Conditional(condition, then, otherwise), _:
             then, otherwise = coerce(then, target, scope), coerce(otherwise, target, scope)
             return ir.Conditional(condition, then, otherwise, type=target, span=value.span)
@@ -188,7 +188,7 @@ def _from_list(value: ListLiteral, target: ir.Type, scope: Scope) -> ir.Expressi
         raise problem("component-count", message, value.span)
     parts = (
         *map(coerce, value.items, types, repeat(scope)),
-        *(default_value(type_, value.span) for type_ in types[given:]),
+        *(default_value(type_, value.span, scope) for type_ in types[given:]),
     )
     return aggregate(parts, target, value.span)
 
@@ -211,7 +211,7 @@ def _from_fields(value: StructLiteral, target: ir.RecordType, scope: Scope) -> i
         if name in value.fields:
             parts.append(coerce(value.fields[name], member.type, scope))
         elif value.has_dots:
-            parts.append(default_value(member.type, value.span))
+            parts.append(default_value(member.type, value.span, scope))
         else:
             message = f"the field `{name}` of {describe(target)} has no value"
             hint = "end with `...` to give the other fields their defaults"
@@ -223,12 +223,16 @@ def _from_fields(value: StructLiteral, target: ir.RecordType, scope: Scope) -> i
     return aggregate(tuple(parts), target, value.span, order)
 
 
-def default_value(type_: ir.Type, span: Span) -> ir.Constant:
+def default_value(type_: ir.Type, span: Span, scope: Scope) -> ir.Constant:
+    return constant(scope.run.once("default", type_, lambda: _default(type_, span)), type_, span)
+
+
+def _default(type_: ir.Type, span: Span) -> ir.Value:
     if type_ is ir.INTEGER or type_ is ir.STRING:
-        return constant(0 if type_ is ir.INTEGER else "", type_, span)
+        return 0 if type_ is ir.INTEGER else ""
     if not is_storable(type_) or ir.MATCH_KIND in contained(type_):
         raise problem("type-mismatch", f"{describe(type_)} has no default value", span)
-    return constant(ir.zero(type_), type_, span)
+    return ir.zero(type_)
 
 
 def settle(value: ir.Expression, scope: Scope) -> ir.Expression:

@@ -129,17 +129,22 @@ def _list(node: ast.ListExpression, scope: Scope) -> ListLiteral:
     return ListLiteral(values, has_dots, type=UNTYPED, span=node.span)
 
 
-def require_writable(target: ir.Expression, scope: Scope) -> None:
+def require_lvalue(node: ast.Expression, target: ir.Expression, scope: Scope) -> None:
+    """`target` is `node`, checked. Folding may have made `(T)x` or `true ? x : y` look like `x`."""
+    written = node
+    while isinstance(written, ast.Member | ast.Index | ast.Slice | ast.OffsetSlice):
+        written = written.base
     root = target
     while isinstance(root, ir.Field | ir.Index | ir.Slice | ir.Next):
         root = root.stack if isinstance(root, ir.Next) else root.base
-    hint = None
-    if isinstance(root, ir.Read):
-        variable = root.variable
-        if variable.direction == "in":
-            hint = f"`{variable.name}` is an `in` parameter; make it `inout`"
-        elif variable in scope.run.directionless:
-            hint = f"`{variable.name}` is a constant, or a parameter without a direction"
-        else:
-            return
-    raise problem("not-writable", f"{quoted(target.span)} cannot be written", target.span, hint)
+    if not isinstance(written, ast.Path):
+        hint = "only a variable can, or a field, an element or a slice of one"
+    elif not isinstance(root, ir.Read):
+        hint = None
+    elif root.variable.direction == "in":
+        hint = f"`{written.name}` is an `in` parameter; make it `inout`"
+    elif root.variable in scope.run.known or root.variable in scope.run.action_data:
+        hint = f"`{written.name}` is a constant, or a parameter without a direction"
+    else:
+        return
+    raise problem("not-writable", f"{quoted(node.span)} cannot be written", node.span, hint)

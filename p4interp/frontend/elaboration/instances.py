@@ -13,12 +13,13 @@ from p4interp.frontend.elaboration import (
     conversions,
     generics,
     resolution,
+    routines,
     signatures,
 )
 from p4interp.frontend.elaboration.problems import declared_here, problem, quoted
-from p4interp.frontend.elaboration.scope import Scope
+from p4interp.frontend.elaboration.scope import Scope, Unapplied
 from p4interp.frontend.elaboration.terms import Blueprint, Instance, constant
-from p4interp.frontend.elaboration.types import DONT_CARE, BlockType, Template, mentioned
+from p4interp.frontend.elaboration.types import DONT_CARE, BlockType, Parameter, Template, mentioned
 from p4interp.frontend.syntax import ast
 from p4interp.support.diagnostics import Span
 
@@ -109,7 +110,7 @@ def construct(
         if not isinstance(value, ir.Omitted)
     }
     for value in values.values():
-        constants.require_known(value, scope, "the argument of a constructor")
+        constants.require_constant_argument(value, scope, "the argument of a constructor")
     created = generics.specialise(template, bound.type_arguments, span)
     if isinstance(created, ir.ExternType):
         return _extern(created, values, span, scope)
@@ -199,6 +200,9 @@ def _store(
 ) -> None:
     for name, value in values.items():
         if isinstance(value, Instance):
+            if value.declaration in scope.run.unapplied:
+                message = "this needs constants for `apply`, which no architecture gives"
+                raise problem("not-constant", message, value.span)
             owner.arguments[name] = value.declaration
         elif isinstance(value, ir.Constant):
             owner.arguments[name] = value
@@ -228,11 +232,56 @@ def _block(
     template = block.template
     if scope.place.is_abstract or not template.is_sound:
         declaration = hollow(block, span)
+    elif any(each.span in scope.run.awaited for each in _constant_parameters(block)):
+        declaration = hollow(block, span)
+        scope.run.unapplied[declaration] = Unapplied(block, values)
     elif template.spare:
         declaration, template.spare = template.spare, None
     else:
         declaration = blocks.body(block, values, template.scope.for_copy(scope, span))
     return Instance(_anonymous(declaration, scope), type=block, span=span)
+
+
+def _constant_parameters(block: BlockType) -> list[Parameter]:
+    [signature] = block.template.methods["apply"]
+    return list(filter(signatures.takes_constant, signature.parameters))
+
+
+def with_constants(
+    instance: ir.Routine, given: tuple[ir.Expression, ...], span: Span, scope: Scope
+) -> ir.Routine:
+    """The body of an instance for the constants of one application, such as a `push_front`'s count.
+
+    The first application fills in the instance. One with other constants gets a copy of it.
+    """
+    unapplied = scope.run.unapplied[instance]
+    fixed = {
+        parameter.name: value
+        for parameter, value in zip(instance.parameters, given, strict=False)
+        if parameter.span in scope.run.awaited and isinstance(value, ir.Constant)
+    }
+    key = routines.key_of(fixed)
+    if key not in unapplied.bodies:
+        inner = unapplied.block.template.scope.for_copy(scope, span)
+        body = blocks.body(unapplied.block, unapplied.arguments | fixed, inner)
+        body.name, body.span, body.annotations = instance.name, instance.span, instance.annotations
+        if not unapplied.bodies:
+            vars(instance).update(vars(body))
+            unapplied.bodies[key] = instance
+        elif _has_state(body):
+            message = f"`{instance.name}` was applied with other constants before"
+            hint = "its tables and externs cannot serve two bodies, so declare a second instance"
+            raise problem("not-constant", message, span, hint)
+        else:
+            unapplied.bodies[key] = body
+            scope.place.members.append(body)
+    return unapplied.bodies[key]
+
+
+def _has_state(declaration: ir.Declaration) -> bool:
+    if isinstance(declaration, ir.Parser | ir.Control):
+        return any(map(_has_state, declaration.members))
+    return isinstance(declaration, ir.Table | ir.ExternInstance | ir.ValueSet)
 
 
 def hollow(block: BlockType, span: Span) -> ir.Parser | ir.Control:

@@ -1,5 +1,8 @@
 """The methods that the language builds in, and those of core.p4 that have rules of their own."""
 
+from collections.abc import Callable
+from functools import partial
+
 from p4interp import ir
 from p4interp.frontend.elaboration import accesses, arguments, constants, expressions
 from p4interp.frontend.elaboration.problems import already_reported, problem
@@ -27,7 +30,7 @@ _METHODS: dict[type[ir.Type], tuple[str, ...]] = {
 
 def method(receiver: ir.Expression, name: ast.Name, node: ast.Call, scope: Scope) -> ir.Expression:
     if name.text in SIZE_METHODS:
-        return size(receiver.type, name, node)
+        return size(receiver.type, name, node, scope)
     known = _METHODS.get(type(receiver.type), ())
     if name.text not in known:
         raise accesses.unknown_member(receiver.type, name, known or SIZE_METHODS, "method")
@@ -36,7 +39,7 @@ def method(receiver: ir.Expression, name: ast.Name, node: ast.Call, scope: Scope
         return _effect(_shift_stack(receiver, name, node, scope))
     require_no_arguments(name, node)
     if name.text != "isValid":
-        expressions.require_writable(receiver, scope)
+        _require_writable(receiver, node, scope)
         return _effect(ir.SetValidity(receiver, name.text == "setValid", span=node.span))
     if isinstance(receiver, ir.Constant):
         headers = (receiver.value, *ir.components(receiver.value))
@@ -52,6 +55,24 @@ def require_no_arguments(name: ast.Name, node: ast.Call) -> None:
         raise problem("argument-count", f"`{name.text}` takes no arguments", node.span)
 
 
+def _require_writable(receiver: ir.Expression, node: ast.Call, scope: Scope) -> None:
+    assert isinstance(node.callee, ast.Member)
+    expressions.require_lvalue(node.callee.base, receiver, scope)
+
+
+def _in_written_order(
+    bound: "arguments.Bound", build: Callable[[ir.Expression, ir.Expression], ir.Statement]
+) -> Effect:
+    """A statement evaluates its two operands in order, but names may have put the second first."""
+    first, second = bound.arguments
+    if bound.order is None or isinstance(second, ir.Constant):
+        return _effect(build(first, second))
+    span = second.span
+    early = ir.Variable(bound.signature.parameters[1].name, second.type, span=span)
+    statement = build(first, ir.Read(early, type=early.type, span=span))
+    return _effect(ir.Block((ir.Declare(early, second, span=span), statement), span=statement.span))
+
+
 def _effect(statement: ir.Statement) -> Effect:
     return Effect(statement, type=ir.VOID, span=statement.span)
 
@@ -61,7 +82,7 @@ def _shift_stack(
 ) -> ir.Statement:
     if scope.place.block == "parser":
         raise problem("not-allowed-here", f"`{name.text}` cannot be used in a parser", name.span)
-    expressions.require_writable(stack, scope)
+    _require_writable(stack, node, scope)
     if node.type_arguments:
         raise problem("type-argument-count", f"`{name.text}` is not generic", node.span)
     parameter = Parameter("count", "", ir.INTEGER, name.span)
@@ -75,9 +96,10 @@ def _shift_stack(
     return shift(stack, min(count or 0, stack.type.size), span=node.span)
 
 
-def size(type_: ir.Type, name: ast.Name, node: ast.Call) -> ir.Constant:
+def size(type_: ir.Type, name: ast.Name, node: ast.Call, scope: Scope) -> ir.Constant:
     require_no_arguments(name, node)
-    bits = _bits(type_, name.text.startswith("max"), node.span)
+    at_most = name.text.startswith("max")
+    bits = scope.run.once(name.text, type_, lambda: _bits(type_, at_most, node.span))
     return constant(bits if name.text.endswith("Bits") else (bits + 7) // 8, ir.INTEGER, node.span)
 
 
@@ -99,10 +121,10 @@ def _bits(type_: ir.Type, at_most: bool, span: Span) -> int:
 
 def core_function(bound: "arguments.Bound", span: Span, scope: Scope) -> ir.Expression | None:
     match bound.signature.name, bound.arguments:
-        case "verify", (condition, error) if error.type is scope.run.errors:
+        case "verify", (_, error) if error.type is scope.run.errors:
             if scope.place.block != "parser":
                 raise problem("not-allowed-here", "`verify` can only be used in a parser", span)
-            return _effect(ir.Verify(condition, error, span=span))
+            return _in_written_order(bound, partial(ir.Verify, span=span))
         case "static_assert", (condition, *rest) if condition.type is ir.BOOL:
             known = constants.evaluated(condition, scope, "the condition of `static_assert`")
             if known and not known.value:
@@ -112,28 +134,34 @@ def core_function(bound: "arguments.Bound", span: Span, scope: Scope) -> ir.Expr
     return None
 
 
-def packet_method(owner: str, bound: "arguments.Bound", span: Span) -> ir.Expression | None:
-    result = bound.signature.result
+def packet_method(
+    owner: str, bound: "arguments.Bound", span: Span, scope: Scope
+) -> ir.Expression | None:
+    result, once = bound.signature.result, scope.run.once
     match owner, bound.signature.name, bound.arguments:
         case "packet_in", "extract", (header,):
-            _check_extract(header, has_size=False)
+            once("extract", header.type, lambda: _check_extract(header, has_size=False))
             return _effect(ir.Extract(header, span=span))
-        case "packet_in", "extract", (header, bits):
-            _check_extract(header, has_size=True)
-            return _effect(ir.Extract(header, bits, span=span))
+        case "packet_in", "extract", (header, _):
+            once("extract varbit", header.type, lambda: _check_extract(header, has_size=True))
+            return _in_written_order(bound, partial(ir.Extract, span=span))
         case "packet_in", "lookahead", ():
-            if not all(map(_has_fixed_size, contained(result))):
-                message = f"`lookahead` needs a type of fixed size, not {describe(result)}"
-                raise problem("invalid-type-argument", message, span)
+            once("lookahead", result, lambda: _check_lookahead(result, span))
             return ir.Lookahead(type=result, span=span)
         case "packet_in", "advance", (bits,):
             return _effect(ir.Advance(bits, span=span))
         case "packet_in", "length", () if result == BIT_32:
             return ir.PacketLength(type=result, span=span)
         case "packet_out", "emit", (value,):
-            _check_emit(value.type, value.span)
+            once("emit", value.type, lambda: _check_emit(value.type, value.span))
             return _effect(ir.Emit(value, span=span))
     return None
+
+
+def _check_lookahead(type_: ir.Type, span: Span) -> None:
+    if not all(map(_has_fixed_size, contained(type_))):
+        message = f"`lookahead` needs a type of fixed size, not {describe(type_)}"
+        raise problem("invalid-type-argument", message, span)
 
 
 def _has_fixed_size(type_: ir.Type) -> bool:

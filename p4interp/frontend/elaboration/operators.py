@@ -4,13 +4,14 @@ from typing import cast
 
 from p4interp import ir
 from p4interp.frontend.elaboration import constants, conversions, limits, resolution
-from p4interp.frontend.elaboration.problems import problem
+from p4interp.frontend.elaboration.problems import number, problem
 from p4interp.frontend.elaboration.scope import Scope
 from p4interp.frontend.elaboration.terms import StructLiteral, constant, describe_value, integer_of
 from p4interp.frontend.elaboration.types import (
     TABLE_RESULT,
     UNTYPED,
     TypeVariable,
+    describe,
     is_number,
     is_object,
 )
@@ -135,7 +136,7 @@ def _shift(
     right = _number(operator, right)
     amount = integer_of(right)
     is_signed = isinstance(right.type, ir.BitsType) and right.type.signed
-    varies_freely = right.type is ir.INTEGER and not constants.is_known(right, scope)
+    varies_freely = right.type is ir.INTEGER and not constants.passes_for_known(right, scope)
     if (is_signed or varies_freely) if amount is None else amount < 0:
         message = "the amount of a shift must be unsigned, or a constant that is not negative"
         raise problem("invalid-operand", message, right.span)
@@ -147,7 +148,7 @@ def _shift(
         if amount is not None and amount >= left.type.width > 0:
             message = f"this shifts out all {left.type.width} bits of the value"
             scope.report.warn("constant-overflow", message, span)
-    elif not constants.is_known(right, scope):
+    elif not constants.passes_for_known(right, scope):
         message = "a value without a width cannot be shifted by a variable amount"
         raise problem("cannot-infer", message, span, "give it a width, as in `8w1`")
     elif operator == "<<" and amount is not None and amount > limits.WIDTH:
@@ -178,7 +179,11 @@ def _check_division(symbol: str, dividend: ir.Expression, divisor: ir.Expression
             raise problem("invalid-operand", message, operand.span)
     value = integer_of(divisor)
     if value is not None and ir.wrap(value, dividend.type) == 0:
-        raise problem("division-by-zero", "the divisor is zero", divisor.span)
+        message = "the divisor is zero"
+        if value != 0:
+            message += f": {number(value)} does not fit in {describe(dividend.type)}, and becomes 0"
+        hint = "cast the dividend to a wider type first" if value != 0 else None
+        raise problem("division-by-zero", message, divisor.span, hint)
 
 
 def _undefined(symbol: str, operand: ir.Expression) -> P4Error:

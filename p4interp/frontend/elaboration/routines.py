@@ -6,7 +6,7 @@ from p4interp import ir
 from p4interp.frontend.elaboration import annotations, arguments, signatures, statements
 from p4interp.frontend.elaboration.problems import problem
 from p4interp.frontend.elaboration.scope import ActionEntity, FunctionEntity, Scope
-from p4interp.frontend.elaboration.types import UNKNOWN, Parameter, Signature, mentioned
+from p4interp.frontend.elaboration.types import UNKNOWN, Signature, mentioned
 from p4interp.frontend.syntax import ast
 from p4interp.support.diagnostics import Span
 
@@ -30,7 +30,9 @@ def action(node: ast.Action, scope: Scope) -> ActionEntity:
 
 def function(node: ast.Function, scope: Scope) -> FunctionEntity:
     signature = signatures.prototype(node.prototype, "function", scope)
-    is_abstract = bool(signature.type_parameters) or any(map(_is_folded, signature.parameters))
+    is_abstract = bool(signature.type_parameters) or any(
+        map(signatures.takes_constant, signature.parameters)
+    )
     failures = scope.report.failures
     inner = signature.scope.nested(scope.place._replace(is_abstract=is_abstract))
     checked = function_body(node, signature, {}, inner)
@@ -41,12 +43,17 @@ def function(node: ast.Function, scope: Scope) -> FunctionEntity:
     return entity
 
 
-def _is_folded(parameter: Parameter) -> bool:
-    """Its argument is known at compile time, so the function has a body for each value."""
-    type_ = parameter.type
-    return not parameter.direction and (
-        isinstance(type_, ir.ScalarType) or type_ in (ir.INTEGER, ir.STRING)
-    )
+def key_of(constants: dict[str, ir.Constant]) -> tuple[str, ...]:
+    """What tells one specialised body from another. Values themselves cannot be hashed."""
+    return tuple(f"{name}={_spelt(each.value)}" for name, each in constants.items())
+
+
+def _spelt(value: ir.Value) -> str:
+    if isinstance(value, int):
+        return hex(value)
+    parts = list(map(_spelt, ir.components(value)))
+    is_invalid = isinstance(value, ir.Header) and not value.valid
+    return f"{{{', '.join(parts)}}}" if parts and not is_invalid else repr(value)
 
 
 def specialise(
@@ -58,9 +65,9 @@ def specialise(
     fixed = {
         parameter.name: value
         for parameter, value in zip(signature.parameters, bound.arguments, strict=True)
-        if _is_folded(parameter) and isinstance(value, ir.Constant)
+        if signatures.takes_constant(parameter) and isinstance(value, ir.Constant)
     }
-    key = (*bound.type_arguments, *((name, value.value) for name, value in fixed.items()))
+    key = (*bound.type_arguments, *key_of(fixed))
     if key not in entity.bodies:
         if scope.place.is_abstract or not entity.is_sound:
             parameters = signatures.variables(signature.parameters)

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias, TypeVar, cast
 
 from p4interp import ir
 from p4interp.frontend.elaboration import limits
 from p4interp.frontend.elaboration.problems import Report, already_reported, declared_here, problem
-from p4interp.frontend.elaboration.types import Extent, Signature, Template
+from p4interp.frontend.elaboration.types import BlockType, Extent, Signature, Template
 from p4interp.frontend.syntax import ast
 from p4interp.support.diagnostics import Label, P4Error, Span
 from p4interp.support.diagnostics.suggest import did_you_mean
+
+_Answer = TypeVar("_Answer")
 
 
 @dataclass(eq=False)
@@ -31,6 +33,15 @@ class Overloads(NamedTuple):
 class ActionEntity(NamedTuple):
     action: ir.Action
     signature: Signature
+
+
+@dataclass(eq=False)
+class Unapplied:
+    """An instance whose body needs the values that `apply` gives to some of its parameters."""
+
+    block: BlockType
+    arguments: dict[str, ir.Expression]  # Of the constructor.
+    bodies: dict[tuple[str, ...], ir.Routine] = field(default_factory=dict)  # By those values.
 
 
 class Marker(NamedTuple):
@@ -64,15 +75,27 @@ class Run:
         self.errors = ir.EnumType("error", {})
         self.templates: dict[str, Template] = {}
 
-        # Parameters without a direction are read-only, and count as known at compile time.
-        self.directionless: set[ir.Variable] = set()
+        # The variables that are known at compile time, each with the parameters that it depends
+        # on: parameters without a direction, and the constants that are computed from them.
+        self.known: dict[ir.Variable, frozenset[Span]] = {}
+        self.action_data: set[ir.Variable] = set()
+        # The parameters whose values a body must have before it can be translated.
+        self.awaited: set[Span] = set()
+        self.unapplied: dict[ir.Routine, Unapplied] = {}
         self.anonymous: set[ir.Declaration] = set()  # Instances that nothing has named yet.
         # By `id`, since hashing a type walks it. Holding the type keeps its `id` from being reused.
         self.extents: dict[int, tuple[ir.Type, Extent]] = {}
         # Errors that count only if the program uses the declaration, since they only hinder a run.
         self.obstacles: list[tuple[ir.Declaration, P4Error]] = []
+        self._answers: dict[tuple[str, ir.Type], object] = {}
         self.instances = 0
         self.copied_nodes = 0
+
+    def once(self, question: str, type_: ir.Type, answer: Callable[[], _Answer]) -> _Answer:
+        """Keeps an answer that takes a walk over a type, since a wide one may be used often."""
+        if (question, type_) not in self._answers:
+            self._answers[question, type_] = answer()
+        return cast(_Answer, self._answers[question, type_])
 
     def count_instance(self, span: Span) -> None:
         self.instances += 1
@@ -91,6 +114,7 @@ class Place(NamedTuple):
     result: ir.Type = ir.VOID
     this: ir.Constant | None = None
     in_loop: bool = False
+    in_loop_head: bool = False
     in_annotation: bool = False
     is_measured: bool = False  # Only its type matters, as before `.minSizeInBits()`.
     # Type arguments or constructor arguments are missing, so the IR made here is thrown away.
@@ -167,8 +191,10 @@ class Scope:
             self.report.add(duplicate(name.text, name.span, earlier.span))
             return
         if not self.place.copy_depth and (hidden := self.find(name.text)):
-            # The declarations of a parser or control may hide its parameters. Statements may not.
-            self._report_shadowing(name, hidden, is_allowed=is_parameter or hidden is earlier)
+            # The declarations of a parser or control may hide its parameters, and so may the
+            # variable of a loop. Statements may not.
+            is_allowed = is_parameter or hidden is earlier or self.place.in_loop_head
+            self._report_shadowing(name, hidden, is_allowed=is_allowed)
         self.define(name.text, entity, name.span, is_parameter=is_parameter)
 
     def define(self, name: str, entity: Entity, span: Span, *, is_parameter: bool = False) -> None:

@@ -129,7 +129,7 @@ def _check_default(parameter: Parameter, owner: Owner, scope: Scope) -> None:
         raise problem("invalid-parameter", message, parameter.span)
     trial = scope.on_trial()
     value = expressions.infer(parameter.default, trial)
-    constants.require_known(value, trial, "a default value")
+    constants.require_constant_argument(value, trial, "a default value")
     if not any(isinstance(part, TypeVariable) for part in mentioned(parameter.type)):
         conversions.coerce(value, parameter.type, trial)
 
@@ -165,9 +165,16 @@ def bring_into_scope(declared: Iterable[Parameter], scope: Scope) -> tuple[ir.Va
     """Declares the parameters for the body that uses them."""
     created = variables(declared)
     for variable in created:
-        if not variable.direction:
-            scope.run.directionless.add(variable)
+        if not variable.direction and scope.place.routine == "action":
+            scope.run.action_data.add(variable)
+        elif not variable.direction:
+            scope.run.known[variable] = frozenset({variable.span})
         if variable.name not in scope.names:  # A repeated name was reported with the signature.
             entity = BROKEN if variable.type is UNKNOWN else variable
             scope.declare(ast.Name(variable.name, variable.span), entity, is_parameter=True)
     return created
+
+
+def takes_constant(parameter: Parameter) -> bool:
+    """Whether a body can be checked again for each value that the parameter is given."""
+    return not parameter.direction and not is_object(parameter.type)

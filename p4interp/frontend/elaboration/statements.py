@@ -95,7 +95,7 @@ def _statement(node: ast.Statement, scope: Scope) -> ir.Statement | None:
 
 def _assignment(node: ast.Assignment, scope: Scope) -> ir.Statement:
     target = expressions.infer(node.target, scope)
-    expressions.require_writable(target, scope)
+    expressions.require_lvalue(node.target, target, scope)
     if node.operator is None:
         return ir.Assign(target, expressions.check(node.value, target.type, scope), span=node.span)
     value = expressions.infer(node.value, scope)
@@ -141,21 +141,27 @@ def _annotated(loop: ir.Statement, node: ast.For | ast.ForIn, scope: Scope) -> i
     return ir.Block((loop,), converted, span=node.span) if converted else loop
 
 
-def _loop_scope(scope: Scope) -> Scope:
-    return scope.nested(scope.place._replace(in_loop=True))
+def _loop_head(scope: Scope) -> Scope:
+    return scope.nested(scope.place._replace(in_loop_head=True))
+
+
+def _loop_body(head: Scope) -> Scope:
+    return head.nested(head.place._replace(in_loop=True, in_loop_head=False))
 
 
 def _for(node: ast.For, scope: Scope) -> ir.For:
-    inner = _loop_scope(scope)
-    initial = ir.Block(sequence(node.initializers, inner), span=node.span)
-    condition = _condition(node.condition, inner)
-    update = ir.Block(sequence(node.updates, inner), span=node.span)
-    return ir.For(initial, condition, update, _branch(node.body, inner), span=node.span)
+    head = _loop_head(scope)
+    initial = ir.Block(sequence(node.initializers, head), span=node.span)
+    condition = _condition(node.condition, head)
+    update = ir.Block(sequence(node.updates, head), span=node.span)
+    return ir.For(initial, condition, update, _branch(node.body, _loop_body(head)), span=node.span)
 
 
 def _for_in(node: ast.ForIn, scope: Scope) -> ir.Statement:
-    inner = _loop_scope(scope)
-    counter = variable(node.variable, inner).variable
+    """The collection is checked in the outer scope, where the variable does not exist yet."""
+    head = _loop_head(scope)
+    counter = variable(node.variable, head).variable
+    inner = _loop_body(head)
     if isinstance(node.collection, ast.Range):
         if not isinstance(counter.type, ir.BitsType):
             message = f"a range cannot count in {describe(counter.type)}"
@@ -188,7 +194,10 @@ def _return(node: ast.Return, scope: Scope) -> ir.Return:
     if result is ir.VOID:
         message = "only a function with a result type can return a value"
         raise problem("not-allowed-here", message, node.span)
-    return ir.Return(expressions.check(node.value, result, scope), span=node.span)
+    value = expressions.check(node.value, result, scope)
+    if result is ir.INTEGER and not isinstance(value, ir.Call):  # The callee has checked its own.
+        constants.require_known(value, scope, "a value of type `int`")
+    return ir.Return(value, span=node.span)
 
 
 def variable(node: ast.Variable, scope: Scope) -> ir.Declare:
@@ -232,7 +241,7 @@ def declare_constant(node: ast.Constant, scope: Scope) -> ir.Declare | None:
         else:
             constants.require_known(value, scope, "the value of a constant")
             entity = holder = ir.Variable(node.name.text, type_, span=node.name.span)
-            scope.run.directionless.add(holder)
+            scope.run.known[holder] = frozenset(constants.parameters_behind(value, scope))
             declaration = ir.Declare(holder, value, span=node.span)
     scope.declare(node.name, entity)
     return declaration

@@ -27,6 +27,8 @@ def switch(node: ast.Switch, scope: Scope) -> ir.Statement:
     if not isinstance(subject.type, ir.BitsType | ir.EnumType) and subject.type is not ir.INTEGER:
         message = f"`switch` takes a number, an enum or an error, not {describe_value(subject)}"
         raise problem("type-mismatch", message, subject.span)
+    if subject.type is ir.INTEGER:
+        constants.require_known(subject, scope, "a value of type `int`")
     cases, default = _cases(node, lambda label: _value_label(label, subject.type, scope), scope)
     return ir.Switch(subject, cases, default, span=node.span)
 

@@ -149,12 +149,17 @@ def extern(node: ast.Extern, scope: Scope) -> Template:
             overloads = declared.methods.setdefault(method.name, [])
         with scope.report:
             signatures.require_new_overload(method, overloads)
-            if method.is_abstract and (
-                other := next((m for m in overloads if m.is_abstract), None)
-            ):
-                raise duplicate(method.name, method.span, other.span)
+            _require_distinct_arity(method, overloads)
             overloads.append(method)
     return declared
+
+
+def _require_distinct_arity(method: Signature, overloads: list[Signature]) -> None:
+    """An instance says which abstract method it implements by the number of parameters alone."""
+    for other in overloads:
+        is_alike = len(other.parameters) == len(method.parameters)
+        if is_alike and method.is_abstract and other.is_abstract:
+            raise duplicate(method.name, method.span, other.span)
 
 
 def _method(node: ast.Prototype, owner: Template, scope: Scope) -> Signature:

@@ -23,6 +23,9 @@ extern void pick(bit<8> right);
 control Shape(inout bit<8> x);
 """
 OPTIONAL = "match_kind { optional }"
+PURE = "@pure extern bit<8> pure(in bit<8> value);"
+PUSH = "void push(inout H[2] hs, bit<8> count) { hs.push_front(count); }"
+OVERLOADED = "extern E { E(); abstract void f(); abstract void f(in bit a); }"
 PARAMETERS = "inout H h, inout H[2] hs, inout S s, inout bit<8> x, in bit<8> y, inout int<8> n"
 
 
@@ -184,7 +187,26 @@ RULES = [
     ("invalid-entry", lambda text: OPTIONAL + entries("optional", text), "1 «&&& 3¦»: a(1);"),
     ("invalid-entry", lambda text: OPTIONAL + entries("optional", text), "«1 .. 3¦_»: a(1);"),
     ("not-writable", apply, "fill(«(bit<8>)¦» x);"),
-    ("duplicate-name", top, "extern E { abstract void f(); «abstract¦» void f(in bit a); }"),
+    ("not-writable", apply, "fill(«((bit<16>)x)[7:0]¦x[7:0]»);"),
+    ("not-writable", apply, "fill(«((bit<8>)x)¦x»[7:0]);"),
+    ("not-writable", apply, "fill(«true ? x : y¦x»);"),
+    ("not-writable", apply, "fill(«((H)h)¦(h)».a);"),
+    ("not-constant", top, "action f(bit<8> d) { const bit<8> k = «d¦1» + 1; }"),
+    ("not-constant", top, PURE + "void f() { const bit<8> k = «pure(1)¦1»; fixed(pure(1)); }"),
+    ("not-constant", top, "int f(«in¦» bit<8> b) { return b; }"),
+    ("not-constant", apply, "switch («(int)x¦x») { 1: {} }"),
+    ("not-constant", apply, "const int[2] steps = { 1, 2 }; x = (bit<8>)steps[«x¦1»];"),
+    ("not-constant", top, PUSH + "action f(inout H[2] hs, bit<8> d) { push(hs, «d¦1»); }"),
+    ("cannot-infer", top, PURE + "bit<8> f() { return «1¦8w1» << pure(1); }"),
+    ("cannot-infer", top, "action f(out bit<8> x, bool d) { x = d ? «1¦8w1» : 2; }"),
+    ("shadowed-parameter", apply, "for (bit<8> y in 1 .. 2) { «bit<8> x;¦» }"),
+    ("shadowed-parameter", apply, "for (bit<8> y = 0; y < 2; y += 1) { «bit<8> x;¦» }"),
+    (
+        "duplicate-name",
+        top,
+        "extern E { abstract void f(in bit b); abstract void f(«in bit a¦»); }",
+    ),
+    ("abstract-method", top, OVERLOADED + "E() e = { void f() {} «¦void f(in bit a) {}» };"),
     ("duplicate-name", copies, "c; «d;¦»"),
     ("static-assertion", top, "const bool ok = static_assert(1 «>¦<» 2);"),
     ("invalid-main", top, "const bit «main¦other» = 0;"),
@@ -201,3 +223,8 @@ def variant(text, choice):
 def test_rule(code, context, text):
     assert [each.code for each in errors_of(PRELUDE + context(variant(text, 0)))] == [code]
     elaborated(PRELUDE + context(variant(text, 1)))
+
+
+def test_a_divisor_that_overflows_to_zero_says_so():
+    [error] = errors_of("bit<8> low(in bit<8> x) { return x % 256; }")
+    assert "256 does not fit in `bit<8>`, and becomes 0" in error.message

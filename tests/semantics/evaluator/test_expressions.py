@@ -142,9 +142,6 @@ def test_a_shift_by_an_int_that_could_be_negative_is_refused(run):
 @pytest.mark.parametrize(
     ("expression", "shown"),
     [
-        ("flag ? 1 : 2", 1),
-        ("!flag ? 1 : 0x123456789a", 0x123456789A),
-        ("flag ? -2 : twice(3)", 2**64 - 2),
         ("1 << small", 1 << 40),
         ("(1 << small) - 1", (1 << 40) - 1),
         ("(3 << small) >> 39", 6),
@@ -154,12 +151,12 @@ def test_a_shift_by_an_int_that_could_be_negative_is_refused(run):
 )
 def test_an_int_that_depends_on_action_data_or_a_call(run, expression, shown, havoc):
     members = f"""
-        action a(bool flag, bit<8> small, bit<32> large) {{ show((bit<64>) ({expression})); }}
-        table t {{ actions = {{ a; }} default_action = a(true, 40, 0xffffffff); }}"""
+        action a(bit<8> small, bit<32> large) {{ show((bit<64>) ({expression})); }}
+        table t {{ actions = {{ a; }} default_action = a(40, 0xffffffff); }}"""
     top = "int twice(int n) { return 2 * n; }"
     assert run("t.apply();", top=top, members=members, havoc=havoc).shown == [shown]
 
 
 def test_a_shift_by_action_data_that_is_negative_leaves_no_bits(run):
-    members = "action a(bool flag) { show(8w255 << (flag ? -1 : 1)); }"
-    assert run("a(true); a(false);", members=members).shown == [0, 254]
+    members = "action a(int<8> amount) { show(8w255 << (int) amount); }"
+    assert run("a(-1); a(1);", members=members).shown == [0, 254]
