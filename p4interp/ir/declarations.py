@@ -123,6 +123,7 @@ class TableAction(NamedTuple):
     arguments: tuple[Expression, ...]  # For the parameters that have a direction.
     span: Span
     annotations: Annotations = ()
+    order: tuple[int, ...] | None = None  # As for a call. The action's data comes last.
 
 
 class ActionChoice(NamedTuple):

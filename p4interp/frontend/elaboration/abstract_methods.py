@@ -2,9 +2,9 @@
 
 from p4interp import ir
 from p4interp.frontend.elaboration import generics, routines, signatures, statements
+from p4interp.frontend.elaboration.folding import constant
 from p4interp.frontend.elaboration.problems import declared_here, problem
 from p4interp.frontend.elaboration.scope import Scope, duplicate
-from p4interp.frontend.elaboration.terms import constant
 from p4interp.frontend.elaboration.types import Signature
 from p4interp.frontend.syntax import ast
 from p4interp.support.diagnostics import Span
@@ -18,12 +18,13 @@ def require_none(extern: ir.ExternType, span: Span, scope: Scope) -> None:
 
 
 def implement(instance: ir.ExternInstance, node: ast.Instantiation, scope: Scope) -> None:
+    # "Instantiating objects with abstract methods"
     declared = _declared(instance.type, node.span, scope)
     if node.initializer is not None and not declared:
         message = f"`{instance.type.name}` has no abstract methods to implement"
         raise problem("abstract-method", message, node.span)
     items = node.initializer or []
-    inner = scope.nested(scope.place._replace(this=constant(instance, instance.type, node.span)))
+    inner = scope.nested(scope.context._replace(this=constant(instance, instance.type, node.span)))
     implemented: dict[tuple[str, int], Span] = {}
     for item in items:
         with scope.report:

@@ -4,9 +4,10 @@ from collections.abc import Iterable
 
 from p4interp import ir
 from p4interp.frontend.elaboration import constants, conversions, expressions, resolution
+from p4interp.frontend.elaboration.folding import constant, integer_of
+from p4interp.frontend.elaboration.interim import TableResult, describe_value
 from p4interp.frontend.elaboration.problems import already_reported, counted, number, problem
 from p4interp.frontend.elaboration.scope import Scope
-from p4interp.frontend.elaboration.terms import TableResult, constant, describe_value, integer_of
 from p4interp.frontend.elaboration.types import (
     BIT_32,
     UNKNOWN,
@@ -25,6 +26,7 @@ _STACK_MEMBERS = ("next", "last", "lastIndex", "size")
 
 
 def member(base: ir.Expression, name: ast.Name, span: Span, scope: Scope) -> ir.Expression:
+    # T-MemHdr, T-MemRec; "Operations on struct types"
     if base.type is UNTYPED:
         base = conversions.settle(base, scope)
     if isinstance(base.type, ir.RecordType):
@@ -58,6 +60,7 @@ def unknown_member(type_: ir.Type, name: ast.Name, known: Iterable[str], noun: s
 
 
 def enum_member(node: ast.TypeMember, scope: Scope) -> ir.Constant:
+    # T-Enum, T-Err; "Operations on enum types"
     type_, name = resolution.resolve(node.type, scope), node.member
     if not isinstance(type_, ir.EnumType):
         message = f"{describe(type_)} is a type, and not an enum, so it has no `{name.text}`"
@@ -76,12 +79,13 @@ def require_header_stack(stack: ir.StackType, name: ast.Name) -> None:
 def _stack_member(
     base: ir.Expression, stack: ir.StackType, name: ast.Name, span: Span, scope: Scope
 ) -> ir.Expression:
+    # "Operations on header stacks"
     if name.text not in _STACK_MEMBERS:
         raise unknown_member(stack, name, _STACK_MEMBERS, "member")
     if name.text == "size":
         return constant(stack.size, BIT_32, span)
     require_header_stack(stack, name)
-    if scope.place.block != "parser":
+    if scope.context.block != "parser":
         raise problem("not-allowed-here", f"`{name.text}` can only be used in a parser", name.span)
     if name.text == "lastIndex":
         return ir.LastIndex(base, type=BIT_32, span=span)
@@ -89,6 +93,7 @@ def _stack_member(
 
 
 def _table_result_member(result: TableResult, name: ast.Name, span: Span) -> ir.Expression:
+    # "Match-action unit invocation"
     hit = ir.ApplyTable(result.table, type=ir.BOOL, span=span)
     match name.text:
         case "hit":
@@ -102,11 +107,12 @@ def _table_result_member(result: TableResult, name: ast.Name, span: Span) -> ir.
 
 
 def index(base: ir.Expression, position: ir.Expression, span: Span, scope: Scope) -> ir.Expression:
+    # T-Index; "Operations on arrays"
     base, position = conversions.settle(base, scope), conversions.as_number(position)
     constants.require_integer(position, "an index")
     match base.type:
         case ir.StackType(element, size):
-            known = None if scope.place.is_measured else integer_of(position)
+            known = None if scope.context.is_measured else integer_of(position)
             _check_index(known, size, base.type, position.span)
             if not is_storable(element) and not is_object(element):
                 constants.require_known(position, scope, f"an index into {describe(base.type)}")
@@ -132,6 +138,7 @@ def _check_index(position: int | None, size: int, type_: ir.Type, span: Span) ->
 
 
 def slice_between(node: ast.Slice, scope: Scope) -> ir.Expression:
+    # T-Slice; "Operations on fixed-width bit types (unsigned integers)"
     base = expressions.infer(node.base, scope)
     high = constants.local_integer(node.high, scope, "the bound of a slice")
     low = constants.local_integer(node.low, scope, "the bound of a slice")

@@ -11,7 +11,7 @@ from p4interp.frontend.elaboration.scope import (
     describe_entity,
     require_distinct,
 )
-from p4interp.frontend.elaboration.terms import are_alike, contains
+from p4interp.frontend.elaboration.subexpressions import are_alike, contains
 from p4interp.frontend.syntax import ast
 from p4interp.support.diagnostics import Label, Span
 from p4interp.support.diagnostics.suggest import suggest
@@ -50,25 +50,28 @@ class ActionList:
         return entity
 
     def _table_action(self, node: ast.ActionReference) -> ir.TableAction:
+        # "Actions"
         action, signature = self._look_up(node.action)
         nodes = node.arguments or []
-        for position, argument in arguments.place(signature, nodes, node.span).items():
+        for position, argument in arguments.by_position(signature, nodes, node.span).items():
             parameter = signature.parameters[position]
             if not parameter.direction:
                 message = f"`{parameter.name}` has no direction, so the control plane gives it"
                 raise problem("invalid-argument", message, argument.span)
         directed = tuple(each for each in signature.parameters if each.direction)
         signature = signature._replace(parameters=directed)
-        values = arguments.bind(signature, (), nodes, node.span, self._scope).arguments
-        for value in values:
+        bound = arguments.bind(signature, (), nodes, node.span, self._scope)
+        for value in bound.arguments:
             if contains(value, (ir.ApplyTable,)):
                 message = "a table cannot be applied in the argument of an action"
                 raise problem("not-allowed-here", message, value.span)
         notes = annotations.convert(node.annotations, self._scope)
-        return ir.TableAction(action, values, node.span, notes)
+        order = bound.order and (*bound.order, *range(len(directed), len(action.parameters)))
+        return ir.TableAction(action, bound.arguments, node.span, notes, order)
 
     def add_no_action(self, span: Span) -> ir.ActionChoice:
         """The default of a table that states none."""
+        # "Default action"
         binding = self._scope.find("NoAction")
         if binding is None:
             message = "this table's default action is `NoAction`, which is not declared"
@@ -78,10 +81,16 @@ class ActionList:
             message = "`NoAction` must be an action without parameters"
             label = Label(span, "it is the default action of this table")
             raise problem("invalid-table", message, binding.span, None, label)
+        listed = self._by_action.get(entity.action)
+        if listed and ir.find_annotation(listed.action.annotations, "tableonly"):
+            message = "`NoAction` is `@tableonly`, but it is the default action of this table"
+            hint = "give the table another `default_action`"
+            raise problem("invalid-table", message, listed.action.span, hint)
         implicit = ir.TableAction(entity.action, (), span, (ir.Annotation("defaultonly", span),))
         return ir.ActionChoice(self._add("NoAction", implicit))
 
     def default(self, node: ast.Expression) -> ir.ActionChoice:
+        # "Default action"
         match node:
             case ast.Path():
                 return self.choose(node, [], node.span, "tableonly")

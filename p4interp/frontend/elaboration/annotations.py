@@ -4,9 +4,9 @@ import re
 
 from p4interp import ir
 from p4interp.frontend.elaboration import constants, expressions
+from p4interp.frontend.elaboration.interim import describe_value
 from p4interp.frontend.elaboration.problems import problem
 from p4interp.frontend.elaboration.scope import Scope, require_distinct
-from p4interp.frontend.elaboration.terms import describe_value
 from p4interp.frontend.syntax import annotation_expressions, annotation_pairs, annotation_text, ast
 from p4interp.support.diagnostics import Label, P4Error
 from p4interp.support.diagnostics.suggest import suggest
@@ -46,6 +46,7 @@ def convert(nodes: ast.Annotations, scope: Scope) -> ir.Annotations:
 
 
 def _unstructured(node: ast.Annotation, scope: Scope) -> ir.Annotation:
+    # "Bodies of Unstructured Annotations"
     name, values = node.name.text, _values(node, scope)
     if wanted := _wanted_instead(node, values, scope):
         hint = None
@@ -93,12 +94,12 @@ def _values(node: ast.Annotation, scope: Scope) -> tuple[int | str, ...] | None:
             return (token.text[1:-1],)
     try:
         inner = scope.on_trial()
-        inner.place = inner.place._replace(in_annotation=True)
+        inner.context = inner.context._replace(in_annotation=True)
         found = [expressions.infer(each, inner) for each in annotation_expressions(node)]
     except P4Error:
         return None
     values = tuple(_scalars(found))
-    if len(values) < len(found) and scope.place.is_abstract:
+    if len(values) < len(found) and scope.context.is_trial:
         # A `@name` may await the argument of a constructor. Until then any string will do.
         return ("?",) if [each.type for each in found] == [ir.STRING] else None
     return values if len(values) == len(found) else None
@@ -110,6 +111,7 @@ def _scalars(values: list[ir.Expression]) -> list[int | str]:
 
 
 def _structured(node: ast.StructuredAnnotation, scope: Scope) -> ir.Annotation:
+    # "Bodies of Structured Annotations"
     require_distinct((pair.name for pair in node.pairs), scope)
     items = [*node.expressions, *(pair.value for pair in node.pairs)]
     found = [expressions.infer(item, scope) for item in items]

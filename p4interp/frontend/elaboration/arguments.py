@@ -6,14 +6,10 @@ from typing import NamedTuple
 
 from p4interp import ir
 from p4interp.frontend.elaboration import conversions, expressions, generics, signatures
+from p4interp.frontend.elaboration.folding import evaluation_order
+from p4interp.frontend.elaboration.interim import ListLiteral, StructLiteral, UnsolvedInstance
 from p4interp.frontend.elaboration.problems import already_reported, counted, declared_here, problem
 from p4interp.frontend.elaboration.scope import Scope
-from p4interp.frontend.elaboration.terms import (
-    Blueprint,
-    ListLiteral,
-    StructLiteral,
-    evaluation_order,
-)
 from p4interp.frontend.elaboration.types import (
     DONT_CARE,
     UNKNOWN,
@@ -40,6 +36,7 @@ class Bound(NamedTuple):
 
 def choose(overloads: Sequence[Signature], nodes: list[ast.Argument], span: Span) -> int:
     """Which overload a call means. Only the number and the names of its arguments tell."""
+    # "Method invocations and function calls"
     if len(overloads) == 1:
         return 0
     fitting = [position for position, each in enumerate(overloads) if _fits(each, nodes)]
@@ -65,7 +62,9 @@ def _fits(signature: Signature, nodes: list[ast.Argument]) -> bool:
     return is_complete and len(nodes) + len(omitted) == len(parameters)
 
 
-def place(signature: Signature, nodes: list[ast.Argument], span: Span) -> dict[int, ast.Argument]:
+def by_position(
+    signature: Signature, nodes: list[ast.Argument], span: Span
+) -> dict[int, ast.Argument]:
     """The arguments as they were written, by the position of their parameter."""
     if not any(node.name for node in nodes):
         if len(nodes) > len(signature.parameters):
@@ -99,9 +98,10 @@ def bind(
     *,
     may_leave_unsolved: bool = False,
 ) -> Bound:
+    # T-Call; "Calling convention: call by copy in/copy out"
     if signature.result is UNKNOWN or any(each.type is UNKNOWN for each in signature.parameters):
         raise already_reported()
-    placed = place(signature, nodes, span)
+    placed = by_position(signature, nodes, span)
     given = {
         position: _argument(node, signature.parameters[position], scope)
         for position, node in placed.items()
@@ -155,10 +155,11 @@ def _argument(node: ast.Argument, parameter: Parameter, scope: Scope) -> ir.Expr
 
 
 def _default(parameter: Parameter, signature: Signature, span: Span, scope: Scope) -> ir.Expression:
+    # "Optional parameters"
     if parameter.default is None:
         return ir.Omitted(type=DONT_CARE, span=span)
     # Names mean what they did at the declaration, but an instance belongs to the caller.
-    caller = scope.place._replace(position=signature.scope.place.position, routine=None)
+    caller = scope.context._replace(position=signature.scope.context.position, routine=None)
     value = expressions.infer(parameter.default, signature.scope.nested(caller))
     value.span = span
     return value
@@ -195,6 +196,7 @@ def _infer(
 
     This only gathers evidence. An argument that conflicts with it fails when it is passed.
     """
+    # "Type specialization"
     variables = signature.type_parameters
     if explicit and len(explicit) != len(variables):
         expected = counted(len(variables), "type argument")
@@ -229,10 +231,10 @@ def _learn(
     pairs: list[tuple[ir.Type, ir.Expression]], unifier: "generics.Unifier", scope: Scope
 ) -> None:
     """Arguments that could be converted implicitly have their say after the others."""
-    for expected, value in sorted(pairs, key=lambda pair: _pliancy(pair[1])):
+    for expected, value in sorted(pairs, key=lambda pair: _convertibility(pair[1])):
         expected = unifier.follow(expected)
         match value, expected:
-            case _, TypeVariable() if _pliancy(value):
+            case _, TypeVariable() if _convertibility(value):
                 if unifier.is_unsolved(expected):
                     unifier.unify(expected, _own_type(value, scope))
             case ListLiteral(items), ir.ListType(element):
@@ -244,16 +246,19 @@ def _learn(
                 common = [name for name in fields if name in members]
                 _learn([(members[name].type, fields[name]) for name in common], unifier, scope)
             case _:
-                if isinstance(value, Blueprint):
+                if isinstance(value, UnsolvedInstance):
                     unifier.flexible.update(value.unsolved)
-                if not unifier.unify(expected, value.type) and not _pliancy(value):
+                if not unifier.unify(expected, value.type) and not _convertibility(value):
                     raise conversions.mismatch(value, unifier.resolve(expected))
 
 
-def _pliancy(value: ir.Expression) -> int:
+def _convertibility(value: ir.Expression) -> int:
+    """The more types a value converts to, the less it says about a type argument."""
     if value.type is ir.INTEGER:
         return 3
-    return 2 if value.type is UNTYPED else int(is_serializable_enum(value.type))
+    if value.type is UNTYPED:
+        return 2
+    return 1 if is_serializable_enum(value.type) else 0
 
 
 def _own_type(value: ir.Expression, scope: Scope) -> ir.Type:

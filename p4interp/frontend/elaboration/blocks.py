@@ -1,5 +1,7 @@
 """Parsers, controls and packages: their types, and the body that each instance has."""
 
+from typing import assert_never
+
 from p4interp import ir
 from p4interp.frontend.elaboration import (
     generics,
@@ -11,13 +13,14 @@ from p4interp.frontend.elaboration import (
     tables,
     type_declarations,
 )
+from p4interp.frontend.elaboration.interim import Instance
 from p4interp.frontend.elaboration.scope import Scope
-from p4interp.frontend.elaboration.terms import Instance
 from p4interp.frontend.elaboration.types import BlockType, Parameter, Signature, Template
 from p4interp.frontend.syntax import ast
 
 
 def block_type(node: ast.BlockType, scope: Scope) -> Template:
+    # "Parser and control blocks types"
     template, inner = type_declarations.template(node.keyword, node, scope)
     if node.keyword == "package":
         declared = signatures.parameters(node.parameters, "package", inner, node.type_parameters)
@@ -29,6 +32,7 @@ def block_type(node: ast.BlockType, scope: Scope) -> Template:
 
 def definition(node: ast.Parser | ast.Control, scope: Scope) -> Template:
     """Checks the body at once, since the program may never instantiate it."""
+    # T-CtrlDecl, E-CtrlDecl; "Control blocks"
     head = node.head
     template, inner = type_declarations.template(head.keyword, head, scope)
     template.definition = node
@@ -39,15 +43,16 @@ def definition(node: ast.Parser | ast.Control, scope: Scope) -> Template:
     template.constructors.append(_constructor(template, declared, inner))
     [apply] = template.methods["apply"]
     takes_constants = any(map(signatures.takes_constant, apply.parameters))
-    is_abstract = bool(template.variables or declared) or takes_constants
-    checking = scope.nested(scope.place._replace(is_abstract=is_abstract))
+    is_trial = bool(template.variables or declared) or takes_constants
+    checking = scope.nested(scope.context._replace(is_trial=is_trial))
     checked = body(BlockType(template, template.variables), {}, checking)
     template.is_sound = scope.report.failures == failures
-    template.spare = None if is_abstract else checked
+    template.unused_instance = None if is_trial else checked
     return template
 
 
 def _constructor(template: Template, declared: tuple[Parameter, ...], scope: Scope) -> Signature:
+    # TyS-Ctor, TyE-Ctor; "Constructor invocations"
     return Signature(template.name, template.variables, declared, ir.VOID, template.span, scope)
 
 
@@ -68,8 +73,10 @@ def body(
     template, node = block.template, block.template.definition
     assert node is not None
     members: list[ir.Declaration] = []
-    place = outer.place._replace(members=members)
-    scope = outer.nested(place._replace(block="parser" if template.kind == "parser" else "control"))
+    context = outer.context._replace(members=members)
+    scope = outer.nested(
+        context._replace(block="parser" if template.kind == "parser" else "control")
+    )
     for variable, argument in template.bindings(block.arguments).items():
         scope.define(variable.name, argument, template.span)
     declared = generics.apply_signature(block, template.span).parameters
@@ -96,6 +103,7 @@ def body(
 def _bind_constructor_parameters(
     block: BlockType, values: dict[str, ir.Expression], scope: Scope
 ) -> None:
+    # "Parameterization"
     template = block.template
     bindings = template.bindings(block.arguments)
     constructor = generics.substitute_signature(template.constructors[0], bindings, template.span)
@@ -132,4 +140,6 @@ def _locals(node: ast.Parser | ast.Control, scope: Scope) -> tuple[ir.Statement,
                 scope.declare(local.name, tables.table(local, scope))
             case ast.ValueSet():
                 scope.declare(local.name, parsers.value_set(local, scope))
+            case _:
+                assert_never(local)
     return tuple(declarations)

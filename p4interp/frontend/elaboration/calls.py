@@ -4,19 +4,24 @@ from p4interp import ir
 from p4interp.frontend.elaboration import (
     accesses,
     arguments,
+    built_ins,
     constants,
     conversions,
     expressions,
     generics,
     instances,
-    intrinsics,
     resolution,
     routines,
     signatures,
 )
+from p4interp.frontend.elaboration.interim import (
+    Instance,
+    TableResult,
+    UnsolvedInstance,
+    describe_value,
+)
 from p4interp.frontend.elaboration.problems import problem, quoted
 from p4interp.frontend.elaboration.scope import ActionEntity, Overloads, Scope, describe_entity
-from p4interp.frontend.elaboration.terms import Blueprint, Instance, TableResult, describe_value
 from p4interp.frontend.elaboration.types import (
     DONT_CARE,
     TABLE_RESULT,
@@ -30,6 +35,7 @@ from p4interp.support.diagnostics import Span
 
 
 def call(node: ast.Call, scope: Scope) -> ir.Expression:
+    # T-Call; "Method invocations and function calls"
     match node.callee:
         case ast.Path() as path:
             entity = scope.look_up(path)
@@ -46,13 +52,13 @@ def call(node: ast.Call, scope: Scope) -> ir.Expression:
             return _table(table, name, node, scope)
         case ast.Member(base, name):
             inner = scope
-            if name.text in intrinsics.SIZE_METHODS:
-                inner = scope.nested(scope.place._replace(is_measured=True))
+            if name.text in built_ins.SIZE_METHODS:
+                inner = scope.nested(scope.context._replace(is_measured=True))
             return _method(expressions.infer(base, inner), name, node, scope)
         case ast.TypeMember(type_, name) if name.text == "apply":
             return _direct_application(type_, node, scope)
-        case ast.TypeMember(type_, name) if name.text in intrinsics.SIZE_METHODS:
-            return intrinsics.size(resolution.resolve(type_, scope), name, node, scope)
+        case ast.TypeMember(type_, name) if name.text in built_ins.SIZE_METHODS:
+            return built_ins.size(resolution.resolve(type_, scope), name, node, scope)
     expressions.infer(node.callee, scope)
     raise problem("not-callable", f"{quoted(node.callee.span)} cannot be called", node.callee.span)
 
@@ -85,8 +91,9 @@ def _bind(signature: Signature, node: ast.Call, scope: Scope) -> "arguments.Boun
 
 
 def _action(entity: ActionEntity, node: ast.Call, scope: Scope) -> ir.Call:
-    if scope.place.block == "parser" or scope.place.routine == "function":
-        message = f"an action cannot be called from a {scope.place.routine or 'parser'}"
+    # T-Call; "Invoking actions"
+    if scope.context.block == "parser" or scope.context.routine == "function":
+        message = f"an action cannot be called from a {scope.context.routine or 'parser'}"
         raise problem("not-allowed-here", message, node.span)
     explicit = [resolution.resolve(each, scope) for each in node.type_arguments]
     bound = arguments.bind(entity.signature, explicit, node.arguments, node.span, scope)
@@ -99,13 +106,14 @@ def _function(overloads: Overloads, node: ast.Call, scope: Scope) -> ir.Expressi
     function = visible[chosen]
     bound = _bind(function.signature, node, scope)
     if function.definition is None:
-        special = intrinsics.core_function(bound, node.span, scope)
+        special = built_ins.core_function(bound, node.span, scope)
         return special or _extern_call(None, bound, node.span)
     callee = routines.specialise(function, bound, node.span, scope)
     return ir.Call(callee, bound.arguments, bound.order, type=callee.result, span=node.span)
 
 
 def _method(receiver: ir.Expression, name: ast.Name, node: ast.Call, scope: Scope) -> ir.Expression:
+    # T-Call; "Operations on extern objects"
     if isinstance(receiver.type, BlockType):
         if name.text != "apply" or receiver.type.template.kind == "package":
             raise accesses.unknown_member(
@@ -113,7 +121,7 @@ def _method(receiver: ir.Expression, name: ast.Name, node: ast.Call, scope: Scop
             )
         return _apply(receiver, node, scope)
     if not isinstance(receiver.type, ir.ExternType):
-        return intrinsics.method(conversions.settle(receiver, scope), name, node, scope)
+        return built_ins.method(conversions.settle(receiver, scope), name, node, scope)
     template = scope.run.templates[receiver.type.name]
     if name.text not in template.methods:
         raise accesses.unknown_member(receiver.type, name, template.methods, "method")
@@ -121,7 +129,7 @@ def _method(receiver: ir.Expression, name: ast.Name, node: ast.Call, scope: Scop
     signature = overloads[arguments.choose(overloads, node.arguments, node.span)]
     bindings = template.bindings(receiver.type.arguments)
     bound = _bind(generics.substitute_signature(signature, bindings, node.span), node, scope)
-    special = intrinsics.packet_method(template.name, bound, node.span, scope)
+    special = built_ins.packet_method(template.name, bound, node.span, scope)
     return special or _extern_call(receiver, bound, node.span)
 
 
@@ -143,17 +151,19 @@ def _extern_call(
 
 
 def _table(table: ir.Table, name: ast.Name, node: ast.Call, scope: Scope) -> TableResult:
+    # TS-TblCall; "Match-action unit invocation"
     if name.text != "apply":
         message = f"a table has no method `{name.text}`"
         raise problem("unknown-member", message, name.span, "its only method is `apply`")
-    intrinsics.require_no_arguments(name, node)
-    if scope.place.routine:
+    built_ins.require_no_arguments(name, node)
+    if scope.context.routine:
         message = f"a table cannot be applied in {_routine(scope)}"
         raise problem("not-allowed-here", message, node.span)
     return TableResult(table, type=TABLE_RESULT, span=node.span)
 
 
 def _direct_application(type_: ast.Type, node: ast.Call, scope: Scope) -> ir.Expression:
+    # "Direct type invocation"
     created = instances.construct(type_, [], node.span, scope)
     if not isinstance(created.type, BlockType) or created.type.template.kind == "package":
         message = f"{describe(created.type)} is neither a parser nor a control"
@@ -162,16 +172,19 @@ def _direct_application(type_: ast.Type, node: ast.Call, scope: Scope) -> ir.Exp
 
 
 def _apply(receiver: ir.Expression, node: ast.Call, scope: Scope) -> ir.Call:
+    # T-Call; "Invoking controls"
     block = receiver.type
     assert isinstance(block, BlockType)
     kind = block.template.kind
-    if scope.place.routine or scope.place.block != kind:
+    if scope.context.routine or scope.context.block != kind:
         where = (
-            _routine(scope) if scope.place.routine else f"a {scope.place.block or 'declaration'}"
+            _routine(scope)
+            if scope.context.routine
+            else f"a {scope.context.block or 'declaration'}"
         )
         raise problem("not-allowed-here", f"a {kind} cannot be applied in {where}", node.span)
     signature = generics.apply_signature(block, node.span)._replace(name=block.name)
-    if isinstance(receiver, Blueprint):
+    if isinstance(receiver, UnsolvedInstance):
         bound = _bind(signature._replace(type_parameters=receiver.unsolved), node, scope)
         bindings = dict(zip(receiver.unsolved, bound.type_arguments, strict=True))
         solved = generics.substitute(block, bindings, node.span, scope.run)
@@ -180,13 +193,13 @@ def _apply(receiver: ir.Expression, node: ast.Call, scope: Scope) -> ir.Call:
         bound = _bind(signature, node, scope)
     declared = receiver.declaration if isinstance(receiver, Instance) else None
     callee: ir.Routine = (
-        declared if isinstance(declared, ir.Routine) else instances.hollow(block, node.span)
+        declared if isinstance(declared, ir.Routine) else instances.placeholder(block, node.span)
     )
     instances.adopt(callee, callee.name, scope)
-    if callee in scope.run.unapplied and not scope.place.is_abstract:
+    if callee in scope.run.unapplied and not scope.context.is_trial:
         callee = instances.with_constants(callee, bound.arguments, node.span, scope)
     return ir.Call(callee, bound.arguments, bound.order, type=ir.VOID, span=node.span)
 
 
 def _routine(scope: Scope) -> str:
-    return "an action" if scope.place.routine == "action" else "a function"
+    return "an action" if scope.context.routine == "action" else "a function"

@@ -8,15 +8,11 @@ from collections.abc import Iterator
 
 from p4interp import ir
 from p4interp.frontend.elaboration import expressions
+from p4interp.frontend.elaboration.folding import integer_of
+from p4interp.frontend.elaboration.interim import Effect, TableResult, describe_value
 from p4interp.frontend.elaboration.problems import problem, quoted
 from p4interp.frontend.elaboration.scope import Scope
-from p4interp.frontend.elaboration.terms import (
-    Effect,
-    TableResult,
-    describe_value,
-    integer_of,
-    subterms,
-)
+from p4interp.frontend.elaboration.subexpressions import subexpressions
 from p4interp.frontend.elaboration.types import is_number, is_serializable_enum
 from p4interp.frontend.syntax import ast
 from p4interp.support.diagnostics import P4Error, Span
@@ -25,7 +21,8 @@ _NEVER_KNOWN = (ir.Call, ir.ApplyTable, ir.Lookahead, ir.PacketLength, Effect, T
 
 
 def is_known(expression: ir.Expression, scope: Scope) -> bool:
-    return all(_keeps_known(each, scope) for each in subterms(expression))
+    # "Compile-time known and local compile-time known values"
+    return all(_keeps_known(each, scope) for each in subexpressions(expression))
 
 
 def _keeps_known(expression: ir.Expression, scope: Scope) -> bool:
@@ -46,13 +43,14 @@ def require_known(expression: ir.Expression, scope: Scope, role: str) -> None:
 def passes_for_known(expression: ir.Expression, scope: Scope) -> bool:
     """Like `is_known`, but p4c also lets the data of an action through."""
     return all(
-        _keeps_known(each, scope) or _is_action_data(each, scope) for each in subterms(expression)
+        _keeps_known(each, scope) or _is_action_data(each, scope)
+        for each in subexpressions(expression)
     )
 
 
 def require_constant_argument(expression: ir.Expression, scope: Scope, role: str) -> None:
     """For a parameter without a direction, p4c also takes action data and `@pure` functions."""
-    for each in subterms(expression):
+    for each in subexpressions(expression):
         if not (_keeps_known(each, scope) or _is_action_data(each, scope) or _is_pure_call(each)):
             raise _not_known(expression, role)
 
@@ -69,7 +67,7 @@ def _is_pure_call(expression: ir.Expression) -> bool:
 
 def parameters_behind(expression: ir.Expression, scope: Scope) -> Iterator[Span]:
     """The parameters without a direction that a known value depends on."""
-    for each in subterms(expression):
+    for each in subexpressions(expression):
         if isinstance(each, ir.Read):
             yield from scope.run.known[each.variable]
 
@@ -78,7 +76,7 @@ def evaluated(expression: ir.Expression, scope: Scope, role: str) -> ir.Constant
     """None if the value awaits the arguments of an instance or a call."""
     if isinstance(expression, ir.Constant):
         return expression
-    if scope.place.is_abstract and is_known(expression, scope):
+    if scope.context.is_trial and is_known(expression, scope):
         scope.run.awaited.update(parameters_behind(expression, scope))
         return None
     raise _not_known(expression, role, scope)
@@ -119,6 +117,6 @@ def require_integer(expression: ir.Expression, role: str) -> None:
 def _not_known(expression: ir.Expression, role: str, scope: Scope | None = None) -> P4Error:
     message = f"{role} must be known at compile time, and {quoted(expression.span)} is not"
     hint = None
-    if scope and any(_is_action_data(each, scope) for each in subterms(expression)):
+    if scope and any(_is_action_data(each, scope) for each in subexpressions(expression)):
         hint = "the data of an action comes from a table's entry, at run time"
     return problem("not-constant", message, expression.span, hint)

@@ -4,6 +4,15 @@ from itertools import repeat
 
 from p4interp import ir
 from p4interp.frontend.elaboration import generics, instances
+from p4interp.frontend.elaboration.folding import aggregate, constant, evaluation_order, integer_of
+from p4interp.frontend.elaboration.interim import (
+    DefaultLiteral,
+    InvalidLiteral,
+    ListLiteral,
+    StructLiteral,
+    UnsolvedInstance,
+    describe_value,
+)
 from p4interp.frontend.elaboration.problems import (
     already_reported,
     counted,
@@ -12,18 +21,6 @@ from p4interp.frontend.elaboration.problems import (
     problem,
 )
 from p4interp.frontend.elaboration.scope import Scope
-from p4interp.frontend.elaboration.terms import (
-    Blueprint,
-    DefaultLiteral,
-    InvalidLiteral,
-    ListLiteral,
-    StructLiteral,
-    aggregate,
-    constant,
-    describe_value,
-    evaluation_order,
-    integer_of,
-)
 from p4interp.frontend.elaboration.types import (
     BIT,
     DONT_CARE,
@@ -45,6 +42,7 @@ from p4interp.support.diagnostics.suggest import suggest
 
 def coerce(value: ir.Expression, target: ir.Type, scope: Scope) -> ir.Expression:
     """`value` as it is assigned to, or passed for, something of type `target`."""
+    # "Implicit casts"
     source = value.type
     if source == target and source is not ir.VOID:
         return value
@@ -60,7 +58,7 @@ def coerce(value: ir.Expression, target: ir.Type, scope: Scope) -> ir.Expression
         return convert(value, target)
     if is_serializable_enum(source) and source.underlying == target:
         return convert(value, target)
-    if isinstance(value, Blueprint):
+    if isinstance(value, UnsolvedInstance):
         return instances.complete(value, target, scope)
     if source is not ir.VOID and generics.are_compatible(target, source, value.span, scope.run):
         return value
@@ -129,6 +127,7 @@ def as_number(value: ir.Expression) -> ir.Expression:
 
 
 def cast(value: ir.Expression, target: ir.Type, span: Span, scope: Scope) -> ir.Expression:
+    # T-Cast; "Explicit casts"
     source = value.type
     if source is UNTYPED:
         if isinstance(value, ListLiteral) and isinstance(target, ir.ListType):
@@ -182,6 +181,7 @@ def _give_type(value: ir.Expression, target: ir.Type, scope: Scope) -> ir.Expres
 
 
 def _from_list(value: ListLiteral, target: ir.Type, scope: Scope) -> ir.Expression:
+    # "Operations on tuple expressions"
     types, given = ir.component_types(target), len(value.items)
     if given > len(types) or (given < len(types) and not value.has_dots):
         message = f"{describe(target)} takes {counted(len(types), 'value')}, not {given}"
@@ -194,6 +194,7 @@ def _from_list(value: ListLiteral, target: ir.Type, scope: Scope) -> ir.Expressi
 
 
 def _typed_list(value: ListLiteral, target: ir.ListType, scope: Scope) -> ir.Expression:
+    # "Operations on lists"
     if value.has_dots:
         raise problem("component-count", "a `list` has no length for `...` to fill", value.span)
     parts = tuple(coerce(item, target.element, scope) for item in value.items)
@@ -201,6 +202,7 @@ def _typed_list(value: ListLiteral, target: ir.ListType, scope: Scope) -> ir.Exp
 
 
 def _from_fields(value: StructLiteral, target: ir.RecordType, scope: Scope) -> ir.Expression:
+    # T-Record; "Operations on structure-valued expressions"
     for name, given in value.fields.items():
         if name not in target.fields:
             message = f"{describe(target)} has no field `{name}`"
@@ -224,6 +226,7 @@ def _from_fields(value: StructLiteral, target: ir.RecordType, scope: Scope) -> i
 
 
 def default_value(type_: ir.Type, span: Span, scope: Scope) -> ir.Constant:
+    # "Default values"
     return constant(scope.run.once("default", type_, lambda: _default(type_, span)), type_, span)
 
 
@@ -238,7 +241,7 @@ def _default(type_: ir.Type, span: Span) -> ir.Value:
 def settle(value: ir.Expression, scope: Scope) -> ir.Expression:
     """`value` where no type is expected of it. A list is then a tuple."""
     match value:
-        case Blueprint():
+        case UnsolvedInstance():
             return instances.complete(value, value.type, scope)
         case _ if value.type is not UNTYPED:
             return value
@@ -271,6 +274,7 @@ def balance(
     left: ir.Expression, right: ir.Expression, scope: Scope
 ) -> tuple[ir.Expression, ir.Expression]:
     """Two expressions brought to one type: the operands of `==`, or the branches of `?:`."""
+    # "Implicit casts"
     if left.type is UNTYPED and right.type is UNTYPED:
         match left, right:
             case ListLiteral(lefts, False), ListLiteral(rights, False) if len(lefts) == len(rights):

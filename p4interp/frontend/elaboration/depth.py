@@ -23,8 +23,8 @@ def _height(routine: ir.Routine, heights: dict[ir.Declaration, int]) -> int:
         for node in level:
             for callee in _callees(node):
                 height = max(height, through := depth + heights.get(callee, 0))
-                if through > limits.CALL_DEPTH:
-                    message = f"this call nests too deeply (the limit is {limits.CALL_DEPTH:,})"
+                if through > limits.MAX_CALL_DEPTH:
+                    message = f"this call nests too deeply (the limit is {limits.MAX_CALL_DEPTH:,})"
                     raise problem("limit-exceeded", message, node.span)
     return height
 

@@ -3,9 +3,9 @@
 from p4interp import ir
 from p4interp.frontend.elaboration import annotations, constants, expressions, keysets, limits
 from p4interp.frontend.elaboration.action_lists import ActionList
+from p4interp.frontend.elaboration.folding import integer_of
 from p4interp.frontend.elaboration.problems import number, problem
 from p4interp.frontend.elaboration.scope import Scope
-from p4interp.frontend.elaboration.terms import integer_of
 from p4interp.frontend.syntax import ast
 from p4interp.support.diagnostics import Label, P4Error, Span
 
@@ -13,6 +13,7 @@ _WITHOUT_PRIORITIES = ("exact", "lpm")
 
 
 def fill(table: ir.Table, node: ast.EntriesProperty, actions: ActionList, scope: Scope) -> None:
+    # "Entries"
     annotations.convert(node.annotations, scope)
     table.has_constant_entries = node.is_const
     if node.entries and not table.keys:
@@ -23,7 +24,7 @@ def fill(table: ir.Table, node: ast.EntriesProperty, actions: ActionList, scope:
     for entry in node.entries:
         with scope.report:
             checked.append(_entry(entry, table, actions, scope))
-    if scope.report.failures == failures and not scope.place.is_abstract:
+    if scope.report.failures == failures and not scope.context.is_trial:
         if all(key.match_kind == "exact" for key in table.keys):
             _require_distinct_keys(checked)
         table.entries = _with_priorities(checked, table)
@@ -38,8 +39,8 @@ def _entry(node: ast.Entry, table: ir.Table, actions: ActionList, scope: Scope) 
         assert not isinstance(pattern, ir.InValueSet), "only parsers have value sets"
         for operand in pattern[1:]:
             constants.evaluated(operand, scope, "the key of an entry")
-        if obstacle := _obstacle(pattern, table.keys[pattern.key]):
-            scope.run.obstacles.append((table, obstacle))
+        if error := _unsuited(pattern, table.keys[pattern.key]):
+            scope.run.deferred_errors.append((table, error))
     reference = node.action
     choice = actions.choose(
         reference.action, reference.arguments or [], reference.span, "defaultonly"
@@ -52,7 +53,7 @@ def _entry(node: ast.Entry, table: ir.Table, actions: ActionList, scope: Scope) 
     return ir.TableEntry(patterns, choice, node.span, priority, is_constant, notes)
 
 
-def _obstacle(pattern: ir.Equals | ir.Masked | ir.InRange, key: ir.Key) -> P4Error | None:
+def _unsuited(pattern: ir.Equals | ir.Masked | ir.InRange, key: ir.Key) -> P4Error | None:
     """The rules for the match kinds of core.p4 and P4Runtime. Others are the architecture's."""
     kind = key.match_kind
     match pattern:
@@ -85,6 +86,7 @@ def _require_distinct_keys(entries: list[ir.TableEntry]) -> None:
 
 def _with_priorities(entries: list[ir.TableEntry], table: ir.Table) -> tuple[ir.TableEntry, ...]:
     """An entry that states no priority ranks one `priority_delta` below the one before it."""
+    # "Entry priorities"
     stated = table.properties.pop("priority_delta", None)
     delta = 1 if stated is None else constants.integer(stated, "`priority_delta`")
     if stated is not None and delta == 0:
@@ -106,8 +108,8 @@ def _with_priorities(entries: list[ir.TableEntry], table: ir.Table) -> tuple[ir.
     for entry in entries:
         following = priority + (-delta if table.largest_priority_wins else delta)
         priority = following if entry.priority is None else entry.priority
-        if not 0 <= priority <= limits.PRIORITY:
-            message = f"the priorities of this table must lie between 0 and {limits.PRIORITY:,}"
+        if not 0 <= priority <= limits.MAX_PRIORITY:
+            message = f"the priorities of this table must lie between 0 and {limits.MAX_PRIORITY:,}"
             label = Label(entry.span, f"this entry's is {number(priority)}")
             raise problem("invalid-priority", message, table.span, None, label)
         ranked.append(entry._replace(priority=priority))

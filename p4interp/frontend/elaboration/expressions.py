@@ -1,6 +1,7 @@
 """Finding the type of an expression."""
 
 from copy import copy
+from typing import assert_never
 
 from p4interp import ir
 from p4interp.frontend.elaboration import (
@@ -11,15 +12,15 @@ from p4interp.frontend.elaboration import (
     operators,
     resolution,
 )
-from p4interp.frontend.elaboration.problems import problem, quoted
-from p4interp.frontend.elaboration.scope import Scope, describe_entity, require_distinct
-from p4interp.frontend.elaboration.terms import (
+from p4interp.frontend.elaboration.folding import constant
+from p4interp.frontend.elaboration.interim import (
     DefaultLiteral,
     InvalidLiteral,
     ListLiteral,
     StructLiteral,
-    constant,
 )
+from p4interp.frontend.elaboration.problems import problem, quoted
+from p4interp.frontend.elaboration.scope import Scope, describe_entity, require_distinct
 from p4interp.frontend.elaboration.types import UNTYPED
 from p4interp.frontend.syntax import ast
 
@@ -30,7 +31,7 @@ def check(node: ast.Expression, expected: ir.Type, scope: Scope) -> ir.Expressio
 
 def infer(node: ast.Expression, scope: Scope) -> ir.Expression:
     """The result may be `UNTYPED`, for the caller to `coerce` or to `settle`."""
-    if scope.place.copy_depth:
+    if scope.context.copy_depth:
         scope.run.copied_nodes += 1
     span = node.span
     match node:
@@ -59,9 +60,9 @@ def infer(node: ast.Expression, scope: Scope) -> ir.Expression:
             choice = check(condition, ir.BOOL, scope)
             branches = infer(then, scope), infer(otherwise, scope)
             return operators.conditional(choice, *branches, span, scope)
-        case ast.Boolean(truth):
+        case ast.Boolean(truth):  # T-Bool; "Boolean literals"
             return constant(truth, ir.BOOL, span)
-        case ast.String(text):
+        case ast.String(text):  # "String literals"
             return constant(text, ir.STRING, span)
         case ast.TypeMember():
             return accesses.enum_member(node, scope)
@@ -71,20 +72,23 @@ def infer(node: ast.Expression, scope: Scope) -> ir.Expression:
             require_distinct((field.name for field in fields), scope)
             values = {field.name.text: infer(field.value, scope) for field in fields}
             return StructLiteral(values, has_dots, type=UNTYPED, span=span)
-        case ast.Invalid():
+        case ast.Invalid():  # "Operations on headers"
             return InvalidLiteral(type=UNTYPED, span=span)
-        case ast.Dots():
+        case ast.Dots():  # "Initializing with default values"
             return DefaultLiteral(type=UNTYPED, span=span)
         case ast.Construction():
             return instances.construction(node, scope)
-        case ast.This():
-            if scope.place.this is None:
+        case ast.This():  # "Instantiating objects with abstract methods"
+            if scope.context.this is None:
                 message = "`this` can only be used in the body of an abstract method"
                 raise problem("not-allowed-here", message, span)
-            return constant(scope.place.this.value, scope.place.this.type, span)
+            return constant(scope.context.this.value, scope.context.this.type, span)
+        case _:
+            assert_never(node)
 
 
 def _path(node: ast.Path, scope: Scope) -> ir.Expression:
+    # T-Var, T-Var-Const; "Name resolution"
     entity = scope.look_up(node)
     if isinstance(entity, ir.Variable):
         return ir.Read(entity, type=entity.type, span=node.span)
@@ -99,6 +103,7 @@ def _path(node: ast.Path, scope: Scope) -> ir.Expression:
 
 
 def _integer(node: ast.Integer, scope: Scope) -> ir.Expression:
+    # T-Bit, T-Integer; "Integer literal types"
     exact = operators.bounded(node.value, node.span)
     if node.width is None:
         return exact
@@ -120,6 +125,7 @@ def _binary(node: ast.Binary, scope: Scope) -> ir.Expression:
 
 
 def _list(node: ast.ListExpression, scope: Scope) -> ListLiteral:
+    # "Operations on tuple expressions"
     has_dots = bool(node.items) and isinstance(node.items[-1], ast.Dots)
     items = node.items[:-1] if has_dots else node.items
     for item in items:
@@ -131,6 +137,7 @@ def _list(node: ast.ListExpression, scope: Scope) -> ListLiteral:
 
 def require_lvalue(node: ast.Expression, target: ir.Expression, scope: Scope) -> None:
     """`target` is `node`, checked. Folding may have made `(T)x` or `true ? x : y` look like `x`."""
+    # "L-values"
     written = node
     while isinstance(written, ast.Member | ast.Index | ast.Slice | ast.OffsetSlice):
         written = written.base

@@ -28,6 +28,7 @@ _RECORD_CLASSES = {"header": ir.HeaderType, "header_union": ir.UnionType, "struc
 
 def specialise(template: Template, arguments: tuple[ir.Type, ...], span: Span) -> ir.Type:
     """The one object for a declared type with these arguments."""
+    # "Type specialization"
     if arguments not in template.specialised:
         built = _build(template, arguments, span)
         template.specialised[arguments] = within_limits(built, span, template.scope.run)
@@ -59,12 +60,12 @@ def _build(template: Template, arguments: tuple[ir.Type, ...], span: Span) -> ir
 
 def within_limits(type_: ir.Type, span: Span, run: Run) -> ir.Type:
     extent = _extent(type_, run)
-    if extent.parts > limits.TYPE_PARTS:
-        message = f"this type has more than {limits.TYPE_PARTS:,} parts"
-    elif extent.spelling > limits.TYPE_SPELLING:
-        message = f"this type is written with more than {limits.TYPE_SPELLING:,} others"
-    elif extent.depth > limits.TYPE_DEPTH:
-        message = f"this type is nested more than {limits.TYPE_DEPTH} deep"
+    if extent.parts > limits.MAX_TYPE_PARTS:
+        message = f"this type has more than {limits.MAX_TYPE_PARTS:,} parts"
+    elif extent.spelling > limits.MAX_TYPE_SPELLING:
+        message = f"this type is written with more than {limits.MAX_TYPE_SPELLING:,} others"
+    elif extent.depth > limits.MAX_TYPE_DEPTH:
+        message = f"this type is nested more than {limits.MAX_TYPE_DEPTH} deep"
     else:
         return type_
     raise problem("limit-exceeded", message, span)

@@ -16,15 +16,17 @@ from p4interp.frontend.elaboration import (
     routines,
     signatures,
 )
+from p4interp.frontend.elaboration.folding import constant
+from p4interp.frontend.elaboration.interim import Instance, UnsolvedInstance
 from p4interp.frontend.elaboration.problems import declared_here, problem, quoted
 from p4interp.frontend.elaboration.scope import Scope, Unapplied
-from p4interp.frontend.elaboration.terms import Blueprint, Instance, constant
 from p4interp.frontend.elaboration.types import DONT_CARE, BlockType, Parameter, Template, mentioned
 from p4interp.frontend.syntax import ast
 from p4interp.support.diagnostics import Span
 
 
 def instantiation(node: ast.Instantiation, scope: Scope) -> ir.Expression:
+    # Type-Inst, E-Inst; "Instantiations"
     notes = annotations.convert(node.annotations, scope)
     name = annotations.local_name(node.name.text, notes)
     return _declared(node, node.type, name, notes, scope)
@@ -65,15 +67,17 @@ def _array(
 
 
 def _check_placement(declaration: ir.Declaration, span: Span, scope: Scope) -> None:
+    # "Restrictions on compile time and run time calls"
     kind = type(declaration).__name__.lower()
-    block = scope.place.block
+    block = scope.context.block
     if not isinstance(declaration, ir.ExternInstance) and kind != (block or "package"):
         where = f"in a {block}" if block else "at the top level"
         raise problem("not-allowed-here", f"a {kind} cannot be instantiated {where}", span)
 
 
 def construction(node: ast.Construction, scope: Scope) -> ir.Expression:
-    if scope.place.routine:
+    # "Constructor invocations"
+    if scope.context.routine:
         message = "an action or a function cannot make an instance"
         raise problem("not-allowed-here", message, node.span)
     value = construct(node.type, node.arguments, node.span, scope)
@@ -94,7 +98,7 @@ def adopt(declaration: ir.Declaration, name: str, scope: Scope) -> None:
     if declaration in scope.run.anonymous:
         scope.run.anonymous.remove(declaration)
         declaration.name = name
-        scope.place.members.append(declaration)
+        scope.context.members.append(declaration)
 
 
 def construct(
@@ -120,7 +124,7 @@ def construct(
             if not isinstance(value, Instance):
                 constants.evaluated(value, scope, "the argument of a constructor")
     if bound.unsolved:
-        return Blueprint(created, values, bound.unsolved, type=created, span=span)
+        return UnsolvedInstance(created, values, bound.unsolved, type=created, span=span)
     if template.kind != "package":
         return _block(created, values, span, scope)
     name = template.name
@@ -206,37 +210,37 @@ def _store(
             owner.arguments[name] = value.declaration
         elif isinstance(value, ir.Constant):
             owner.arguments[name] = value
-        elif not scope.place.is_abstract:
+        elif not scope.context.is_trial:
             message = "only the target's own compiler could evaluate this argument"
-            scope.run.obstacles.append((owner, problem("not-constant", message, value.span)))
+            scope.run.deferred_errors.append((owner, problem("not-constant", message, value.span)))
 
 
-def complete(blueprint: Blueprint, expected: ir.Type, scope: Scope) -> Instance:
+def complete(instance: UnsolvedInstance, expected: ir.Type, scope: Scope) -> Instance:
     """The instance, once its use tells the missing type arguments."""
-    unifier = generics.Unifier(blueprint.unsolved, blueprint.span, scope.run)
-    if not unifier.unify(blueprint.block, expected):
-        raise conversions.mismatch(blueprint, expected)
-    parameters = generics.apply_signature(blueprint.block, blueprint.span).parameters
-    for variable in filter(unifier.is_unsolved, blueprint.unsolved):
+    unifier = generics.Unifier(instance.unsolved, instance.span, scope.run)
+    if not unifier.unify(instance.block, expected):
+        raise conversions.mismatch(instance, expected)
+    parameters = generics.apply_signature(instance.block, instance.span).parameters
+    for variable in filter(unifier.is_unsolved, instance.unsolved):
         if any(variable in mentioned(parameter.type) for parameter in parameters):
-            raise arguments.cannot_infer(variable, blueprint.block.name, blueprint.span)
+            raise arguments.cannot_infer(variable, instance.block.name, instance.span)
         unifier.solve(variable, DONT_CARE)
-    block = unifier.resolve(blueprint.block)
+    block = unifier.resolve(instance.block)
     assert isinstance(block, BlockType)
-    return _block(block, blueprint.arguments, blueprint.span, scope)
+    return _block(block, instance.arguments, instance.span, scope)
 
 
 def _block(
     block: BlockType, values: dict[str, ir.Expression], span: Span, scope: Scope
 ) -> Instance:
     template = block.template
-    if scope.place.is_abstract or not template.is_sound:
-        declaration = hollow(block, span)
+    if scope.context.is_trial or not template.is_sound:
+        declaration = placeholder(block, span)
     elif any(each.span in scope.run.awaited for each in _constant_parameters(block)):
-        declaration = hollow(block, span)
+        declaration = placeholder(block, span)
         scope.run.unapplied[declaration] = Unapplied(block, values)
-    elif template.spare:
-        declaration, template.spare = template.spare, None
+    elif template.unused_instance:
+        declaration, template.unused_instance = template.unused_instance, None
     else:
         declaration = blocks.body(block, values, template.scope.for_copy(scope, span))
     return Instance(_anonymous(declaration, scope), type=block, span=span)
@@ -274,7 +278,7 @@ def with_constants(
             raise problem("not-constant", message, span, hint)
         else:
             unapplied.bodies[key] = body
-            scope.place.members.append(body)
+            scope.context.members.append(body)
     return unapplied.bodies[key]
 
 
@@ -284,7 +288,7 @@ def _has_state(declaration: ir.Declaration) -> bool:
     return isinstance(declaration, ir.Table | ir.ExternInstance | ir.ValueSet)
 
 
-def hollow(block: BlockType, span: Span) -> ir.Parser | ir.Control:
+def placeholder(block: BlockType, span: Span) -> ir.Parser | ir.Control:
     """An instance without a body, for code that is checked but will never run."""
     parameters = signatures.variables(generics.apply_signature(block, span).parameters)
     if block.template.kind == "parser":

@@ -5,9 +5,11 @@ from typing import NamedTuple, TypeAlias
 
 from p4interp import ir
 from p4interp.frontend.elaboration import accesses, conversions, expressions
+from p4interp.frontend.elaboration.folding import constant
+from p4interp.frontend.elaboration.interim import ListLiteral, describe_value
 from p4interp.frontend.elaboration.problems import counted, problem
 from p4interp.frontend.elaboration.scope import Scope
-from p4interp.frontend.elaboration.terms import ListLiteral, constant, contains, describe_value
+from p4interp.frontend.elaboration.subexpressions import contains
 from p4interp.frontend.elaboration.types import describe, is_serializable_enum
 from p4interp.frontend.syntax import ast
 from p4interp.support.diagnostics import P4Error, Span
@@ -65,6 +67,7 @@ def patterns(
 
 
 def _keyset(node: ast.KeySet, keys: Shape, scope: Scope) -> Iterator[ir.Pattern]:
+    # "Operations on sets"
     match node:
         case ast.Default() | ast.DontCare():
             pass

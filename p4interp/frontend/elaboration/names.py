@@ -4,18 +4,19 @@ from collections.abc import Iterable
 
 from p4interp import ir
 from p4interp.frontend.elaboration import annotations, expressions
+from p4interp.frontend.elaboration.folding import integer_of
 from p4interp.frontend.elaboration.problems import problem
 from p4interp.frontend.elaboration.scope import Run, Scope
-from p4interp.frontend.elaboration.terms import integer_of
 from p4interp.frontend.syntax import ast
 from p4interp.support.diagnostics import Label, P4Error
 
 _LITERAL_FORMATS = {2: "#b", 8: "#o", 16: "#x"}
-_LONGEST_DECIMAL = 4096  # In bits.
+_MAX_DECIMAL_WIDTH = 4096  # In bits.
 
 
 def qualify(members: Iterable[ir.Declaration], prefix: str, run: Run) -> None:
     """Puts the names of the enclosing instances in front. A leading dot keeps them away."""
+    # "Computing control-plane names"
     for member in members:
         name = member.name
         member.name = name[1:] if name.startswith(".") else prefix + name
@@ -72,6 +73,7 @@ def _conflict(first: ir.Declaration, second: ir.Declaration) -> P4Error:
 
 
 def key_name(node: ast.Expression, scope: Scope) -> str:
+    # "Keys"
     match node:
         case ast.Member(base, member):
             return _member_name(base, member.text, scope)
@@ -87,7 +89,7 @@ def key_name(node: ast.Expression, scope: Scope) -> str:
     if isinstance(known.type, ir.BitsType) or known.type is ir.INTEGER:
         value = integer_of(known)
         if value is not None:
-            base_ten = "d" if value.bit_length() < _LONGEST_DECIMAL else "#x"
+            base_ten = "d" if value.bit_length() < _MAX_DECIMAL_WIDTH else "#x"
             base_written = node.base if isinstance(node, ast.Integer) else 10
             return format(value, _LITERAL_FORMATS.get(base_written, base_ten))
     if isinstance(node, ast.Path):

@@ -4,9 +4,10 @@ from typing import cast
 
 from p4interp import ir
 from p4interp.frontend.elaboration import constants, conversions, limits, resolution
+from p4interp.frontend.elaboration.folding import constant, integer_of
+from p4interp.frontend.elaboration.interim import StructLiteral, describe_value
 from p4interp.frontend.elaboration.problems import number, problem
 from p4interp.frontend.elaboration.scope import Scope
-from p4interp.frontend.elaboration.terms import StructLiteral, constant, describe_value, integer_of
 from p4interp.frontend.elaboration.types import (
     TABLE_RESULT,
     UNTYPED,
@@ -22,6 +23,7 @@ _ORDERINGS = ("<", "<=", ">", ">=")
 
 
 def unary(symbol: str, operand: ir.Expression, span: Span) -> ir.Expression:
+    # T-UOp; "Expressions"
     if symbol != "!":
         operand = _number(symbol, operand)
     elif operand.type is not ir.BOOL:
@@ -36,6 +38,7 @@ def unary(symbol: str, operand: ir.Expression, span: Span) -> ir.Expression:
 def binary(
     symbol: str, left: ir.Expression, right: ir.Expression, span: Span, scope: Scope
 ) -> ir.Expression:
+    # T-BinOp; "Expressions"
     operator = cast(ir.BinaryOperator, symbol)
     match operator:
         case "==" | "!=":
@@ -61,6 +64,7 @@ def conditional(
     span: Span,
     scope: Scope,
 ) -> ir.Expression:
+    # "Conditional operator"
     if then.type is not UNTYPED or otherwise.type is not UNTYPED:
         then, otherwise = conversions.balance(then, otherwise, scope)
     if then.type in (ir.VOID, TABLE_RESULT):
@@ -77,7 +81,7 @@ def conditional(
 
 def bounded(value: int, span: Span) -> ir.Constant:
     """A constant of type `int`."""
-    if value.bit_length() > limits.WIDTH:
+    if value.bit_length() > limits.MAX_WIDTH:
         raise _too_large(span)
     return constant(value, ir.INTEGER, span)
 
@@ -122,6 +126,7 @@ def _equality(
 def _logical(
     operator: ir.BinaryOperator, left: ir.Expression, right: ir.Expression, span: Span
 ) -> ir.Expression:
+    # T-BinOp; "Expressions on Booleans"
     for operand in left, right:
         if operand.type is not ir.BOOL:
             raise _undefined(operator, operand)
@@ -133,6 +138,7 @@ def _logical(
 def _shift(
     operator: ir.BinaryOperator, left: ir.Expression, right: ir.Expression, span: Span, scope: Scope
 ) -> ir.Expression:
+    # T-BinOp; "A note about shifts"
     right = _number(operator, right)
     amount = integer_of(right)
     is_signed = isinstance(right.type, ir.BitsType) and right.type.signed
@@ -151,16 +157,17 @@ def _shift(
     elif not constants.passes_for_known(right, scope):
         message = "a value without a width cannot be shifted by a variable amount"
         raise problem("cannot-infer", message, span, "give it a width, as in `8w1`")
-    elif operator == "<<" and amount is not None and amount > limits.WIDTH:
+    elif operator == "<<" and amount is not None and amount > limits.MAX_WIDTH:
         raise _too_large(span)
     return _folded(operator, left, right, left.type, span)
 
 
 def _concatenation(left: ir.Expression, right: ir.Expression, span: Span) -> ir.Expression:
+    # T-BinOp; "Concatenation"
     if left.type is ir.STRING and right.type is ir.STRING:
         match left, right:
             case ir.Constant(str(head)), ir.Constant(str(tail)):
-                if 8 * (len(head) + len(tail)) > limits.WIDTH:
+                if 8 * (len(head) + len(tail)) > limits.MAX_WIDTH:
                     raise _too_large(span)
                 return constant(head + tail, ir.STRING, span)
         return ir.Binary("++", left, right, type=ir.STRING, span=span)
@@ -172,6 +179,7 @@ def _concatenation(left: ir.Expression, right: ir.Expression, span: Span) -> ir.
 
 
 def _check_division(symbol: str, dividend: ir.Expression, divisor: ir.Expression) -> None:
+    # "Illegal arithmetic expressions"
     for operand in dividend, divisor:
         is_signed = isinstance(operand.type, ir.ScalarType) and operand.type.signed
         if is_signed or (integer_of(operand) or 0) < 0:
@@ -199,4 +207,4 @@ def _undefined(symbol: str, operand: ir.Expression) -> P4Error:
 
 
 def _too_large(span: Span) -> P4Error:
-    return problem("limit-exceeded", f"this constant has more than {limits.WIDTH:,} bits", span)
+    return problem("limit-exceeded", f"this constant has more than {limits.MAX_WIDTH:,} bits", span)

@@ -22,6 +22,7 @@ _FINAL_STATES = ("accept", "reject")
 
 
 def states(node: ast.Parser, scope: Scope) -> dict[str, ir.State]:
+    # "Parser states"
     failures = scope.report.failures
     for state in node.states:
         if state.name.text in _FINAL_STATES:
@@ -52,6 +53,7 @@ def _can_end(checked: dict[str, ir.State]) -> bool:
 
 
 def _state(node: ast.State, names: dict[str, None], scope: Scope) -> ir.State:
+    # "Transition statements"
     notes = annotations.convert(node.annotations, scope)
     body = ir.Block(statements.sequence(node.statements, scope), span=node.span)
     transition = _jump("reject", node.name.span)
@@ -75,6 +77,7 @@ def _target(name: ast.Name, names: dict[str, None]) -> str:
 
 
 def _select(node: ast.Select, names: dict[str, None], scope: Scope) -> ir.Transition:
+    # "Select expressions"
     keys: list[ir.Expression] = []
     shapes = [keysets.shape(expressions.infer(each, scope), keys, scope) for each in node.subjects]
     cases = []
@@ -86,6 +89,7 @@ def _select(node: ast.Select, names: dict[str, None], scope: Scope) -> ir.Transi
 
 
 def value_set(node: ast.ValueSet, scope: Scope) -> Entity:
+    # "Parser Value Sets"
     with scope.report:
         notes = annotations.convert(node.annotations, scope)
         element = resolution.resolve(node.element, scope)
@@ -93,7 +97,7 @@ def value_set(node: ast.ValueSet, scope: Scope) -> Entity:
         size = constants.natural(expressions.infer(node.size, scope), scope, "the size of a set")
         name = annotations.local_name(node.name.text, notes)
         created = ir.ValueSet(name, fields, size or 0, span=node.name.span, annotations=notes)
-        scope.place.members.append(created)
+        scope.context.members.append(created)
         return created
     return BROKEN
 

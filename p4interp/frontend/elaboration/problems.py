@@ -9,8 +9,8 @@ from types import TracebackType
 from p4interp.frontend.elaboration import limits
 from p4interp.support.diagnostics import Diagnostic, Label, P4Error, Span
 
-_LONGEST_NUMBER_SHOWN = 128  # In bits.
-_LONGEST_TEXT_SHOWN = 60
+_MAX_WIDTH_SHOWN = 128  # In bits.
+_MAX_TEXT_SHOWN = 60
 
 
 class Abandoned(Exception):
@@ -32,7 +32,7 @@ def declared_here(name: str, span: Span) -> Label:
 
 
 def number(value: int) -> str:
-    if value.bit_length() > _LONGEST_NUMBER_SHOWN:
+    if value.bit_length() > _MAX_WIDTH_SHOWN:
         return f"about {'-' if value < 0 else ''}2^{value.bit_length() - 1}"
     return str(value)
 
@@ -44,7 +44,7 @@ def counted(count: int, noun: str) -> str:
 def quoted(span: Span) -> str:
     """Source text for use in a message."""
     text = " ".join(span.source.text[span.start : min(span.end, span.start + 400)].split())
-    return f"`{text}`" if len(text) <= _LONGEST_TEXT_SHOWN else f"`{text[:_LONGEST_TEXT_SHOWN]}…`"
+    return f"`{text}`" if len(text) <= _MAX_TEXT_SHOWN else f"`{text[:_MAX_TEXT_SHOWN]}…`"
 
 
 class Report:
@@ -65,8 +65,8 @@ class Report:
         for diagnostic in error.diagnostics:
             if (diagnostic.code, diagnostic.span) in self._found:
                 continue
-            if self._errors == limits.ERRORS:
-                message = f"checking stopped here, after {limits.ERRORS} errors"
+            if self._errors == limits.MAX_ERRORS:
+                message = f"checking stopped here, after {limits.MAX_ERRORS} errors"
                 diagnostic = Diagnostic("too-many-errors", message, diagnostic.span)
             self._found[diagnostic.code, diagnostic.span] = diagnostic
             self._errors += 1

@@ -1,6 +1,7 @@
 """The top level of a program."""
 
 from contextlib import suppress
+from typing import assert_never
 
 from p4interp import ir
 from p4interp.frontend.elaboration import (
@@ -12,17 +13,17 @@ from p4interp.frontend.elaboration import (
     statements,
     type_declarations,
 )
+from p4interp.frontend.elaboration.interim import Instance
 from p4interp.frontend.elaboration.problems import Abandoned, declared_here, problem
 from p4interp.frontend.elaboration.scope import (
     BROKEN,
+    Context,
     Entity,
     FunctionEntity,
     Overloads,
-    Place,
     Run,
     Scope,
 )
-from p4interp.frontend.elaboration.terms import Instance
 from p4interp.frontend.elaboration.types import Template, is_object
 from p4interp.frontend.syntax import ast
 from p4interp.ir.walk import declarations
@@ -46,7 +47,7 @@ def _program(run: Run) -> ir.Program:
     members: list[ir.Declaration] = []
     for position, node in enumerate(run.declarations):
         try:
-            _declare(node, Scope(run, Place(position, members), run.globals))
+            _declare(node, Scope(run, Context(position, members), run.globals))
         except P4Error as error:
             run.report.add(error)
         except RecursionError:
@@ -62,7 +63,9 @@ def _program(run: Run) -> ir.Program:
     types = {name: type_ for name, entity in entities.items() if (type_ := _data_type(entity))}
     elaborated = ir.Program(_main(run), tuple(members), run.errors, types, constants)
     templates = (entity for entity in entities.values() if isinstance(entity, Template))
-    elaborated.unused_blocks = tuple(each.spare for each in templates if each.spare)
+    elaborated.unused_blocks = tuple(
+        each.unused_instance for each in templates if each.unused_instance
+    )
     names.qualify(elaborated.unused_blocks, "", run)
     if not run.report.failures:
         _check_used(declarations(elaborated), run)
@@ -74,7 +77,7 @@ def _check_used(used: list[ir.Declaration], run: Run) -> None:
     with run.report:
         depth.require_shallow_calls(used)
     known = set(used)
-    for declaration, error in run.obstacles:
+    for declaration, error in run.deferred_errors:
         if declaration in known:
             run.report.add(error)
 
@@ -119,6 +122,8 @@ def _entity(node: _Named | ast.Parser | ast.Control, scope: Scope) -> Entity:
             return blocks.block_type(node, scope)
         case ast.Parser() | ast.Control():
             return blocks.definition(node, scope)
+        case _:
+            assert_never(node)
 
 
 def _declare_function(name: ast.Name, function: FunctionEntity, scope: Scope) -> None:
@@ -127,9 +132,11 @@ def _declare_function(name: ast.Name, function: FunctionEntity, scope: Scope) ->
         scope.declare(name, Overloads([function]))
         return
     overloads = earlier.entity.functions
-    if twin := signatures.twin(function.signature, (each.signature for each in overloads)):
+    if other := signatures.indistinguishable(
+        function.signature, (each.signature for each in overloads)
+    ):
         message = f"no call can tell this `{name.text}` from an earlier one"
-        label = declared_here(name.text, twin.span)
+        label = declared_here(name.text, other.span)
         scope.report.warn("ambiguous-overload", message, name.span, None, label)
     overloads.append(function)
 

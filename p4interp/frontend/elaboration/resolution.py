@@ -1,5 +1,7 @@
 """From a type as it is written to the type that it means."""
 
+from typing import assert_never
+
 from p4interp import ir
 from p4interp.frontend.elaboration import constants, generics, limits
 from p4interp.frontend.elaboration.problems import counted, declared_here, number, problem
@@ -26,37 +28,39 @@ _BASE_TYPES = {
 
 def resolve(node: ast.Type, scope: Scope) -> ir.Type:
     match node:
-        case ast.SizedType(keyword, width):
+        case ast.SizedType(keyword, width):  # TyS-Bit, TyE-Bit; "Integers (signed and unsigned)"
             return sized(keyword, constants.local_integer(width, scope, "a width"), node.span)
-        case ast.NamedType():
+        case ast.NamedType():  # TyS-Var, TyE-Var; "Name resolution"
             return _named(node, scope)
         case ast.BaseType("error"):
             if not scope.run.errors.members:
                 hint = "add `#include <core.p4>`"
                 raise problem("unknown-type", "no `error` is declared", node.span, hint)
             return scope.run.errors
-        case ast.BaseType(keyword):
+        case ast.BaseType(keyword):  # "Base types"
             return _BASE_TYPES[keyword]
         case ast.SpecializedType(base, arguments):
             template = require_generic(scope.look_up_type(base), base, len(arguments))
             resolved = tuple(type_argument(argument, template, scope) for argument in arguments)
             return generics.specialise(template, resolved, node.span)
-        case ast.ArrayType(element, size):
+        case ast.ArrayType(element, size):  # TyS-Stack, TyE-Stack; "Header stacks"
             stack = ir.StackType(_element(element, scope), stack_size(size, scope))
             return generics.within_limits(stack, node.span, scope.run)
-        case ast.TupleType(elements):
+        case ast.TupleType(elements):  # "Tuple types"
             product = ir.TupleType(tuple(_tuple_element(each, scope) for each in elements))
             return generics.within_limits(product, node.span, scope.run)
-        case ast.ListType(element):
+        case ast.ListType(element):  # "List types"
             list_type = ir.ListType(_element(element, scope))
             return generics.within_limits(list_type, node.span, scope.run)
-        case ast.DontCare():
+        case ast.DontCare():  # "Don't care types"
             return DONT_CARE
+        case _:
+            assert_never(node)
 
 
 def sized(keyword: str, width: int, span: Span) -> ir.Type:
-    if width > limits.WIDTH:
-        message = f"a width of {number(width)} is over the limit of {limits.WIDTH:,} bits"
+    if width > limits.MAX_WIDTH:
+        message = f"a width of {number(width)} is over the limit of {limits.MAX_WIDTH:,} bits"
         raise problem("limit-exceeded", message, span)
     if width < 0 or (width == 0 and keyword == "int"):
         raise problem("invalid-width", f"`{keyword}` cannot have a width of {number(width)}", span)
@@ -67,8 +71,8 @@ def stack_size(node: ast.Expression, scope: Scope) -> int:
     size = constants.local_integer(node, scope, "a size")
     if size < 0:
         raise problem("invalid-size", f"a size cannot be {number(size)}", node.span)
-    if size > limits.STACK_SIZE:
-        message = f"a size of {number(size)} is over the limit of {limits.STACK_SIZE:,} elements"
+    if size > limits.MAX_STACK_SIZE:
+        message = f"a size of {number(size)} is over the limit of {limits.MAX_STACK_SIZE:,}"
         raise problem("limit-exceeded", message, node.span)
     return size
 

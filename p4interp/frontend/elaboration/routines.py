@@ -12,34 +12,36 @@ from p4interp.support.diagnostics import Span
 
 
 def action(node: ast.Action, scope: Scope) -> ActionEntity:
+    # "Actions"
     notes = annotations.convert(node.annotations, scope)
     declared = signatures.parameters(node.parameters, "action", scope)
     for earlier, parameter in pairwise(declared):
         if parameter.direction and not earlier.direction:
             message = f"`{parameter.name}` has a direction, so it must come before `{earlier.name}`"
             scope.report.add(problem("invalid-parameter", message, parameter.span))
-    inner = scope.nested(scope.place._replace(routine="action"))
+    inner = scope.nested(scope.context._replace(routine="action"))
     parameters = signatures.bring_into_scope(declared, inner)
     body = statements.block(node.body, inner)
     name, span = node.name.text, node.name.span
     local_name = annotations.local_name(name, notes)
     created = ir.Action(local_name, parameters, body, span=span, annotations=notes)
-    scope.place.members.append(created)
+    scope.context.members.append(created)
     return ActionEntity(created, Signature(name, (), declared, ir.VOID, span, scope))
 
 
 def function(node: ast.Function, scope: Scope) -> FunctionEntity:
+    # T-FuncDecl, E-FuncDecl; "Function declarations"
     signature = signatures.prototype(node.prototype, "function", scope)
-    is_abstract = bool(signature.type_parameters) or any(
+    is_trial = bool(signature.type_parameters) or any(
         map(signatures.takes_constant, signature.parameters)
     )
     failures = scope.report.failures
-    inner = signature.scope.nested(scope.place._replace(is_abstract=is_abstract))
+    inner = signature.scope.nested(scope.context._replace(is_trial=is_trial))
     checked = function_body(node, signature, {}, inner)
     entity = FunctionEntity(signature, node, is_sound=scope.report.failures == failures)
-    if not is_abstract:
+    if not is_trial:
         entity.bodies[()] = checked
-        scope.place.members.append(checked)
+        scope.context.members.append(checked)
     return entity
 
 
@@ -69,14 +71,14 @@ def specialise(
     }
     key = (*bound.type_arguments, *key_of(fixed))
     if key not in entity.bodies:
-        if scope.place.is_abstract or not entity.is_sound:
+        if scope.context.is_trial or not entity.is_sound:
             parameters = signatures.variables(signature.parameters)
             nothing = ir.Block(span=span)
             return ir.Function(signature.name, parameters, nothing, signature.result, span=span)
         scope.run.copied_nodes += sum(len(list(mentioned(each))) for each in bound.type_arguments)
         inner = signature.scope.for_copy(scope, span)
         entity.bodies[key] = function_body(entity.definition, signature, fixed, inner)
-        inner.place.members.append(entity.bodies[key])
+        inner.context.members.append(entity.bodies[key])
     return entity.bodies[key]
 
 
@@ -84,7 +86,7 @@ def function_body(
     node: ast.Function, signature: Signature, fixed: dict[str, ir.Constant], scope: Scope
 ) -> ir.Function:
     result = signature.result
-    inner = scope.nested(scope.place._replace(routine="function", result=result))
+    inner = scope.nested(scope.context._replace(routine="function", result=result))
     parameters = signatures.bring_into_scope(signature.parameters, inner)
     for name, value in fixed.items():
         inner.define(name, value, value.span)

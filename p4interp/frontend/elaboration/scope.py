@@ -86,7 +86,7 @@ class Run:
         # By `id`, since hashing a type walks it. Holding the type keeps its `id` from being reused.
         self.extents: dict[int, tuple[ir.Type, Extent]] = {}
         # Errors that count only if the program uses the declaration, since they only hinder a run.
-        self.obstacles: list[tuple[ir.Declaration, P4Error]] = []
+        self.deferred_errors: list[tuple[ir.Declaration, P4Error]] = []
         self._answers: dict[tuple[str, ir.Type], object] = {}
         self.instances = 0
         self.copied_nodes = 0
@@ -99,12 +99,12 @@ class Run:
 
     def count_instance(self, span: Span) -> None:
         self.instances += 1
-        if self.instances > limits.INSTANCES:
-            message = f"the program has more than {limits.INSTANCES:,} instances"
+        if self.instances > limits.MAX_INSTANCES:
+            message = f"the program has more than {limits.MAX_INSTANCES:,} instances"
             raise problem("limit-exceeded", message, span)
 
 
-class Place(NamedTuple):
+class Context(NamedTuple):
     """Which construct the code being checked stands in."""
 
     position: int  # Of the top-level declaration.
@@ -118,45 +118,45 @@ class Place(NamedTuple):
     in_annotation: bool = False
     is_measured: bool = False  # Only its type matters, as before `.minSizeInBits()`.
     # Type arguments or constructor arguments are missing, so the IR made here is thrown away.
-    is_abstract: bool = False
+    is_trial: bool = False
     # How many bodies around this one, itself included, are being checked for a further instance.
     copy_depth: int = 0
 
 
 class Scope:
-    __slots__ = ("names", "parent", "place", "report", "run")
+    __slots__ = ("context", "names", "parent", "report", "run")
 
     def __init__(
-        self, run: Run, place: Place, names: dict[str, Binding], parent: Scope | None = None
+        self, run: Run, context: Context, names: dict[str, Binding], parent: Scope | None = None
     ) -> None:
         self.run = run
         self.report = run.report
-        self.place = place
+        self.context = context
         self.names = names
         self.parent = parent
 
-    def nested(self, place: Place | None = None) -> Scope:
-        return Scope(self.run, place or self.place, {}, self)
+    def nested(self, context: Context | None = None) -> Scope:
+        return Scope(self.run, context or self.context, {}, self)
 
     def on_trial(self) -> Scope:
-        """For finding the type of an expression without making the instances in it."""
-        return self.nested(self.place._replace(is_abstract=True, members=[]))
+        """A scope in which to find an expression's type without making the instances in it."""
+        return self.nested(self.context._replace(is_trial=True, members=[]))
 
     def for_copy(self, user: Scope, span: Span) -> Scope:
-        """For checking a body that was declared here once more, because `user` needs it."""
+        """A scope in which to check a body that was declared here once more, for `user`."""
         self.run.count_instance(span)
-        depth = user.place.copy_depth + 1
-        if depth > limits.INSTANCE_DEPTH:
-            message = f"instances are nested more than {limits.INSTANCE_DEPTH} deep"
-        elif self.run.copied_nodes > limits.COPIED_NODES:
-            message = f"the program's instances have more than {limits.COPIED_NODES:,} nodes"
+        depth = user.context.copy_depth + 1
+        if depth > limits.MAX_INSTANCE_DEPTH:
+            message = f"instances are nested more than {limits.MAX_INSTANCE_DEPTH} deep"
+        elif self.run.copied_nodes > limits.MAX_COPIED_NODES:
+            message = f"the program's instances have more than {limits.MAX_COPIED_NODES:,} nodes"
         else:
-            return self.nested(self.place._replace(copy_depth=depth))
+            return self.nested(self.context._replace(copy_depth=depth))
         raise problem("limit-exceeded", message, span)
 
     def can_see(self, overload: Template | Signature) -> bool:
         """A body that is checked again must not find the overloads that were declared after it."""
-        return overload.scope.place.position < self.place.position
+        return overload.scope.context.position < self.context.position
 
     def find(self, name: str) -> Binding | None:
         scope: Scope | None = self
@@ -167,9 +167,10 @@ class Scope:
         return None
 
     def look_up(self, path: ast.Path) -> Entity:
+        # "Name resolution"
         binding = self.run.globals.get(path.name) if path.is_global else self.find(path.name)
         if binding is None:
-            if path.name in self.run.match_kinds:
+            if path.name in self.run.match_kinds:  # T-Match; "The match kind type"
                 return ir.Constant(path.name, type=ir.MATCH_KIND, span=path.span)
             raise self._unknown(path.name, path.span, want_type=False)
         if binding.entity is BROKEN:
@@ -190,10 +191,10 @@ class Scope:
         if earlier and not earlier.is_parameter:
             self.report.add(duplicate(name.text, name.span, earlier.span))
             return
-        if not self.place.copy_depth and (hidden := self.find(name.text)):
+        if not self.context.copy_depth and (hidden := self.find(name.text)):
             # The declarations of a parser or control may hide its parameters, and so may the
             # variable of a loop. Statements may not.
-            is_allowed = is_parameter or hidden is earlier or self.place.in_loop_head
+            is_allowed = is_parameter or hidden is earlier or self.context.in_loop_head
             self._report_shadowing(name, hidden, is_allowed=is_allowed)
         self.define(name.text, entity, name.span, is_parameter=is_parameter)
 
@@ -217,7 +218,7 @@ class Scope:
             scope = scope.parent
 
     def _unknown(self, name: str, span: Span, *, want_type: bool) -> P4Error:
-        if self.place.in_annotation:  # Nobody will read the message, and hints are slow to find.
+        if self.context.in_annotation:  # Nobody will read the message, and hints are slow to find.
             return already_reported()
         candidates = [
             known
@@ -234,7 +235,7 @@ class Scope:
         return problem(code, message, span, did_you_mean(name, candidates))
 
     def _declared_later(self, name: str) -> Span | None:
-        current, *rest = self.run.declarations[self.place.position :]
+        current, *rest = self.run.declarations[self.context.position :]
         inside = current.locals if isinstance(current, ast.Parser | ast.Control) else []
         names = (name_of(node) for node in (*inside, current, *rest))
         return next((each.span for each in names if each and each.text == name), None)

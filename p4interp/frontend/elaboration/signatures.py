@@ -48,6 +48,7 @@ def type_parameters(names: list[ast.Name], scope: Scope) -> tuple[tuple[TypeVari
 
 
 def prototype(node: ast.Prototype, owner: Owner, scope: Scope) -> Signature:
+    # TyS-Fun, TyE-Fun; "Function types"
     variables, inner = type_parameters(node.type_parameters, scope)
     result: ir.Type = ir.VOID
     if node.return_type is not None:
@@ -108,6 +109,7 @@ def _check_type(parameter: Parameter, owner: Owner) -> None:
 
 
 def check_direction(parameter: Parameter, specialised_at: Span | None = None) -> None:
+    # "Calling convention: call by copy in/copy out"
     type_ = parameter.type
     if parameter.direction and (is_object(type_) or type_ in (ir.STRING, ir.INTEGER)):
         message = f"a parameter of type {describe(type_)} cannot have a direction"
@@ -118,6 +120,7 @@ def check_direction(parameter: Parameter, specialised_at: Span | None = None) ->
 
 
 def _check_default(parameter: Parameter, owner: Owner, scope: Scope) -> None:
+    # "Optional parameters"
     if parameter.default is None:
         if owner in _NEVER_OPTIONAL:
             message = f"a parameter of this {owner} cannot be `@optional`"
@@ -134,13 +137,13 @@ def _check_default(parameter: Parameter, owner: Owner, scope: Scope) -> None:
         conversions.coerce(value, parameter.type, trial)
 
 
-def twin(signature: Signature, earlier: Iterable[Signature]) -> Signature | None:
+def indistinguishable(signature: Signature, earlier: Iterable[Signature]) -> Signature | None:
     """An overload that no call could tell from this one: its parameters have the same names."""
     names = {parameter.name for parameter in signature.parameters}
     found = None
     for count, other in enumerate(earlier, 2):
-        if count > limits.OVERLOADS:
-            message = f"`{signature.name}` has more than {limits.OVERLOADS} overloads"
+        if count > limits.MAX_OVERLOADS:
+            message = f"`{signature.name}` has more than {limits.MAX_OVERLOADS} overloads"
             raise problem("limit-exceeded", message, signature.span)
         if names == {parameter.name for parameter in other.parameters}:
             found = other
@@ -148,7 +151,7 @@ def twin(signature: Signature, earlier: Iterable[Signature]) -> Signature | None
 
 
 def require_new_overload(signature: Signature, earlier: Iterable[Signature]) -> None:
-    if other := twin(signature, earlier):
+    if other := indistinguishable(signature, earlier):
         raise duplicate(signature.name, signature.span, other.span)
 
 
@@ -165,7 +168,7 @@ def bring_into_scope(declared: Iterable[Parameter], scope: Scope) -> tuple[ir.Va
     """Declares the parameters for the body that uses them."""
     created = variables(declared)
     for variable in created:
-        if not variable.direction and scope.place.routine == "action":
+        if not variable.direction and scope.context.routine == "action":
             scope.run.action_data.add(variable)
         elif not variable.direction:
             scope.run.known[variable] = frozenset({variable.span})

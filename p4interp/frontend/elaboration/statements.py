@@ -1,6 +1,7 @@
 """Statements, and the declarations that may stand among them."""
 
 from collections.abc import Iterable
+from typing import assert_never
 
 from p4interp import ir
 from p4interp.frontend.elaboration import (
@@ -13,9 +14,10 @@ from p4interp.frontend.elaboration import (
     resolution,
     switches,
 )
+from p4interp.frontend.elaboration.folding import constant
+from p4interp.frontend.elaboration.interim import Effect, TableResult, describe_value
 from p4interp.frontend.elaboration.problems import problem
 from p4interp.frontend.elaboration.scope import BROKEN, Entity, Scope
-from p4interp.frontend.elaboration.terms import Effect, TableResult, constant, describe_value
 from p4interp.frontend.elaboration.types import (
     DONT_CARE,
     UNTYPED,
@@ -29,6 +31,7 @@ from p4interp.support.diagnostics import P4Error, Span
 
 
 def block(node: ast.Block, scope: Scope) -> ir.Block:
+    # TS-Block; "Block statement"
     notes = annotations.convert(node.annotations, scope)
     return ir.Block(sequence(node.statements, scope.nested()), notes, span=node.span)
 
@@ -53,7 +56,7 @@ def _branch(node: ast.Statement, scope: Scope) -> ir.Statement:
 
 
 def _statement(node: ast.Statement, scope: Scope) -> ir.Statement | None:
-    if scope.place.copy_depth:
+    if scope.context.copy_depth:
         scope.run.copied_nodes += 1
     span = node.span
     match node:
@@ -77,12 +80,12 @@ def _statement(node: ast.Statement, scope: Scope) -> ir.Statement | None:
             return _annotated(_for_in(node, scope), node, scope)
         case ast.Return():
             return _return(node, scope)
-        case ast.Exit():
-            if scope.place.routine == "function":
+        case ast.Exit():  # TS-Exit; "Exit statement"
+            if scope.context.routine == "function":
                 raise problem("not-allowed-here", "`exit` cannot be used in a function", span)
             return ir.Exit(span=span)
-        case ast.Break() | ast.Continue():
-            if not scope.place.in_loop:
+        case ast.Break() | ast.Continue():  # "For statement"
+            if not scope.context.in_loop:
                 raise problem("not-allowed-here", "this statement must be inside a `for`", span)
             return ir.Break(span=span) if isinstance(node, ast.Break) else ir.Continue(span=span)
         case ast.Instantiation():
@@ -90,10 +93,14 @@ def _statement(node: ast.Statement, scope: Scope) -> ir.Statement | None:
             hint = "declare it at the top level, or among the declarations of a parser or control"
             message = "an instance cannot be declared among statements"
             raise problem("not-allowed-here", message, node.name.span, hint)
-    return None
+        case ast.Empty():  # TS-Empty; "Empty statement"
+            return None
+        case _:
+            assert_never(node)
 
 
 def _assignment(node: ast.Assignment, scope: Scope) -> ir.Statement:
+    # TS-Assign; "Assignment statement"
     target = expressions.infer(node.target, scope)
     expressions.require_lvalue(node.target, target, scope)
     if node.operator is None:
@@ -106,6 +113,7 @@ def _assignment(node: ast.Assignment, scope: Scope) -> ir.Statement:
 
 
 def _call(call: ir.Expression, span: Span) -> ir.Statement | None:
+    # TS-Call; "Method invocations and function calls"
     match call:
         case Effect(statement):
             return statement
@@ -117,15 +125,16 @@ def _call(call: ir.Expression, span: Span) -> ir.Statement | None:
 
 
 def _condition(node: ast.Expression, scope: Scope) -> ir.Expression:
-    """After an error, a stand-in, so that the statements it guards are still checked."""
+    """A condition with an error becomes `false`, so that what it guards is still checked."""
     with scope.report:
         return expressions.check(node, ir.BOOL, scope)
     return constant(False, ir.BOOL, node.span)
 
 
 def _if(node: ast.If, scope: Scope) -> ir.Statement:
+    # TS-If; "Conditional statement"
     condition = _condition(node.condition, scope)
-    if scope.place.copy_depth and isinstance(condition, ir.Constant):
+    if scope.context.copy_depth and isinstance(condition, ir.Constant):
         # The other branch was checked with the declaration. With this instance's constants it
         # might index out of range, which is just what the condition is there to prevent.
         taken = node.then if condition.value else node.otherwise
@@ -142,14 +151,15 @@ def _annotated(loop: ir.Statement, node: ast.For | ast.ForIn, scope: Scope) -> i
 
 
 def _loop_head(scope: Scope) -> Scope:
-    return scope.nested(scope.place._replace(in_loop_head=True))
+    return scope.nested(scope.context._replace(in_loop_head=True))
 
 
 def _loop_body(head: Scope) -> Scope:
-    return head.nested(head.place._replace(in_loop=True, in_loop_head=False))
+    return head.nested(head.context._replace(in_loop=True, in_loop_head=False))
 
 
 def _for(node: ast.For, scope: Scope) -> ir.For:
+    # "For statement"
     head = _loop_head(scope)
     initial = ir.Block(sequence(node.initializers, head), span=node.span)
     condition = _condition(node.condition, head)
@@ -159,6 +169,7 @@ def _for(node: ast.For, scope: Scope) -> ir.For:
 
 def _for_in(node: ast.ForIn, scope: Scope) -> ir.Statement:
     """The collection is checked in the outer scope, where the variable does not exist yet."""
+    # "For statement"
     head = _loop_head(scope)
     counter = variable(node.variable, head).variable
     inner = _loop_body(head)
@@ -186,7 +197,8 @@ def _for_in(node: ast.ForIn, scope: Scope) -> ir.Statement:
 
 
 def _return(node: ast.Return, scope: Scope) -> ir.Return:
-    result = scope.place.result
+    # TS-Ret; "Return statement"
+    result = scope.context.result
     if node.value is None:
         if result is not ir.VOID:
             raise problem("missing-return", f"this must return {describe(result)}", node.span)
@@ -201,6 +213,7 @@ def _return(node: ast.Return, scope: Scope) -> ir.Return:
 
 
 def variable(node: ast.Variable, scope: Scope) -> ir.Declare:
+    # TS-Decl, Type-Var, Type-VarInit; "Variables"
     entity: Entity = BROKEN
     try:
         type_ = resolution.resolve(node.type, scope)
@@ -226,7 +239,8 @@ def _is_storable_collection(type_: ir.Type) -> bool:
 
 
 def declare_constant(node: ast.Constant, scope: Scope) -> ir.Declare | None:
-    """One that depends on a parameter without a direction is kept in a read-only variable."""
+    """A constant that depends on a parameter without a direction becomes a read-only variable."""
+    # Type-Const, E-Const; "Constants"
     entity: Entity = BROKEN
     declaration = None
     with scope.report:

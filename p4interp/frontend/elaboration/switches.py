@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 from p4interp import ir
 from p4interp.frontend.elaboration import constants, conversions, expressions, statements
+from p4interp.frontend.elaboration.folding import integer_of
+from p4interp.frontend.elaboration.interim import TableResult, describe_value
 from p4interp.frontend.elaboration.problems import problem, quoted
 from p4interp.frontend.elaboration.scope import ActionEntity, Scope
-from p4interp.frontend.elaboration.terms import TableResult, describe_value, integer_of
 from p4interp.frontend.syntax import ast
 from p4interp.support.diagnostics import Label, Span
 from p4interp.support.diagnostics.suggest import suggest
@@ -16,6 +17,7 @@ _LabelRule = Callable[[ast.Expression], int | None]
 
 
 def switch(node: ast.Switch, scope: Scope) -> ir.Statement:
+    # "Switch statement"
     match node.subject:
         case ast.Member(ast.Call() as call, ast.Name("action_run")) if isinstance(
             result := expressions.infer(call, scope), TableResult
@@ -36,6 +38,7 @@ def switch(node: ast.Switch, scope: Scope) -> ir.Statement:
 def _cases(
     node: ast.Switch, label_rule: _LabelRule, scope: Scope
 ) -> tuple[tuple[ir.Case, ...], ir.Statement | None]:
+    # "Notes common to all switch statements"
     cases: list[ir.Case] = []
     default: ir.Statement | None = None
     waiting: list[int] = []  # The labels that fall through to the next body.
@@ -67,6 +70,7 @@ def _require_new(label: int, span: Span, seen: dict[int, Span]) -> None:
 
 
 def _value_label(node: ast.Expression, type_: ir.Type, scope: Scope) -> int | None:
+    # "Switch statement with integer or enumerated type expression"
     value = expressions.infer(node, scope)
     if type_ is ir.INTEGER:
         constants.require_integer(value, "this label")
@@ -77,6 +81,7 @@ def _value_label(node: ast.Expression, type_: ir.Type, scope: Scope) -> int | No
 
 
 def _action_label(node: ast.Expression, listed: dict[ir.Action, int], scope: Scope) -> int:
+    # "Switch statement with action_run expression"
     if not isinstance(node, ast.Path):
         raise problem("invalid-label", "this label must be the name of an action", node.span)
     entity = scope.look_up(node)

@@ -1,5 +1,7 @@
 """Tables: their keys and their properties."""
 
+from typing import assert_never
+
 from p4interp import ir
 from p4interp.frontend.elaboration import (
     annotations,
@@ -11,6 +13,7 @@ from p4interp.frontend.elaboration import (
     names,
 )
 from p4interp.frontend.elaboration.action_lists import ActionList
+from p4interp.frontend.elaboration.interim import describe_value
 from p4interp.frontend.elaboration.problems import problem
 from p4interp.frontend.elaboration.scope import (
     BROKEN,
@@ -20,13 +23,13 @@ from p4interp.frontend.elaboration.scope import (
     Scope,
     require_distinct,
 )
-from p4interp.frontend.elaboration.terms import describe_value
 from p4interp.frontend.syntax import ast
 from p4interp.support.diagnostics import Span
 from p4interp.support.diagnostics.suggest import suggest
 
 
 def table(node: ast.Table, scope: Scope) -> Entity:
+    # T-TableDecl, E-TableDecl; "Tables"
     failures = scope.report.failures
     scope = scope.nested()
     scope.define(node.name.text, Marker("the table being declared"), node.name.span)
@@ -56,7 +59,7 @@ def table(node: ast.Table, scope: Scope) -> Entity:
     if is_whole and isinstance(initial := by_name.get("entries"), ast.EntriesProperty):
         with scope.report:
             entries.fill(created, initial, actions, scope)
-    scope.place.members.append(created)
+    scope.context.members.append(created)
     return created if is_whole else BROKEN
 
 
@@ -68,7 +71,10 @@ def _property_name(node: ast.TableProperty) -> ast.Name:
             return ast.Name("actions", node.span)
         case ast.EntriesProperty():
             return ast.Name("entries", node.span)
-    return node.name
+        case ast.CustomProperty(name=name):
+            return name
+        case _:
+            assert_never(node)
 
 
 def _check_order(node: ast.Table, by_name: dict[str, ast.TableProperty], scope: Scope) -> None:
@@ -88,6 +94,7 @@ def _keys(node: ast.KeyProperty, scope: Scope) -> tuple[ir.Key, ...]:
 
 
 def _key(node: ast.KeyElement, scope: Scope) -> ir.Key:
+    # "Keys"
     value, kind = expressions.infer(node.expression, scope), node.match_kind
     if not isinstance(value.type, ir.ScalarType):
         message = f"a key cannot be {describe_value(value)}"
@@ -104,6 +111,7 @@ def _key(node: ast.KeyElement, scope: Scope) -> ir.Key:
 def _custom_property(
     node: ast.CustomProperty, created: ir.Table, actions: ActionList, scope: Scope
 ) -> None:
+    # "Additional properties"
     name = node.name.text
     notes = annotations.convert(node.annotations, scope)
     if name == "default_action":

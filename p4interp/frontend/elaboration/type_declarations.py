@@ -10,9 +10,9 @@ from p4interp.frontend.elaboration import (
     signatures,
 )
 from p4interp.frontend.elaboration.conversions import coerce
+from p4interp.frontend.elaboration.folding import constant, integer_of
 from p4interp.frontend.elaboration.problems import number, problem
 from p4interp.frontend.elaboration.scope import Scope, duplicate, require_distinct
-from p4interp.frontend.elaboration.terms import constant, integer_of
 from p4interp.frontend.elaboration.types import (
     UNKNOWN,
     Kind,
@@ -36,6 +36,7 @@ def template(
 
 
 def record(node: ast.Record, scope: Scope) -> Template:
+    # TyS-Hdr, TyS-Rec, TyE-Hdr, TyE-Rec; "Derived types"
     assert node.keyword != "union", "the parser lowers unions"
     declared, inner = template(node.keyword, node, scope)
     require_distinct((field.name for field in node.fields), scope)
@@ -54,6 +55,7 @@ def record(node: ast.Record, scope: Scope) -> Template:
 
 
 def check_field(owner: Template, member: ir.Member, specialised_at: Span | None) -> None:
+    # "Type nesting rules"
     type_, hint = member.type, None
     match owner.kind:
         case "header":
@@ -82,6 +84,7 @@ def _is_serializable(type_: ir.Type) -> bool:
 
 
 def enum(node: ast.Enum, scope: Scope) -> ir.EnumType:
+    # T-EnumDecl, E-EnumDecl; "Enumeration types"
     require_distinct((member.name for member in node.members), scope)
     notes = annotations.convert(node.annotations, scope)
     members = {member.name.text: position for position, member in enumerate(node.members)}
@@ -111,6 +114,7 @@ def _enum_value(node: ast.Expression, underlying: ir.BitsType, scope: Scope) -> 
 
 
 def typedef(node: ast.Typedef, scope: Scope) -> ir.Type:
+    # T-TypedefDecl, E-TypedefDecl; "typedef"
     type_ = resolution.resolve(node.type, scope)
     notes = annotations.convert(node.annotations, scope)
     if node.keyword == "typedef":
@@ -123,6 +127,7 @@ def typedef(node: ast.Typedef, scope: Scope) -> ir.Type:
 
 
 def errors(node: ast.Errors, scope: Scope) -> None:
+    # T-ErrorDecl, E-ErrorDecl; "The error type"
     members = scope.run.errors.members
     for name in node.members:
         if name.text in members:
@@ -132,6 +137,7 @@ def errors(node: ast.Errors, scope: Scope) -> None:
 
 
 def match_kinds(node: ast.MatchKinds, scope: Scope) -> None:
+    # T-MatchKindDecl, E-MatchKindDecl; "The match kind type"
     for name in node.members:
         if earlier := scope.run.match_kinds.get(name.text):
             scope.report.add(duplicate(name.text, name.span, earlier))
@@ -139,6 +145,7 @@ def match_kinds(node: ast.MatchKinds, scope: Scope) -> None:
 
 
 def extern(node: ast.Extern, scope: Scope) -> Template:
+    # "Extern objects"
     declared, inner = template("extern", node, scope)
     scope.run.templates.setdefault(declared.name, declared)
     for prototype in node.methods:

@@ -51,7 +51,7 @@ class Parameter(NamedTuple):
 
 
 class Signature(NamedTuple):
-    """Of a function, a method, an action, a constructor or an `apply`."""
+    """What a function, a method, an action, a constructor or an `apply` takes and returns."""
 
     name: str
     type_parameters: tuple[TypeVariable, ...]
@@ -85,7 +85,8 @@ class Template:
     # Of a parser or control with a body:
     definition: ast.Parser | ast.Control | None = None
     is_sound: bool = True  # Its body had no error.
-    spare: ir.Parser | ir.Control | None = None  # That body's IR, if an instance can use it as is.
+    # That body's IR, if an instance can use it as it is, and none has yet.
+    unused_instance: ir.Parser | ir.Control | None = None
 
     def bindings(self, arguments: tuple[ir.Type, ...]) -> Bindings:
         return dict(zip(self.variables, arguments, strict=True))
@@ -114,14 +115,14 @@ def is_open(type_: ir.Type) -> bool:
 
 
 def is_object(type_: ir.Type) -> bool:
-    """Its values are instances, not data."""
+    """Whether the type's values are instances, not data."""
     while isinstance(type_, ir.StackType):
         type_ = type_.element
     return isinstance(type_, ir.ExternType | BlockType)
 
 
 def is_storable(type_: ir.Type) -> bool:
-    """A variable or a struct's field can have it."""
+    """Whether a variable or a struct's field can have the type."""
     if isinstance(type_, ir.StackType | ir.TupleType):
         return all(map(is_storable, type_arguments(type_)))
     return (

@@ -7,7 +7,7 @@ from p4interp.frontend.syntax import ast
 from p4interp.support.diagnostics import Diagnostic, Label
 
 # Comparing each case with every masked or ranged one before it would be quadratic.
-_MOST_WIDE_CASES_COMPARED = 64
+_MAX_WIDE_CASES_COMPARED = 64
 
 
 def unreachable_states(tree: ast.Program) -> Iterator[Diagnostic]:
@@ -60,7 +60,7 @@ def _hidden_cases(transition: ir.Transition) -> Iterator[Diagnostic]:
             )
         elif point:
             exact[point] = case
-        elif len(wide) < _MOST_WIDE_CASES_COMPARED or not case.patterns:
+        elif len(wide) < _MAX_WIDE_CASES_COMPARED or not case.patterns:
             wide.append(case)
 
 

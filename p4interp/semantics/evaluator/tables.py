@@ -20,7 +20,7 @@ def apply(table: ir.Table, span: Span, frame: Frame) -> Outcome:
         ir.Constant(value, type=parameter.type, span=span)
         for parameter, value in zip(listed.action.data, outcome.data, strict=True)
     ]
-    calls.call(listed.action, [*listed.arguments, *data], None, span, frame)
+    calls.call(listed.action, [*listed.arguments, *data], listed.order, span, frame)
     return outcome
 
 

@@ -19,7 +19,7 @@ def wants_traceback() -> bool:
 
 
 def show_traceback() -> None:
-    """Of the exception that is being handled, if the user asked for it."""
+    """Prints the traceback of the exception that is being handled, if the user asked for it."""
     if wants_traceback():
         import traceback
 

@@ -56,5 +56,5 @@ class InputError(P4Error):
 
 
 def our_bug(error: Exception, hint: str = "this is a bug in p4interp") -> Diagnostic:
-    """For whatever must go on after an exception that nobody expected."""
+    """The diagnostic for an exception that nobody expected, where the work must go on."""
     return Diagnostic("internal", f"{type(error).__name__}: {error}", hint=hint)

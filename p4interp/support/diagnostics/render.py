@@ -29,14 +29,14 @@ def uses_colour(stream: TextIO) -> bool:
 
 
 def report(diagnostics: Iterable[Diagnostic], stream: TextIO | None = None) -> None:
-    """Print them, on standard error unless told otherwise."""
+    """Prints diagnostics, on standard error unless told otherwise."""
     stream = stream or sys.stderr
     for diagnostic in diagnostics:
         write(render(diagnostic, colour=uses_colour(stream)) + "\n\n", stream)
 
 
 def write(text: str, stream: TextIO) -> None:
-    """Write text, respelling or escaping whatever the stream's encoding lacks."""
+    """Writes text, respelling or escaping whatever the stream's encoding lacks."""
     encoding = stream.encoding or "utf-8"
     if not text.isascii():
         for symbol, plain in _PLAIN_SYMBOLS.items():
@@ -99,13 +99,13 @@ def _visible(text: str) -> str:
 
 
 def _width(text: str) -> int:
-    """How many cells of a terminal it fills."""
+    """How many cells of a terminal a text fills."""
     spacing = (each for each in text if not unicodedata.combining(each))
     return sum(2 if unicodedata.east_asian_width(each) in "WF" else 1 for each in spacing)
 
 
 def as_json(diagnostic: Diagnostic, file: str | None = None) -> dict[str, object]:
-    """One without a place has the line and column 0, in `file`."""
+    """A diagnostic without a span has the line and column 0, in `file`."""
     result: dict[str, object] = {
         "severity": diagnostic.severity,
         "code": diagnostic.code,

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 
-_MOST_CHOICES_LISTED = 12
-_LONGEST_NAME_COMPARED = 200
+_MAX_CHOICES_LISTED = 12
+_MAX_LENGTH_COMPARED = 200
 
 
 def nearest(name: str, candidates: Iterable[str]) -> str | None:
     """The candidate that `name` is most likely a slip for, if any is close."""
-    if len(name) > _LONGEST_NAME_COMPARED:
+    if len(name) > _MAX_LENGTH_COMPARED:
         return None
     wanted = name.lower()
     letters = set(wanted)
@@ -35,8 +35,8 @@ def valid_choices(candidates: Iterable[str], noun: str = "choices") -> str:
     names = list(dict.fromkeys(candidates))
     if not names:
         return f"there are no {noun}"
-    listed = ", ".join(f"`{name}`" for name in names[:_MOST_CHOICES_LISTED])
-    rest = len(names) - _MOST_CHOICES_LISTED
+    listed = ", ".join(f"`{name}`" for name in names[:_MAX_CHOICES_LISTED])
+    rest = len(names) - _MAX_CHOICES_LISTED
     return f"valid {noun}: {listed}" + (f" and {rest} more" if rest > 0 else "")
 
 
@@ -53,7 +53,7 @@ def _distance(left: str, right: str, allowed: int) -> int:
     for row, letter in enumerate(left, 1):
         current = [row]
         for column, other in enumerate(right, 1):
-            cost = min(previous[column - 1] + (letter != other), previous[column] + 1)
+            cost = min(previous[column - 1] + (0 if letter == other else 1), previous[column] + 1)
             if row > 1 and column > 1 and (letter, left[row - 2]) == (right[column - 2], other):
                 cost = min(cost, before[column - 2] + 1)
             current.append(min(cost, current[-1] + 1))

@@ -67,3 +67,14 @@ def test_extract_evaluates_named_arguments_as_written(engine):
         packet.extract(variableFieldSizeInBits = size(n), variableSizeHeader = vs[n]);
         show(vs[1].isValid());"""
     assert run_on(engine, top=top, parse=parse, packet="0102").shown == [True]
+
+
+def test_a_listed_action_evaluates_named_arguments_as_written(engine):
+    top = "bit<8> step(inout bit<8> n) { n = n + 1; return n; }"
+    members = """bit<8> n = 0;
+        action a(in bit<8> x, in bit<8> y) { show(x); show(y); }
+        table t {
+            actions = { a(y = step(n), x = step(n)); }
+            default_action = a(y = step(n), x = step(n));
+        }"""
+    assert run_on(engine, "t.apply();", top=top, members=members).shown == [2, 1]

@@ -85,8 +85,8 @@ def ladder(first, step, count):
 @pytest.mark.parametrize(
     "program",
     [
-        f"typedef bit<{limits.WIDTH + 1}> T;",
-        f"header H {{}} typedef H[{limits.STACK_SIZE + 1}] T;",
+        f"typedef bit<{limits.MAX_WIDTH + 1}> T;",
+        f"header H {{}} typedef H[{limits.MAX_STACK_SIZE + 1}] T;",
         "const int a = 1 << 1000000000000;",
         ladder("const int a0 = 3;", "const int a{n} = a{before} * a{before};", 60),
         ladder('const string a0 = "x";', "const string a{n} = a{before} ++ a{before};", 60),
@@ -122,7 +122,7 @@ def test_constants_that_depend_on_a_parameter_are_not_expanded():
 
 def test_checking_stops_after_many_errors():
     errors = errors_of(ladder("", "const bool a{n} = {n};", 500))
-    assert (len(errors), errors[-1].code) == (limits.ERRORS + 1, "too-many-errors")
+    assert (len(errors), errors[-1].code) == (limits.MAX_ERRORS + 1, "too-many-errors")
 
 
 def test_the_manual_lists_every_code_and_limit():

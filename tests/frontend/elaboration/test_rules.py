@@ -165,6 +165,7 @@ RULES = [
     ("duplicate-label", apply, "switch (x) { 1: {} «Coded.A¦Coded.B»: {} }"),
     ("invalid-state", parser, "state «begin¦start» { transition accept; }"),
     ("endless-parser", state, "transition «start¦reject»;"),
+    ("invalid-table", table, "actions = { @tableonly NoAction; b; } «¦default_action = b;»"),
     ("invalid-table", table, "size = 1; «¦actions = {}»"),
     ("invalid-table", table, "actions = { a; } default_action = «b()¦a(1)»;"),
     ("invalid-table", lambda text: entries("exact", text), "1: «b()¦a(1)»;"),

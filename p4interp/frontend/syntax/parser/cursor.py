@@ -1,4 +1,4 @@
-"""The parser's place among the tokens, and its memory of which names are types."""
+"""The parser's position among the tokens, and its memory of which names are types."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -23,7 +23,7 @@ RESERVED = frozenset(
     }
 )  # fmt: skip
 _LOOKAHEAD = 5
-_LONGEST_QUOTE = 40
+_MAX_QUOTED_LENGTH = 40
 
 
 def is_name(text: str) -> bool:
@@ -189,4 +189,4 @@ def _describe(text: str) -> str:
         return "the end of the line"
     if len(text) == 1 and not (text.isascii() and text.isprintable()):
         return f"the character U+{ord(text):04X}"
-    return f"`{text}`" if len(text) <= _LONGEST_QUOTE else f"`{text[:_LONGEST_QUOTE]}...`"
+    return f"`{text}`" if len(text) <= _MAX_QUOTED_LENGTH else f"`{text[:_MAX_QUOTED_LENGTH]}...`"

@@ -11,6 +11,7 @@ _LEVELS = ("?", "||", "&&", "== !=", "< > <= >=", "|", "^", "&", "<< >>", "+ - +
 PRECEDENCE = {symbol: rank for rank, level in enumerate(_LEVELS, 1) for symbol in level.split()}
 PREFIX = len(_LEVELS) + 1
 POSTFIX = PREFIX + 1
+_PARENTHESES = {"(": 1, ")": -1}
 _BINDING = PRECEDENCE | dict.fromkeys(".[(", POSTFIX)
 
 
@@ -246,7 +247,7 @@ class ExpressionParser(TypeParser):
         tokens = []
         depth = 0
         while (text := self.text) != closer or depth:
-            depth += (text == "(") - (text == ")")
+            depth += _PARENTHESES.get(text, 0)
             if text in (END, lexer.END_OF_PRAGMA) or depth < 0:
                 label = Label(opening, "in this annotation")
                 raise self.unexpected("balanced parentheses", label=label)

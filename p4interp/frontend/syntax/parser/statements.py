@@ -36,7 +36,7 @@ class StatementParser(ExpressionParser):
     def _statement(self) -> ast.Statement:
         start = self.span
         if self.is_type.get(self.text) is False and not is_name(self.peek()):
-            return self._ended(self._assignment_or_call(self._place(), start))
+            return self._ended(self._assignment_or_call(self._lvalue_root(), start))
         annotations = self.annotations()
         keyword = self.text
         if self.in_state and keyword in _NOT_IN_STATES:
@@ -69,7 +69,7 @@ class StatementParser(ExpressionParser):
                 self.advance()
                 return _JUMPS[keyword](start.to(self.expect(";")))
         if not self._at_declaration():
-            return self._ended(self._assignment_or_call(self._place(), start))
+            return self._ended(self._assignment_or_call(self._lvalue_root(), start))
         type_ = self.type()
         if self.text == ".":
             return self._ended(self._assignment_or_call(self.after_type(type_), start))
@@ -82,14 +82,14 @@ class StatementParser(ExpressionParser):
     def _at_declaration(self) -> bool:
         return self.at_type() or (is_name(self.text) and is_name(self.peek()))
 
-    def _place(self) -> ast.Expression:
+    def _lvalue_root(self) -> ast.Expression:
         """What a left-hand side or a callee begins with."""
         if self.text == "this":
             return ast.This(self.advance())
         if self.text == "(":
             self.descend()
             start = self.advance()
-            inner = self._selectors(self._place(), start)
+            inner = self._selectors(self._lvalue_root(), start)
             self.expect(")")
             self.ascend()
             return inner
@@ -187,7 +187,7 @@ class StatementParser(ExpressionParser):
 
     def _for_update(self) -> ast.Statement:
         start = self.span
-        return self._assignment_or_call(self._place(), start)
+        return self._assignment_or_call(self._lvalue_root(), start)
 
     def _collection(self) -> ast.Expression | ast.Range:
         start = self.span

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from typing import TypeVar
+from typing import TypeVar, assert_never
 
 from p4interp.frontend.syntax import ast
 from p4interp.frontend.syntax.printer.expressions import (
@@ -85,6 +85,8 @@ class Printer:
                 self._write(";")
             case ast.Constant() | ast.Instantiation():
                 self.declaration(node)
+            case _:
+                assert_never(node)
 
     def _case(self, case: ast.SwitchCase) -> None:
         label = phrase(case.label)
@@ -140,6 +142,8 @@ class Printer:
                 self._braces(f"{prefix(annotations)}state {name.text} ", parts, self._state_part)
             case ast.Table(annotations, name, properties):
                 self._braces(f"{prefix(annotations)}table {name.text} ", properties, self._property)
+            case _:
+                assert_never(node)
 
     def _instantiation(self, node: ast.Instantiation) -> None:
         type_, sizes = node.type, ""
@@ -176,11 +180,13 @@ class Printer:
             case ast.ActionsProperty(actions):
                 self._lines("actions = ", [f"{_action_reference(each)};" for each in actions])
             case ast.EntriesProperty(annotations, is_const, entries):
-                head = f"{prefix(annotations)}{'const ' * is_const}entries = "
+                head = f"{prefix(annotations)}{_const(is_const)}entries = "
                 self._lines(head, map(_entry, entries))
             case ast.CustomProperty(annotations, is_const, name, value):
-                assigned = f"{'const ' * is_const}{name.text}{initializer(value)};"
+                assigned = f"{_const(is_const)}{name.text}{initializer(value)};"
                 self._write(prefix(annotations) + assigned)
+            case _:
+                assert_never(node)
 
 
 def _simple(node: ast.Statement) -> str:
@@ -194,6 +200,10 @@ def _simple(node: ast.Statement) -> str:
     return phrase(node.call)
 
 
+def _const(is_const: bool) -> str:
+    return "const " if is_const else ""
+
+
 def _field(node: ast.Field) -> str:
     return f"{prefix(node.annotations)}{phrase(node.type)} {node.name.text};"
 
@@ -204,7 +214,7 @@ def _signature(node: ast.Prototype | ast.BlockType) -> str:
 
 def _prototype(node: ast.Prototype) -> str:
     returned = f"{phrase(node.return_type)} " if node.return_type else ""
-    return "abstract " * node.is_abstract + returned + _signature(node)
+    return ("abstract " if node.is_abstract else "") + returned + _signature(node)
 
 
 def _block_type(node: ast.BlockType) -> str:
@@ -230,7 +240,7 @@ def _action_reference(node: ast.ActionReference) -> str:
 
 
 def _entry(node: ast.Entry) -> str:
-    head = "const " * node.is_const
+    head = _const(node.is_const)
     if isinstance(node.priority, ast.Integer):
         head += f"priority={phrase(node.priority)}: "
     elif node.priority:

@@ -1,6 +1,7 @@
 """Prints what fits in a line: types, expressions, key sets, annotations and parameters."""
 
 from collections.abc import Iterable
+from typing import assert_never
 
 from p4interp.frontend.syntax import ast
 from p4interp.frontend.syntax.annotations import annotation_text
@@ -23,7 +24,7 @@ def phrase(node: Phrase) -> str:
         case ast.SizedType(keyword, width):
             return f"{keyword}<{_operand(width, POSTFIX)}>"
         case ast.NamedType(name, is_global):
-            return "." * is_global + name
+            return f".{name}" if is_global else name
         case ast.SpecializedType(base, arguments):
             return f"{phrase(base)}<{commas(arguments)}>"
         case ast.ArrayType(element, size):
@@ -49,6 +50,8 @@ def phrase(node: Phrase) -> str:
             return f"@{name.text}({annotation_text(node)})" if body else f"@{name.text}"
         case ast.StructuredAnnotation(name, expressions, pairs):
             return f"@{name.text}[{commas(expressions or pairs)}]"
+        case _:
+            assert_never(node)
 
 
 def commas(nodes: Iterable[Phrase]) -> str:
@@ -74,7 +77,7 @@ def initializer(value: ast.Expression | None) -> str:
 def _expression(node: ast.Expression) -> str:
     match node:
         case ast.Path(name, is_global):
-            return "." * is_global + name
+            return f".{name}" if is_global else name
         case ast.Member(base, member):
             return f"{_operand(base, POSTFIX)}.{member.text}"
         case ast.Integer(value, width, signed, base):
@@ -101,7 +104,7 @@ def _expression(node: ast.Expression) -> str:
         case ast.ListExpression(items):
             return f"{{ {commas(items)} }}" if items else "{}"
         case ast.StructExpression(fields, has_dots):
-            return f"{{ {commas(fields)}{', ...' * has_dots} }}"
+            return f"{{ {commas(fields)}{', ...' if has_dots else ''} }}"
         case ast.Unary(operator, operand):
             return operator + _operand(operand, POSTFIX if operator in "+-" else PREFIX)
         case ast.Binary(operator, left, right):
@@ -115,6 +118,8 @@ def _expression(node: ast.Expression) -> str:
             return f"{_operand(callee, POSTFIX)}{angled(type_arguments)}({commas(arguments)})"
         case ast.Construction(type_, arguments):
             return f"{phrase(type_)}({commas(arguments)})"
+        case _:
+            assert_never(node)
 
 
 def _operand(node: ast.Expression, lowest: int) -> str:

@@ -56,5 +56,5 @@ def _arm(listed: ir.TableAction, span: Span, context: Context) -> flat.Arm:
     )
     supplied = [values.with_shadows(tree, context) for tree in data]
     with context.capture() as body:
-        calls.inline(listed.action, [*listed.arguments, *supplied], None, span, context)
+        calls.inline(listed.action, [*listed.arguments, *supplied], listed.order, span, context)
     return flat.Arm(data, tuple(body))

@@ -5,9 +5,10 @@ from functools import partial
 
 from p4interp import ir
 from p4interp.frontend.elaboration import accesses, arguments, constants, expressions
+from p4interp.frontend.elaboration.folding import constant
+from p4interp.frontend.elaboration.interim import Effect
 from p4interp.frontend.elaboration.problems import already_reported, problem
 from p4interp.frontend.elaboration.scope import Scope
-from p4interp.frontend.elaboration.terms import Effect, constant
 from p4interp.frontend.elaboration.types import (
     BIT_32,
     UNKNOWN,
@@ -29,6 +30,7 @@ _METHODS: dict[type[ir.Type], tuple[str, ...]] = {
 
 
 def method(receiver: ir.Expression, name: ast.Name, node: ast.Call, scope: Scope) -> ir.Expression:
+    # "Operations on headers"
     if name.text in SIZE_METHODS:
         return size(receiver.type, name, node, scope)
     known = _METHODS.get(type(receiver.type), ())
@@ -80,14 +82,15 @@ def _effect(statement: ir.Statement) -> Effect:
 def _shift_stack(
     stack: ir.Expression, name: ast.Name, node: ast.Call, scope: Scope
 ) -> ir.Statement:
-    if scope.place.block == "parser":
+    # "Operations on header stacks"
+    if scope.context.block == "parser":
         raise problem("not-allowed-here", f"`{name.text}` cannot be used in a parser", name.span)
     _require_writable(stack, node, scope)
     if node.type_arguments:
         raise problem("type-argument-count", f"`{name.text}` is not generic", node.span)
     parameter = Parameter("count", "", ir.INTEGER, name.span)
     signature = Signature(name.text, (), (parameter,), ir.VOID, name.span, scope)
-    given = arguments.place(signature, node.arguments, node.span)
+    given = arguments.by_position(signature, node.arguments, node.span)
     if not given or isinstance(given[0].value, ast.DontCare):
         raise problem("argument-count", f"`{name.text}` needs a count", node.span)
     count = constants.natural(expressions.infer(given[0].value, scope), scope, "the count")
@@ -97,6 +100,7 @@ def _shift_stack(
 
 
 def size(type_: ir.Type, name: ast.Name, node: ast.Call, scope: Scope) -> ir.Constant:
+    # "Compile-time size determination"
     require_no_arguments(name, node)
     at_most = name.text.startswith("max")
     bits = scope.run.once(name.text, type_, lambda: _bits(type_, at_most, node.span))
@@ -121,11 +125,13 @@ def _bits(type_: ir.Type, at_most: bool, span: Span) -> int:
 
 def core_function(bound: "arguments.Bound", span: Span, scope: Scope) -> ir.Expression | None:
     match bound.signature.name, bound.arguments:
-        case "verify", (_, error) if error.type is scope.run.errors:
-            if scope.place.block != "parser":
+        case "verify", (_, error) if error.type is scope.run.errors:  # "verify"
+            if scope.context.block != "parser":
                 raise problem("not-allowed-here", "`verify` can only be used in a parser", span)
             return _in_written_order(bound, partial(ir.Verify, span=span))
-        case "static_assert", (condition, *rest) if condition.type is ir.BOOL:
+        case "static_assert", (condition, *rest) if (
+            condition.type is ir.BOOL
+        ):  # "Static assertions"
             known = constants.evaluated(condition, scope, "the condition of `static_assert`")
             if known and not known.value:
                 reasons = [f": {each.value}" for each in rest if isinstance(each, ir.Constant)]
@@ -159,18 +165,20 @@ def packet_method(
 
 
 def _check_lookahead(type_: ir.Type, span: Span) -> None:
+    # "Lookahead"
     if not all(map(_has_fixed_size, contained(type_))):
         message = f"`lookahead` needs a type of fixed size, not {describe(type_)}"
         raise problem("invalid-type-argument", message, span)
 
 
 def _has_fixed_size(type_: ir.Type) -> bool:
-    """Whether it has, given that its parts have."""
+    """Whether a type has a fixed size, given that its parts have."""
     fixed = ir.BitsType | ir.BoolType | ir.HeaderType | ir.StructType | ir.StackType | ir.TupleType
     return isinstance(ir.representation(type_), fixed) or is_open(type_)
 
 
 def _check_extract(header: ir.Expression, *, has_size: bool) -> None:
+    # "Data extraction"
     type_ = header.type
     if is_open(type_):
         return
@@ -191,6 +199,7 @@ def _check_extract(header: ir.Expression, *, has_size: bool) -> None:
 
 
 def _check_emit(type_: ir.Type, span: Span) -> None:
+    # "Data insertion into packets"
     if isinstance(type_, ir.StackType):
         _check_emit(type_.element, span)
     elif isinstance(type_, ir.StructType | ir.TupleType):

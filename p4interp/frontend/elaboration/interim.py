@@ -1,0 +1,72 @@
+"""The expressions that exist only while checking. None is left in the IR."""
+
+from dataclasses import dataclass
+
+from p4interp import ir
+from p4interp.frontend.elaboration.types import UNTYPED, BlockType, TypeVariable, describe
+
+
+@dataclass(slots=True, eq=False)
+class ListLiteral(ir.Expression):
+    """`{a, b}`. Like the next three, it is `UNTYPED` until `coerce` or `settle` replaces it."""
+
+    items: tuple[ir.Expression, ...]
+    has_dots: bool = False
+
+
+@dataclass(slots=True, eq=False)
+class StructLiteral(ir.Expression):
+    fields: dict[str, ir.Expression]
+    has_dots: bool = False
+
+
+class InvalidLiteral(ir.Expression):
+    """`{#}`"""
+
+    __slots__ = ()
+
+
+class DefaultLiteral(ir.Expression):
+    """`...`"""
+
+    __slots__ = ()
+
+
+@dataclass(slots=True, eq=False)
+class TableResult(ir.Expression):
+    table: ir.Table
+
+
+@dataclass(slots=True, eq=False)
+class Effect(ir.Expression):
+    """A call that the IR has a statement for."""
+
+    statement: ir.Statement
+
+
+@dataclass(slots=True, eq=False)
+class Instance(ir.Expression):
+    declaration: ir.Parser | ir.Control | ir.Package
+
+
+@dataclass(slots=True, eq=False)
+class UnsolvedInstance(ir.Expression):
+    """A generic parser or control whose `unsolved` type arguments must follow from its use."""
+
+    block: BlockType
+    arguments: dict[str, ir.Expression]
+    unsolved: tuple[TypeVariable, ...]
+
+
+def describe_value(expression: ir.Expression) -> str:
+    """What an expression is, for a message that says it is not what was expected."""
+    match expression:
+        case StructLiteral():
+            return "a struct expression"
+        case InvalidLiteral():
+            return "`{#}`"
+        case DefaultLiteral():
+            return "`...`"
+        case TableResult():
+            return "the result of a table"
+    return "a list expression" if expression.type is UNTYPED else describe(expression.type)
