@@ -12,9 +12,9 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
 from p4interp.ir.annotations import Annotations
-from p4interp.ir.expressions import Constant, Expression
+from p4interp.ir.expressions import Constant
+from p4interp.ir.nodes import Expression, Statement
 from p4interp.ir.patterns import Pattern
-from p4interp.ir.statements import Statement
 from p4interp.ir.types import VOID, EnumType, ExternType, ScalarType, Type
 from p4interp.ir.values import Value
 from p4interp.support.diagnostics import Diagnostic, Span

@@ -15,35 +15,38 @@ from p4interp.support.diagnostics import Span
 
 if TYPE_CHECKING:
     from p4interp.ir.declarations import Method, Routine, Table, Variable
+    from p4interp.ir.nodes import Expression
 
 
 @dataclass(slots=True, eq=False)
-class Expression:
+class ExpressionNode:
+    """What all expressions have. `ir.Expression` is the union of their kinds."""
+
     _: KW_ONLY
     type: Type
     span: Span
 
 
 @dataclass(slots=True, eq=False)
-class Constant(Expression):
+class Constant(ExpressionNode):
     """Also an extern instance (`this` included), and `{#}`."""
 
     value: Value
 
 
 @dataclass(slots=True, eq=False)
-class Read(Expression):
+class Read(ExpressionNode):
     variable: Variable
 
 
 @dataclass(slots=True, eq=False)
-class Field(Expression):
+class Field(ExpressionNode):
     base: Expression
     name: str
 
 
 @dataclass(slots=True, eq=False)
-class Index(Expression):
+class Index(ExpressionNode):
     """Into a stack, or with a constant index into a tuple."""
 
     base: Expression
@@ -51,7 +54,7 @@ class Index(Expression):
 
 
 @dataclass(slots=True, eq=False)
-class Slice(Expression):
+class Slice(ExpressionNode):
     """As many bits as the type has, from bit `low` upwards. Only `[low +: width]` may vary."""
 
     base: Expression
@@ -59,35 +62,35 @@ class Slice(Expression):
 
 
 @dataclass(slots=True, eq=False)
-class Next(Expression):
+class Next(ExpressionNode):
     stack: Expression
 
 
 @dataclass(slots=True, eq=False)
-class Last(Expression):
+class Last(ExpressionNode):
     stack: Expression
 
 
 @dataclass(slots=True, eq=False)
-class LastIndex(Expression):
+class LastIndex(ExpressionNode):
     stack: Expression
 
 
 @dataclass(slots=True, eq=False)
-class IsValid(Expression):
+class IsValid(ExpressionNode):
     """Of a header or a header union."""
 
     operand: Expression
 
 
 @dataclass(slots=True, eq=False)
-class Unary(Expression):
+class Unary(ExpressionNode):
     operator: UnaryOperator
     operand: Expression
 
 
 @dataclass(slots=True, eq=False)
-class Binary(Expression):
+class Binary(ExpressionNode):
     """The operands have one type, but for shifts and `++`. Only `==` and `!=` take aggregates."""
 
     operator: BinaryOperator
@@ -96,21 +99,21 @@ class Binary(Expression):
 
 
 @dataclass(slots=True, eq=False)
-class Conditional(Expression):
+class Conditional(ExpressionNode):
     condition: Expression
     then: Expression
     otherwise: Expression
 
 
 @dataclass(slots=True, eq=False)
-class Cast(Expression):
+class Cast(ExpressionNode):
     """Between scalar types. A converted aggregate is an `Aggregate` of its converted parts."""
 
     operand: Expression
 
 
 @dataclass(slots=True, eq=False)
-class Aggregate(Expression):
+class Aggregate(ExpressionNode):
     """A struct, a valid header, a stack, a tuple or a list, with `...` filled in."""
 
     parts: tuple[Expression, ...]
@@ -118,12 +121,12 @@ class Aggregate(Expression):
 
 
 @dataclass(slots=True, eq=False)
-class Omitted(Expression):
+class Omitted(ExpressionNode):
     """The argument `_`, or an `@optional` one that was left out."""
 
 
 @dataclass(slots=True, eq=False)
-class Call(Expression):
+class Call(ExpressionNode):
     """Of an action, a function, or the `apply` method of a parser or control instance.
 
     There is one argument for each parameter, in the parameters' order, defaults filled in.
@@ -136,7 +139,7 @@ class Call(Expression):
 
 
 @dataclass(slots=True, eq=False)
-class ExternCall(Expression):
+class ExternCall(ExpressionNode):
     """Of an extern function, or a method of `receiver`.
 
     `verify` and the methods of `packet_in` and `packet_out` have nodes of their own, and
@@ -150,17 +153,22 @@ class ExternCall(Expression):
 
 
 @dataclass(slots=True, eq=False)
-class ApplyTable(Expression):
+class ApplyTable(ExpressionNode):
     """`table.apply().hit`. `miss` is its negation, and `action_run` is in `SwitchAction`."""
 
     table: Table
 
 
 @dataclass(slots=True, eq=False)
-class Lookahead(Expression):
+class Lookahead(ExpressionNode):
     pass
 
 
 @dataclass(slots=True, eq=False)
-class PacketLength(Expression):
+class PacketLength(ExpressionNode):
     """The bytes in the packet that is being parsed."""
+
+
+@dataclass(slots=True, eq=False)
+class Interim(ExpressionNode):
+    """Elaboration derives its half-checked expressions from this. None is left in a program."""

@@ -6,7 +6,7 @@ from typing import NamedTuple, assert_never
 
 from p4interp.ir.annotations import find_annotation
 from p4interp.ir.declarations import ActionChoice, Table, TableEntry
-from p4interp.ir.expressions import Constant, Expression
+from p4interp.ir.expressions import Constant
 from p4interp.ir.key_matches import (
     KeyMask,
     KeyMatch,
@@ -16,6 +16,7 @@ from p4interp.ir.key_matches import (
     exactly,
     wildcard,
 )
+from p4interp.ir.nodes import Expression
 from p4interp.ir.patterns import Equals, InRange, InValueSet, Masked
 from p4interp.ir.types import fixed_width
 from p4interp.support.diagnostics import P4Error, Span

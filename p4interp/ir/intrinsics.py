@@ -4,14 +4,18 @@ Each has a name, a signature and an effect. Its resource is named as the control
 `semantics.runtime.intrinsics` says what each does. An index is an unsigned number of any width.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
-from typing import Any, ClassVar, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeAlias
 
-from p4interp.ir.declarations import Table
 from p4interp.ir.hashes import ConfigurableCrc, HashAlgorithm
 from p4interp.support.diagnostics import Span
+
+if TYPE_CHECKING:
+    from p4interp.ir.declarations import Table
 
 GREEN, YELLOW, RED = range(3)  # A meter's colours.
 

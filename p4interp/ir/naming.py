@@ -2,6 +2,7 @@
 
 from p4interp.ir import expressions as e
 from p4interp.ir.annotations import Annotations, find_annotation
+from p4interp.ir.nodes import Expression
 
 
 def external_name(declared: str, annotations: Annotations) -> str:
@@ -11,7 +12,7 @@ def external_name(declared: str, annotations: Annotations) -> str:
     return name.removeprefix(".")
 
 
-def describe(expression: e.Expression) -> str:
+def describe(expression: Expression) -> str:
     """An l-value as P4 writes it, whatever macros or line breaks the source has."""
     match expression:
         case e.Read(variable):

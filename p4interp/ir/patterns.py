@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from p4interp.ir.expressions import Expression
+from p4interp.ir.nodes import Expression
 
 if TYPE_CHECKING:
     from p4interp.ir.declarations import ValueSet

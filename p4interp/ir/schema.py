@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from p4interp.ir.annotations import find_annotation
 from p4interp.ir.declarations import Action, ActionChoice, Table
-from p4interp.ir.expressions import Expression
 from p4interp.ir.initial_entries import InitialEntry, initial_entries
 from p4interp.ir.key_matches import KeyMask, LookupKind, Match, lookup_kind
 from p4interp.ir.naming import external_name
+from p4interp.ir.nodes import Expression
 from p4interp.ir.patterns import Equals
 from p4interp.ir.types import ScalarType, fixed_width
 

@@ -6,40 +6,42 @@ from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 from p4interp.ir.annotations import Annotations
-from p4interp.ir.expressions import Expression
 from p4interp.ir.operators import BinaryOperator
 from p4interp.support.diagnostics import Span
 
 if TYPE_CHECKING:
     from p4interp.ir.declarations import Table, Variable
+    from p4interp.ir.nodes import Expression, Statement
 
 
 @dataclass(slots=True, eq=False)
-class Statement:
+class StatementNode:
+    """What all statements have. `ir.Statement` is the union of their kinds."""
+
     _: KW_ONLY
     span: Span
 
 
 @dataclass(slots=True, eq=False)
-class Block(Statement):
+class Block(StatementNode):
     statements: tuple[Statement, ...] = ()
     annotations: Annotations = ()
 
 
 @dataclass(slots=True, eq=False)
-class Declare(Statement):
+class Declare(StatementNode):
     variable: Variable
     initial: Expression | None = None
 
 
 @dataclass(slots=True, eq=False)
-class Assign(Statement):
+class Assign(StatementNode):
     target: Expression
     value: Expression
 
 
 @dataclass(slots=True, eq=False)
-class CompoundAssign(Statement):
+class CompoundAssign(StatementNode):
     """`target += value` and its kin, which locate the target once."""
 
     target: Expression
@@ -48,14 +50,14 @@ class CompoundAssign(Statement):
 
 
 @dataclass(slots=True, eq=False)
-class Evaluate(Statement):
+class Evaluate(StatementNode):
     """A call or a table application whose result is not used."""
 
     expression: Expression
 
 
 @dataclass(slots=True, eq=False)
-class If(Statement):
+class If(StatementNode):
     condition: Expression
     then: Statement
     otherwise: Statement | None = None
@@ -70,14 +72,14 @@ class Case(NamedTuple):
 
 
 @dataclass(slots=True, eq=False)
-class Switch(Statement):
+class Switch(StatementNode):
     subject: Expression
     cases: tuple[Case, ...]
     default: Statement | None = None
 
 
 @dataclass(slots=True, eq=False)
-class SwitchAction(Statement):
+class SwitchAction(StatementNode):
     """`switch (table.apply().action_run)`. The labels are positions in `table.actions`."""
 
     table: Table
@@ -86,7 +88,7 @@ class SwitchAction(Statement):
 
 
 @dataclass(slots=True, eq=False)
-class For(Statement):
+class For(StatementNode):
     initial: Statement
     condition: Expression
     update: Statement
@@ -94,7 +96,7 @@ class For(Statement):
 
 
 @dataclass(slots=True, eq=False)
-class ForRange(Statement):
+class ForRange(StatementNode):
     """`for (variable in low .. high)`. Both ends are included, and have the variable's type."""
 
     variable: Variable
@@ -104,7 +106,7 @@ class ForRange(Statement):
 
 
 @dataclass(slots=True, eq=False)
-class ForEach(Statement):
+class ForEach(StatementNode):
     """Over a stack, a list or a tuple, whose elements have the variable's type."""
 
     variable: Variable
@@ -113,45 +115,45 @@ class ForEach(Statement):
 
 
 @dataclass(slots=True, eq=False)
-class Break(Statement):
+class Break(StatementNode):
     pass
 
 
 @dataclass(slots=True, eq=False)
-class Continue(Statement):
+class Continue(StatementNode):
     pass
 
 
 @dataclass(slots=True, eq=False)
-class Return(Statement):
+class Return(StatementNode):
     value: Expression | None = None
 
 
 @dataclass(slots=True, eq=False)
-class Exit(Statement):
+class Exit(StatementNode):
     pass
 
 
 @dataclass(slots=True, eq=False)
-class SetValidity(Statement):
+class SetValidity(StatementNode):
     header: Expression
     valid: bool
 
 
 @dataclass(slots=True, eq=False)
-class PushFront(Statement):
+class PushFront(StatementNode):
     stack: Expression
     count: int
 
 
 @dataclass(slots=True, eq=False)
-class PopFront(Statement):
+class PopFront(StatementNode):
     stack: Expression
     count: int
 
 
 @dataclass(slots=True, eq=False)
-class Extract(Statement):
+class Extract(StatementNode):
     """`target` may be `Omitted`. `size` is that of the header's varbit field."""
 
     target: Expression
@@ -159,16 +161,16 @@ class Extract(Statement):
 
 
 @dataclass(slots=True, eq=False)
-class Advance(Statement):
+class Advance(StatementNode):
     bits: Expression
 
 
 @dataclass(slots=True, eq=False)
-class Verify(Statement):
+class Verify(StatementNode):
     condition: Expression
     error: Expression
 
 
 @dataclass(slots=True, eq=False)
-class Emit(Statement):
+class Emit(StatementNode):
     value: Expression

@@ -4,20 +4,25 @@ A packet in the switch has the pipeline's variables, its input bytes with a curs
 emitted so far. Packets wait for their next stage in one queue, first in, first out.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from enum import Enum
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from p4interp.ir.expressions import Call, Expression
+from p4interp.ir.expressions import Call, ExpressionNode
 from p4interp.ir.intrinsics import Operation
-from p4interp.ir.statements import Statement
+from p4interp.ir.statements import StatementNode
 from p4interp.ir.types import OpaqueType
+
+if TYPE_CHECKING:
+    from p4interp.ir.nodes import Expression, Statement
 
 BYTES = OpaqueType("bytes")
 
 
 @dataclass(slots=True, eq=False)
-class PacketBytes(Expression):
+class PacketBytes(ExpressionNode):
     """All the input, the part after the cursor, or the emitted bits followed by that part.
 
     Only a `Perform` takes this, and receives `bytes`.
@@ -27,12 +32,12 @@ class PacketBytes(Expression):
 
 
 @dataclass(slots=True, eq=False)
-class OutputLength(Expression):
+class OutputLength(ExpressionNode):
     """The bytes that `Send` would send."""
 
 
 @dataclass(slots=True, eq=False)
-class Perform(Expression):
+class Perform(ExpressionNode):
     """An intrinsic or a host call. It takes and returns values as `ir.values` describes them.
 
     Undefined parts of the arguments are read first, and the fields of invalid headers are zero.
@@ -54,7 +59,7 @@ class Cause(Enum):
 
 
 @dataclass(slots=True, eq=False)
-class Unspecified(Expression):
+class Unspecified(ExpressionNode):
     """An undefined value, from the havoc policy. `stale` is the place that holds the stale one."""
 
     what: str
@@ -63,7 +68,7 @@ class Unspecified(Expression):
 
 
 @dataclass(slots=True, eq=False)
-class RunBlock(Statement):
+class RunBlock(StatementNode):
     """Calls a parser or a control. `reject` and `exit` end here."""
 
     call: Call
@@ -72,17 +77,17 @@ class RunBlock(Statement):
 
 
 @dataclass(slots=True, eq=False)
-class Rewind(Statement):
+class Rewind(StatementNode):
     """Moves the cursor to the start, and forgets what was emitted."""
 
 
 @dataclass(slots=True, eq=False)
-class Reload(Statement):
+class Reload(StatementNode):
     """Makes the output the new input, and rewinds."""
 
 
 @dataclass(slots=True, eq=False)
-class Replicate(Statement):
+class Replicate(StatementNode):
     """Queues a copy of the packet for `stage` for each tuple in the list that `copies` returns.
 
     In each copy, the scalar `targets` take that tuple's values. The packet itself goes on.
@@ -96,14 +101,14 @@ class Replicate(Statement):
 
 
 @dataclass(slots=True, eq=False)
-class Goto(Statement):
+class Goto(StatementNode):
     """Ends this stage, and queues the packet for another."""
 
     stage: str
 
 
 @dataclass(slots=True, eq=False)
-class Send(Statement):
+class Send(StatementNode):
     """Ends the stage, and sends the emitted bits and the unparsed rest, padded to whole bytes."""
 
     port: Expression
@@ -111,14 +116,14 @@ class Send(Statement):
 
 
 @dataclass(slots=True, eq=False)
-class Drop(Statement):
+class Drop(StatementNode):
     """Ends the stage, and counts a drop against the line that is to blame: see `Target.blamed`."""
 
     reason: str
 
 
 @dataclass(slots=True, eq=False)
-class Finish(Statement):
+class Finish(StatementNode):
     """Ends the stage and the packet, and counts nothing. So does running out of steps."""
 
 

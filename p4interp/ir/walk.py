@@ -1,6 +1,7 @@
 """Visiting the instances of a program, and the nodes of a body."""
 
 from collections.abc import Iterator
+from typing import cast
 
 from p4interp.ir.declarations import (
     Control,
@@ -12,8 +13,9 @@ from p4interp.ir.declarations import (
     Routine,
     Table,
 )
-from p4interp.ir.expressions import ApplyTable, Call, Constant, Expression, ExternCall
-from p4interp.ir.statements import Statement
+from p4interp.ir.expressions import ApplyTable, Call, Constant, ExpressionNode, ExternCall
+from p4interp.ir.nodes import Expression, Statement
+from p4interp.ir.statements import StatementNode
 from p4interp.ir.target_nodes import Perform
 
 
@@ -64,8 +66,8 @@ def nodes(root: Declaration | Statement | Expression) -> Iterator[Statement | Ex
     pending: list[object] = [_code_of(root) if isinstance(root, Declaration) else root]
     while pending:
         item = pending.pop()
-        if isinstance(item, Statement | Expression):
-            yield item
+        if isinstance(item, (StatementNode, ExpressionNode)):
+            yield cast("Statement | Expression", item)
             if not isinstance(item, Constant):
                 names: tuple[str, ...] = type(item).__match_args__
                 pending.extend([getattr(item, name) for name in reversed(names)])

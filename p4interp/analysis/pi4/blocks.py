@@ -16,7 +16,7 @@ from p4interp.ir import walk as ir_walk
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat import walk
 from p4interp.midend.flat.build import FALSE
-from p4interp.midend.flat.expressions import Const, Expr, Tree, Var
+from p4interp.midend.flat.expressions import Const, Expr, Value, Var
 from p4interp.midend.flat.flatten import flatten, flatten_blocks
 from p4interp.semantics.architecture.pipeline import Pipeline
 from p4interp.semantics.architecture.steps import is_packet
@@ -29,7 +29,7 @@ class _Run(NamedTuple):
 
     block: Block
     body: flat.Body
-    bindings: Mapping[str, Tree]
+    bindings: Mapping[str, Value]
 
 
 class Subject:
@@ -88,7 +88,7 @@ class Subject:
         return _contract(_name(runs), self.annotations.contracts[block], runs, self.view(runs), 0)
 
     def view(self, runs: Sequence[_Run]) -> View:
-        trees: dict[object, tuple[str, Tree]] = {}
+        trees: dict[object, tuple[str, Value]] = {}
         for run in runs:
             for position, (name, tree) in enumerate(run.bindings.items()):
                 if isinstance(tree.type, ir.ExternType | ir.OpaqueType):

@@ -7,7 +7,7 @@ from p4interp import ir
 from p4interp.analysis.pi4.execution.record import Call, Lookup, Record
 from p4interp.analysis.pi4.logic.solver import Model
 from p4interp.ir import intrinsics
-from p4interp.midend.flat.expressions import Expr, Tree
+from p4interp.midend.flat.expressions import Expr, Value
 from p4interp.semantics.architecture.pipeline import Pipeline
 from p4interp.semantics.runtime.register import Register
 
@@ -79,7 +79,7 @@ def _replication(calls: list[Call], model: Model) -> Iterator[str]:
 
 
 def _first_argument(call: Call, model: Model) -> int:
-    trees = [each for each in call.arguments if isinstance(each, Tree)]
+    trees = [each for each in call.arguments if isinstance(each, Value)]
     is_scalar = trees and isinstance(trees[0].type, ir.ScalarType)
     return model[trees[0].leaves[0]] if is_scalar else 0
 

@@ -23,7 +23,7 @@ from p4interp.analysis.pi4.logic.strings import Strings
 from p4interp.analysis.pi4.logic.terms import OFFSET_WIDTH, ZERO, at_most, implied_by, plus, unknown
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat.build import FALSE, TRUE, all_of, concat, const, resize
-from p4interp.midend.flat.expressions import Const, Expr, Tree, Var
+from p4interp.midend.flat.expressions import Const, Expr, Value, Var
 from p4interp.support.diagnostics import Diagnostic, Span
 
 
@@ -76,7 +76,7 @@ class TypeGoal(NamedTuple):
     contract_of: Callable[[flat.Scope], Contract | None] = lambda scope: None
     hidden: tuple[Var, ...] = ()  # What the code may read, and no type can speak of.
     # The P4 blocks that the body runs, in order, each with its parameters' variables.
-    blocks: tuple[tuple[ir.Routine, Mapping[str, Tree]], ...] = ()
+    blocks: tuple[tuple[ir.Routine, Mapping[str, Value]], ...] = ()
     has_reset: bool = False
     drops_rejected: bool = False
     has_whole_bytes: bool = False  # In every varbit, as the target extracts no others.
@@ -92,7 +92,7 @@ class TypeGoal(NamedTuple):
         if self.has_whole_bytes:
             state.values.update(self._varbit_lengths())
         heap = executor.heap(self.view, state)
-        is_heap = is_well_formed(Tree(heap.shape.type, heap.leaves))
+        is_heap = is_well_formed(Value(heap.shape.type, heap.leaves))
         is_allowed = all_of([is_heap, self.assumption(heap, executor)])
         state.known = {
             bit: TRUE if value else FALSE for bit, value in implied_by(is_allowed).items()
@@ -103,7 +103,7 @@ class TypeGoal(NamedTuple):
 
     def _varbit_lengths(self) -> Iterator[tuple[Var, Expr]]:
         for value, length in pairwise(self.view.leaves):
-            if isinstance(length, Var) and length.name.endswith(".$length"):
+            if isinstance(length, Var) and length.role == "length":
                 count = unknown("bytes", (value.width // 8).bit_length())
                 yield length, resize(concat([count, Const(0, 3)]), length.width)
 

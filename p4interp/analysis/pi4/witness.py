@@ -25,7 +25,7 @@ from p4interp.analysis.pi4.logic.terms import at_most, implies, unknown
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat import walk
 from p4interp.midend.flat.build import all_of, any_of, const, equals, not_
-from p4interp.midend.flat.expressions import Expr, Tree, Var
+from p4interp.midend.flat.expressions import Expr, Value, Var
 from p4interp.semantics.architecture.pipeline import Pipeline
 from p4interp.semantics.runtime.state import Runtime
 from p4interp.support.diagnostics import P4Error
@@ -237,9 +237,9 @@ class _Search:
         return unsent._replace(outputs=_replay(self._pipeline, unsent))
 
 
-def _plain_arguments(call: Call) -> list[Tree] | None:
+def _plain_arguments(call: Call) -> list[Value] | None:
     """Unless the function has effects, or takes or gives more than scalars."""
-    trees = [each for each in call.arguments if isinstance(each, Tree)]
+    trees = [each for each in call.arguments if isinstance(each, Value)]
     types = [call.result_type, *(tree.type for tree in trees)]
     is_plain = len(trees) == len(call.arguments) and all(
         isinstance(t, ir.ScalarType) for t in types

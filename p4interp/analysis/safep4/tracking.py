@@ -112,7 +112,8 @@ def _candidates(flows: _DataFlow, follows_metadata: bool) -> list[Var]:
     Nor does anything follow from the zero that a target leaves in metadata that nothing sets.
     """
     headers = {usage.header_name(each) for each in flows.mentioned if each.role == "validity"}
-    from_flags = _closure((each for each in flows.mentioned if each.role != "data"), flows.into)
+    flags = (each for each in flows.mentioned if each.role not in ("data", "length"))
+    from_flags = _closure(flags, flows.into)
 
     def is_wanted(variable: Var) -> bool:
         if variable.role in ("validity", "counter"):

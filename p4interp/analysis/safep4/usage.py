@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from p4interp.ir import Cause
 from p4interp.midend.flat import build, walk
 from p4interp.midend.flat import statements as flat
-from p4interp.midend.flat.expressions import Expr, Ite, Tree, Undefined, Var
+from p4interp.midend.flat.expressions import Expr, Ite, Undefined, Value, Var
 
 
 def statements(bodies: Iterable[flat.Body]) -> list[flat.Statement]:
@@ -24,7 +24,7 @@ def overwritten(statement: flat.Statement) -> list[Var]:
     return list(walk.writes(statement))
 
 
-def variables_of(trees: Iterable[Tree]) -> Iterator[Var]:
+def variables_of(trees: Iterable[Value]) -> Iterator[Var]:
     return (leaf for tree in trees for leaf in tree.leaves if isinstance(leaf, Var))
 
 

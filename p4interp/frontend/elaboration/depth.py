@@ -43,7 +43,7 @@ def _levels(routine: ir.Routine) -> Iterator[list[ir.Statement | ir.Expression]]
     states = routine.states.values() if isinstance(routine, ir.Parser) else ()
     parts: list[object] = [routine.body, *((state.body, state.transition) for state in states)]
     while parts:
-        level = []
+        level: list[ir.Statement | ir.Expression] = []
         while parts:
             part = parts.pop()
             if isinstance(part, tuple):

@@ -177,6 +177,7 @@ def _as_instance(value: ir.Expression, scope: Scope) -> ir.Expression:
     if isinstance(value, ir.ExternCall) and isinstance(value.type, ir.ExternType):
         names = (parameter.name for parameter in value.method.parameters)
         pairs = zip(names, value.arguments, strict=True)
+        given: dict[str, ir.Expression]
         given = {name: each for name, each in pairs if not isinstance(each, ir.Omitted)}
         return _extern(value.type, given, value.span, scope)
     return value

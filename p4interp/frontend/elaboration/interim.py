@@ -7,7 +7,7 @@ from p4interp.frontend.elaboration.types import UNTYPED, BlockType, TypeVariable
 
 
 @dataclass(slots=True, eq=False)
-class ListLiteral(ir.Expression):
+class ListLiteral(ir.Interim):
     """`{a, b}`. Like the next three, it is `UNTYPED` until `coerce` or `settle` replaces it."""
 
     items: tuple[ir.Expression, ...]
@@ -15,42 +15,42 @@ class ListLiteral(ir.Expression):
 
 
 @dataclass(slots=True, eq=False)
-class StructLiteral(ir.Expression):
+class StructLiteral(ir.Interim):
     fields: dict[str, ir.Expression]
     has_dots: bool = False
 
 
-class InvalidLiteral(ir.Expression):
+class InvalidLiteral(ir.Interim):
     """`{#}`"""
 
     __slots__ = ()
 
 
-class DefaultLiteral(ir.Expression):
+class DefaultLiteral(ir.Interim):
     """`...`"""
 
     __slots__ = ()
 
 
 @dataclass(slots=True, eq=False)
-class TableResult(ir.Expression):
+class TableResult(ir.Interim):
     table: ir.Table
 
 
 @dataclass(slots=True, eq=False)
-class Effect(ir.Expression):
+class Effect(ir.Interim):
     """A call that the IR has a statement for."""
 
     statement: ir.Statement
 
 
 @dataclass(slots=True, eq=False)
-class Instance(ir.Expression):
+class Instance(ir.Interim):
     declaration: ir.Parser | ir.Control | ir.Package
 
 
 @dataclass(slots=True, eq=False)
-class UnsolvedInstance(ir.Expression):
+class UnsolvedInstance(ir.Interim):
     """A generic parser or control whose `unsolved` type arguments must follow from its use."""
 
     block: BlockType

@@ -148,7 +148,7 @@ class _Flow:
                 self.written = _UNREACHABLE
             case ir.Exit():
                 self.written = _UNREACHABLE
-            case ir.Statement():  # Any other reads its operands, and writes nothing new.
+            case ir.StatementNode():  # Any other reads its operands, and writes nothing new.
                 self.evaluate_all(_fields(statement))
                 if isinstance(statement, ir.ForRange | ir.ForEach):
                     self.declare(statement.variable, has_value=True)

@@ -9,14 +9,23 @@ from dataclasses import dataclass, replace
 from p4interp.midend.cfg import nodes
 from p4interp.midend.cfg.nodes import Input
 from p4interp.midend.flat import build
-from p4interp.midend.flat.expressions import Binary, Concat, Const, Expr, Not, Slice, Var
+from p4interp.midend.flat.expressions import (
+    Binary,
+    Concat,
+    Const,
+    Expr,
+    ForeignExpr,
+    Not,
+    Slice,
+    Var,
+)
 
 _MOST_FACTS = 3_000  # Every branch copies and merges them, so the oldest go beyond this.
 _MOST_PARTS = 200  # Of an expression that is put in a variable's place.
 
 
 @dataclass(slots=True, eq=False)
-class _IfValid(Expr):
+class _IfValid(ForeignExpr):
     """A field that is still the input's wherever its header is valid, whatever the path."""
 
     validity: Var

@@ -1,6 +1,7 @@
 """From structured flat statements to control-flow graphs."""
 
 from collections.abc import Sequence
+from typing import assert_never
 
 from p4interp.ir.target_nodes import BYTES
 from p4interp.midend.cfg import nodes
@@ -10,7 +11,7 @@ from p4interp.midend.cfg.packet import Packet, move
 from p4interp.midend.cfg.usage import Usage
 from p4interp.midend.flat import build
 from p4interp.midend.flat import statements as flat
-from p4interp.midend.flat.expressions import Const, Expr, Tree, Var
+from p4interp.midend.flat.expressions import Const, Expr, Value, Var
 from p4interp.support.diagnostics import NOWHERE, Span
 
 _LONGEST_CHAIN = 6  # More actions than this are told apart by halving.
@@ -68,7 +69,7 @@ def _validity_bits(program: flat.Program) -> dict[Var, Var]:
     return guards
 
 
-def _variables(*trees: Tree) -> tuple[Var, ...]:
+def _variables(*trees: Value) -> tuple[Var, ...]:
     """A leaf that is no variable gets one that nothing reads."""
     leaves = [leaf for tree in trees for leaf in tree.leaves]
     return tuple(leaf if isinstance(leaf, Var) else Var("unused", leaf.width) for leaf in leaves)
@@ -150,8 +151,10 @@ class _Builder:
                 self._end(nodes.Drop(reason), (self._lowering.blame,), span)
             case flat.Finish():
                 self._end(nodes.Finish(), (), span)
+            case flat.Access() | flat.ForeignStatement():
+                raise AssertionError(f"only a checker can take {statement}")
             case _:
-                assert isinstance(statement, flat.Access), f"no rule for {statement}"
+                assert_never(statement)
 
     def _either(self, condition: Expr, then: flat.Body, otherwise: flat.Body, span: Span) -> None:
         after, second = Block(), self._branch(condition, span)
@@ -198,7 +201,7 @@ class _Builder:
 
     def _perform(self, call: flat.Perform, into: Var | None = None) -> None:
         trees = [
-            each if isinstance(each, Tree) else Tree(BYTES, (self._packet.bytes_of(each.part),))
+            each if isinstance(each, Value) else Value(BYTES, (self._packet.bytes_of(each.part),))
             for each in call.arguments
         ]
         shapes = tuple((tree.type, len(tree.leaves)) for tree in trees)

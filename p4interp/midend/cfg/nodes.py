@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeAlias
 from p4interp import ir
 from p4interp.ir import intrinsics
 from p4interp.midend.flat import build
-from p4interp.midend.flat.expressions import Const, Expr, Var
+from p4interp.midend.flat.expressions import Const, Expr, ForeignExpr, Var
 from p4interp.support.diagnostics import Diagnostic, Span
 
 # Variables
@@ -42,7 +42,7 @@ OUTPUT = Var("output", 0)  # What has been emitted, as a `BitString` gives it.
 
 
 @dataclass(slots=True, unsafe_hash=True)
-class Input(Expr):
+class Input(ForeignExpr):
     """The bits at `offset` in a window."""
 
     window: Window
@@ -53,7 +53,7 @@ class Input(Expr):
 
 
 @dataclass(slots=True, eq=False)
-class Copied(Expr):
+class Copied(ForeignExpr):
     """In the operands of an `Enqueue`: a value that differs from copy to copy."""
 
     position: int
@@ -61,7 +61,7 @@ class Copied(Expr):
 
 
 @dataclass(slots=True, eq=False)
-class Derived(Expr):
+class Derived(ForeignExpr):
     operands: tuple[Expr, ...]
     width: int = 0
 

@@ -69,7 +69,7 @@ def _are_whole_bytes(lengths: list[Expr], taken: set[Expr], program: list[flat.S
             continue
         if isinstance(length, Ite):
             lengths += length.then, length.otherwise
-        elif isinstance(length, Var) and length.name.endswith("$length"):
+        elif isinstance(length, Var) and length.role == "length":
             if length in from_outside:
                 return False
             lengths += sources.pop(length, ())

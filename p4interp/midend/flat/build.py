@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import reduce
+from typing import assert_never
 
 from p4interp import ir
 from p4interp.midend.flat.expressions import (
@@ -9,11 +10,15 @@ from p4interp.midend.flat.expressions import (
     Concat,
     Const,
     Expr,
+    ForeignExpr,
     Ite,
     Not,
     Operator,
+    PacketSize,
     SignExtend,
     Slice,
+    Static,
+    Undefined,
     Var,
 )
 
@@ -160,6 +165,8 @@ def resize(operand: Expr, width: int, signed: bool = False) -> Expr:
 
 def operands(expression: Expr) -> tuple[Expr, ...]:
     match expression:
+        case Var() | Const() | ForeignExpr() | Undefined() | PacketSize() | Static():
+            return ()
         case Binary(_, left, right):
             return left, right
         case Not(operand) | Slice(operand) | SignExtend(operand):
@@ -168,7 +175,8 @@ def operands(expression: Expr) -> tuple[Expr, ...]:
             return condition, then, otherwise
         case Concat(parts):
             return parts
-    return ()
+        case _:
+            assert_never(expression)
 
 
 def variables(expression: Expr) -> Iterator[Var]:
@@ -184,9 +192,9 @@ def substitute(expression: Expr, replace: Callable[[Expr], Expr]) -> Expr:
     """Passes every leaf but the constants through `replace`, and folds the result."""
     if isinstance(expression, Const):
         return expression
-    old = operands(expression)
-    if not old:
+    if isinstance(expression, (Var, ForeignExpr, Undefined, PacketSize, Static)):
         return replace(expression)
+    old = operands(expression)
     new = [substitute(operand, replace) for operand in old]
     if all(before is after for before, after in zip(old, new, strict=True)):
         return expression
@@ -201,4 +209,7 @@ def substitute(expression: Expr, replace: Callable[[Expr], Expr]) -> Expr:
             return resize(new[0], width, signed=True)
         case Ite():
             return choose(*new)
-    return concat(new)
+        case Concat():
+            return concat(new)
+        case _:
+            assert_never(expression)

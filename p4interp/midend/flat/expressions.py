@@ -3,15 +3,18 @@
 Build them with `flat.build`, which folds constants.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from p4interp import ir
 from p4interp.ir import Cause
 
 # A counter is a stack's next index or a loop's variable. A flag is a `bool`, or says which way
 # control went: a table's `hit` and chosen action, a parser's error.
-Role = Literal["data", "validity", "counter", "flag"]
+# A length counts the bits in a varbit.
+Role = Literal["data", "validity", "counter", "flag", "length"]
 
 # Shifts take any width on the right. Division is only ever evaluated with a divisor other than 0.
 Operator = Literal[
@@ -20,20 +23,22 @@ Operator = Literal[
 ]  # fmt: skip
 
 
-class Expr:
+class ExprNode:
+    """What all expressions have. `Expr` is the union of their kinds."""
+
     __slots__ = ()
 
     width: int
 
 
 @dataclass(slots=True, unsafe_hash=True)
-class Const(Expr):
+class Const(ExprNode):
     value: int
     width: int
 
 
 @dataclass(slots=True, eq=False)
-class Var(Expr):
+class Var(ExprNode):
     """Known by identity. `name` is for people, as in `hdr.ipv4.ttl` and `hdr.ipv4.$valid`."""
 
     name: str
@@ -42,13 +47,13 @@ class Var(Expr):
 
 
 @dataclass(slots=True, eq=False)
-class Not(Expr):
+class Not(ExprNode):
     operand: Expr
     width: int
 
 
 @dataclass(slots=True, eq=False)
-class Binary(Expr):
+class Binary(ExprNode):
     operator: Operator
     left: Expr
     right: Expr
@@ -56,7 +61,7 @@ class Binary(Expr):
 
 
 @dataclass(slots=True, eq=False)
-class Ite(Expr):
+class Ite(ExprNode):
     condition: Expr
     then: Expr
     otherwise: Expr
@@ -64,14 +69,14 @@ class Ite(Expr):
 
 
 @dataclass(slots=True, eq=False)
-class Slice(Expr):
+class Slice(ExprNode):
     operand: Expr
     low: int
     width: int
 
 
 @dataclass(slots=True, eq=False)
-class Concat(Expr):
+class Concat(ExprNode):
     """The first part is the highest. Zero extension is a concatenation with a constant."""
 
     parts: tuple[Expr, ...]
@@ -79,13 +84,13 @@ class Concat(Expr):
 
 
 @dataclass(slots=True, eq=False)
-class SignExtend(Expr):
+class SignExtend(ExprNode):
     operand: Expr
     width: int
 
 
 @dataclass(slots=True, eq=False)
-class Undefined(Expr):
+class Undefined(ExprNode):
     """Any value at all. An engine meets this only under the policy `random`."""
 
     cause: Cause
@@ -93,7 +98,7 @@ class Undefined(Expr):
 
 
 @dataclass(slots=True, eq=False)
-class PacketSize(Expr):
+class PacketSize(ExprNode):
     """The bytes of the input, its bits after the cursor, or the bytes that `Send` would send."""
 
     measure: Literal["input bytes", "remaining bits", "output bytes"]
@@ -101,17 +106,31 @@ class PacketSize(Expr):
 
 
 @dataclass(slots=True, eq=False)
-class Static(Expr):
+class Static(ExprNode):
     """A compile-time value that has no bits, such as a string or an `int`.
 
-    It occurs only in the `Tree` of an argument.
+    It occurs only in the `Value` of an argument.
     """
 
     value: object
     width: int = 0
 
 
-class Tree(NamedTuple):
+class ForeignExpr(ExprNode):
+    """The base of the expressions that a later layer adds for its own use.
+
+    Flattening makes none. To this package one is a leaf, which `build.substitute` hands to its
+    caller, so the layer that defines it says what it reads and means.
+    """
+
+    __slots__ = ()
+
+
+Leaf: TypeAlias = Const | Var | Undefined | PacketSize | Static | ForeignExpr
+Expr: TypeAlias = Leaf | Not | Binary | Ite | Slice | Concat | SignExtend
+
+
+class Value(NamedTuple):
     """A value of any type, as the leaves that `layout.slots(type)` lists."""
 
     type: ir.Type

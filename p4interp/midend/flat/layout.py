@@ -13,7 +13,7 @@
 from typing import Literal, NamedTuple
 
 from p4interp import ir
-from p4interp.midend.flat.expressions import Role, Tree
+from p4interp.midend.flat.expressions import Role, Value
 
 # The last two are shadows, which exist only under `trap`: why a scalar or varbit is undefined, and
 # where a header became invalid.
@@ -68,18 +68,18 @@ class Layout:
             self._ranges[type_] = tuple(ranges)
         return self._ranges[type_]
 
-    def parts(self, tree: Tree) -> list[Tree]:
+    def parts(self, tree: Value) -> list[Value]:
         types, ranges = ir.component_types(tree.type), self.ranges(tree.type)
-        return [Tree(type_, tree.leaves[span]) for type_, span in zip(types, ranges, strict=True)]
+        return [Value(type_, tree.leaves[span]) for type_, span in zip(types, ranges, strict=True)]
 
-    def part(self, tree: Tree, step: str | int) -> Tree:
+    def part(self, tree: Value, step: str | int) -> Value:
         """A field by its name, or any part by its position."""
         if isinstance(step, str):
             assert isinstance(tree.type, ir.RecordType)
             type_, position = tree.type.fields[step].type, list(tree.type.fields).index(step)
         else:
             type_, position = ir.component_types(tree.type)[step], step
-        return Tree(type_, tree.leaves[self.ranges(tree.type)[position]])
+        return Value(type_, tree.leaves[self.ranges(tree.type)[position]])
 
     def own_slots(self, type_: ir.Type) -> tuple[Slot, ...]:
         """Those that do not belong to one of its parts."""
@@ -89,7 +89,8 @@ class Layout:
                 is_flag = ir.representation(type_) is ir.BOOL
                 return Slot("", type_.width, "scalar", "flag" if is_flag else "data"), *undefined
             case ir.VarbitType(max_width):
-                return Slot("", max_width, "varbit"), Slot(".$length", 32, "varbit"), *undefined
+                length = Slot(".$length", 32, "varbit", "length")
+                return Slot("", max_width, "varbit"), length, *undefined
             case ir.HeaderType():
                 since = (Slot(".$since", 32, "since"),) * self.shadows
                 return Slot(".$valid", 1, "validity", "validity"), *since

@@ -9,17 +9,16 @@ from typing import NamedTuple, TypeAlias
 from p4interp import ir
 from p4interp.ir.intrinsics import Operation
 from p4interp.ir.target_nodes import PacketBytes
-from p4interp.midend.flat.expressions import Expr, Tree, Var
+from p4interp.midend.flat.expressions import Expr, Value, Var
 from p4interp.support.diagnostics import Diagnostic, Span
 
 
 @dataclass(slots=True, eq=False)
-class Statement:
+class StatementNode:
+    """What all statements have. `Statement` is the union of their kinds."""
+
     _: KW_ONLY
     span: Span  # Where the code comes from a target, that of the program's call.
-
-
-Body: TypeAlias = tuple[Statement, ...]
 
 
 @dataclass(slots=True, eq=False)
@@ -31,20 +30,20 @@ class Label:
 
 
 @dataclass(slots=True, eq=False)
-class Assign(Statement):
+class Assign(StatementNode):
     target: Var
     value: Expr
 
 
 @dataclass(slots=True, eq=False)
-class If(Statement):
+class If(StatementNode):
     condition: Expr
     then: Body
     otherwise: Body = ()
 
 
 @dataclass(slots=True, eq=False)
-class Scope(Statement):
+class Scope(StatementNode):
     """A body that `Leave` can end early: an inlined call, a loop, an annotated block.
 
     For a call, `bindings` has the parameters by name. Copy-in comes before the scope and copy-out
@@ -54,12 +53,12 @@ class Scope(Statement):
     label: Label
     body: Body
     routine: ir.Routine | None = None
-    bindings: Mapping[str, Tree] = field(default_factory=dict)
+    bindings: Mapping[str, Value] = field(default_factory=dict)
     annotations: ir.Annotations = ()
 
 
 @dataclass(slots=True, eq=False)
-class Leave(Statement):
+class Leave(StatementNode):
     """Goes on after the enclosing scope that has this label."""
 
     label: Label
@@ -72,7 +71,7 @@ class State(NamedTuple):
 
 
 @dataclass(slots=True, eq=False)
-class StateMachine(Statement):
+class StateMachine(StatementNode):
     """A parser's states, or a loop. It starts in the first state, and ends when a body runs out.
 
     Loops that a counter bounds are unrolled, and the states are sorted, so a jump goes backwards
@@ -83,14 +82,14 @@ class StateMachine(Statement):
 
 
 @dataclass(slots=True, eq=False)
-class Jump(Statement):
+class Jump(StatementNode):
     """To a state of an enclosing machine."""
 
     label: Label
 
 
 @dataclass(slots=True, eq=False)
-class Fail(Statement):
+class Fail(StatementNode):
     """Stops the packet at a limit or a trap. `explain` takes the arguments' values."""
 
     explain: Callable[..., Diagnostic]
@@ -98,7 +97,7 @@ class Fail(Statement):
 
 
 @dataclass(slots=True, eq=False)
-class Access(Statement):
+class Access(StatementNode):
     """For checkers only: a field of `header` is read or written, which is safe if `valid`."""
 
     header: str  # As the source names it there.
@@ -111,12 +110,12 @@ class Access(Statement):
 
 
 class Arm(NamedTuple):
-    data: tuple[Tree, ...]  # Variables, which receive the action's data.
+    data: tuple[Value, ...]  # Variables, which receive the action's data.
     body: Body
 
 
 @dataclass(slots=True, eq=False)
-class Apply(Statement):
+class Apply(StatementNode):
     """Looks the keys up, sets `hit` and `action`, runs `on_hit` on a hit, then `arms[action]`."""
 
     schema: ir.TableSchema
@@ -132,7 +131,7 @@ class Apply(Statement):
 
 
 @dataclass(slots=True, eq=False)
-class InValueSet(Statement):
+class InValueSet(StatementNode):
     """Sets `target` to whether the keys are in a value set."""
 
     target: Var
@@ -141,19 +140,19 @@ class InValueSet(Statement):
 
 
 @dataclass(slots=True, eq=False)
-class Perform(Statement):
+class Perform(StatementNode):
     """Does an intrinsic or a host call. The leaves of `result` are variables."""
 
     operation: Operation
-    arguments: tuple[Tree | PacketBytes, ...]
-    result: Tree | None
+    arguments: tuple[Value | PacketBytes, ...]
+    result: Value | None
 
 
 # The packet. Nothing reads past its end: a test of `PacketSize` always comes first.
 
 
 @dataclass(slots=True, eq=False)
-class Extract(Statement):
+class Extract(StatementNode):
     """Fills the variables in turn from the cursor on, and moves it past them unless `peeks`."""
 
     targets: tuple[Var, ...]
@@ -161,7 +160,7 @@ class Extract(Statement):
 
 
 @dataclass(slots=True, eq=False)
-class ExtractVarbit(Statement):
+class ExtractVarbit(StatementNode):
     """Moves the cursor on by `bits`, which `target` receives in its lowest places."""
 
     target: Var | None
@@ -169,12 +168,12 @@ class ExtractVarbit(Statement):
 
 
 @dataclass(slots=True, eq=False)
-class Emit(Statement):
+class Emit(StatementNode):
     values: tuple[Expr, ...]
 
 
 @dataclass(slots=True, eq=False)
-class EmitVarbit(Statement):
+class EmitVarbit(StatementNode):
     """Emits the lowest `bits` bits of the value. The others are zero."""
 
     value: Expr
@@ -185,54 +184,72 @@ class EmitVarbit(Statement):
 
 
 @dataclass(slots=True, eq=False)
-class Rewind(Statement):
+class Rewind(StatementNode):
     pass
 
 
 @dataclass(slots=True, eq=False)
-class Reload(Statement):
+class Reload(StatementNode):
     pass
 
 
 @dataclass(slots=True, eq=False)
-class Blame(Statement):
+class Blame(StatementNode):
     """Makes `line` what a later `Drop` of this packet or its copies names. At first it is None."""
 
     line: Span | None
 
 
 @dataclass(slots=True, eq=False)
-class Replicate(Statement):
+class Replicate(StatementNode):
     stage: str
     copies: Perform
-    targets: tuple[Tree, ...]  # Scalar variables.
+    targets: tuple[Value, ...]  # Scalar variables.
     if_none: Body
 
 
 @dataclass(slots=True, eq=False)
-class Goto(Statement):
+class Goto(StatementNode):
     stage: str
 
 
 @dataclass(slots=True, eq=False)
-class Send(Statement):
+class Send(StatementNode):
     port: Expr
     max_bytes: Expr | None = None
 
 
 @dataclass(slots=True, eq=False)
-class Drop(Statement):
+class Drop(StatementNode):
     reason: str
 
 
 @dataclass(slots=True, eq=False)
-class Finish(Statement):
+class Finish(StatementNode):
     pass
+
+
+@dataclass(slots=True, eq=False)
+class ForeignStatement(StatementNode):
+    """The base of the statements that a later layer adds for its own use.
+
+    Flattening makes none, and `walk` does not look into one.
+    """
+
+
+Statement: TypeAlias = (
+    Assign | If | Scope | Leave | StateMachine | Jump | Fail | Access
+    | Apply | InValueSet | Perform
+    | Extract | ExtractVarbit | Emit | EmitVarbit
+    | Rewind | Reload | Blame | Replicate | Goto | Send | Drop | Finish
+    | ForeignStatement
+)  # fmt: skip
+Body: TypeAlias = tuple[Statement, ...]
 
 
 class Program(NamedTuple):
     stages: dict[str, Body]  # A packet starts in the first.
-    variables: dict[str, Tree]  # The target's, by name.
+    variables: dict[str, Value]  # The target's, by name.
     # What travels from stage to stage. A stage assigns any other variable before it reads it.
     carried: tuple[Var, ...]
     port: Var  # Holds the arrival port at the start.

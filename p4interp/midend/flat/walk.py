@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from typing import assert_never
 
 from p4interp.midend.flat import statements as flat
-from p4interp.midend.flat.expressions import Expr, Tree, Var
+from p4interp.midend.flat.expressions import Expr, Value, Var
 
 # Control never reaches the statement after one of these.
 ENDINGS = (flat.Leave, flat.Jump, flat.Fail, flat.Goto, flat.Send, flat.Drop, flat.Finish)
@@ -20,7 +21,15 @@ def bodies(statement: flat.Statement) -> tuple[flat.Body, ...]:
             return tuple(state.body for state in states)
         case flat.Apply(on_hit=on_hit, arms=arms):
             return on_hit, *(arm.body for arm in arms)
-    return ()
+        case (
+            flat.Assign() | flat.Leave() | flat.Jump() | flat.Fail() | flat.Access()
+            | flat.InValueSet() | flat.Perform() | flat.Extract() | flat.ExtractVarbit()
+            | flat.Emit() | flat.EmitVarbit() | flat.Rewind() | flat.Reload() | flat.Blame()
+            | flat.Goto() | flat.Send() | flat.Drop() | flat.Finish() | flat.ForeignStatement()
+        ):  # fmt: skip
+            return ()
+        case _:
+            assert_never(statement)
 
 
 def statements(body: flat.Body) -> Iterator[flat.Statement]:
@@ -48,18 +57,28 @@ def reads(statement: flat.Statement) -> tuple[Expr, ...]:
 def writes(statement: flat.Statement) -> tuple[Var, ...]:
     """What it assigns itself. `Replicate` assigns only in the copies."""
     match statement:
-        case flat.Assign(target) | flat.InValueSet(target) | flat.ExtractVarbit(Var() as target):
+        case flat.Assign(target) | flat.InValueSet(target):
             return (target,)
+        case flat.ExtractVarbit(filled):
+            return (filled,) if filled else ()
         case flat.Extract(targets):
             return targets
-        case flat.Perform(result=Tree() as result):
-            return _variables([result])
+        case flat.Perform(result=result):
+            return _variables([result]) if result else ()
         case flat.Apply(hit=hit, action=action, arms=arms):
             return hit, action, *_variables(tree for arm in arms for tree in arm.data)
-    return ()
+        case (
+            flat.If() | flat.Scope() | flat.Leave() | flat.StateMachine() | flat.Jump()
+            | flat.Fail() | flat.Access() | flat.Emit() | flat.EmitVarbit() | flat.Rewind()
+            | flat.Reload() | flat.Blame() | flat.Replicate() | flat.Goto() | flat.Send()
+            | flat.Drop() | flat.Finish() | flat.ForeignStatement()
+        ):  # fmt: skip
+            return ()
+        case _:
+            assert_never(statement)
 
 
-def _variables(trees: Iterable[Tree]) -> tuple[Var, ...]:
+def _variables(trees: Iterable[Value]) -> tuple[Var, ...]:
     return tuple(leaf for tree in trees for leaf in tree.leaves if isinstance(leaf, Var))
 
 
@@ -89,12 +108,19 @@ def with_operands(statement: flat.Statement, change: Callable[[Expr], Expr]) -> 
             return flat.EmitVarbit(change(value), change(bits), span=span)
         case flat.Send(port, max_bytes):
             return flat.Send(change(port), max_bytes and change(max_bytes), span=span)
-    return statement
+        case (
+            flat.Scope() | flat.Leave() | flat.StateMachine() | flat.Jump() | flat.Extract()
+            | flat.Rewind() | flat.Reload() | flat.Blame() | flat.Goto() | flat.Drop()
+            | flat.Finish() | flat.ForeignStatement()
+        ):  # fmt: skip
+            return statement
+        case _:
+            assert_never(statement)
 
 
 def _perform_with(call: flat.Perform, change: Callable[[Expr], Expr]) -> flat.Perform:
     arguments = tuple(
-        Tree(given.type, tuple(map(change, given.leaves))) if isinstance(given, Tree) else given
+        Value(given.type, tuple(map(change, given.leaves))) if isinstance(given, Value) else given
         for given in call.arguments
     )
     return replace(call, arguments=arguments)

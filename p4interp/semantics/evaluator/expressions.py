@@ -1,5 +1,7 @@
 """The value of an expression, and the place of an l-value. Operands go from left to right."""
 
+from typing import assert_never
+
 from p4interp import ir
 from p4interp.ir import Cause, target_nodes
 from p4interp.semantics.evaluator import calls, headers, tables, undefined, wire
@@ -66,7 +68,10 @@ def evaluate(expression: ir.Expression, frame: Frame) -> ir.Value:
         case target_nodes.Perform():
             result: ir.Value = calls.perform(expression, frame)
             return None if expression.type is ir.VOID else result
-    raise AssertionError(f"no rule for {expression}")
+        case target_nodes.PacketBytes() | ir.Interim():
+            raise AssertionError(f"{expression} has no value")
+        case _:
+            assert_never(expression)
 
 
 def number(expression: ir.Expression, frame: Frame) -> int:

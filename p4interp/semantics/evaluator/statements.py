@@ -28,7 +28,8 @@ def execute(statement: ir.Statement, frame: Frame) -> None:
             assign(place, new, frame)
         case ir.Declare(variable, None):
             frame.variables[variable] = ir.uninitialised(variable.type, variable.span)
-        case ir.Declare(variable, ir.Expression() as initial):
+        case ir.Declare(variable, initial):
+            assert initial
             frame.variables[variable] = evaluate(initial, frame)
         case ir.Evaluate(expression):
             evaluate(expression, frame)
@@ -52,7 +53,7 @@ def execute(statement: ir.Statement, frame: Frame) -> None:
         case ir.SetValidity(header, True):
             place = locate(header, frame)
             assign(place, headers.validated(place.load(), header.type, frame), frame)
-        case ir.SetValidity(header, False):
+        case ir.SetValidity(header):
             place = locate(header, frame)
             assign(place, headers.invalidated(place.load(), statement.span), frame)
         case ir.PushFront(stack, count):

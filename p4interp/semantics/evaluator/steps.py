@@ -1,6 +1,7 @@
 """The steps that a target takes between the program's blocks."""
 
 from dataclasses import replace
+from typing import assert_never
 
 from p4interp import ir
 from p4interp.ir import target_nodes
@@ -8,7 +9,7 @@ from p4interp.semantics.evaluator import calls, expressions, signals, statements
 from p4interp.semantics.evaluator.frame import Frame
 
 
-def execute(step: ir.Statement, frame: Frame) -> None:
+def execute(step: ir.TargetStatement, frame: Frame) -> None:
     packet = frame.packet
     match step:
         case target_nodes.RunBlock():
@@ -35,7 +36,7 @@ def execute(step: ir.Statement, frame: Frame) -> None:
         case target_nodes.Finish():
             raise signals.EndOfStage
         case _:
-            raise AssertionError(f"no rule for {step}")
+            assert_never(step)
 
 
 def _run_block(step: target_nodes.RunBlock, frame: Frame) -> None:

@@ -16,7 +16,7 @@ from p4interp.analysis.pi4.logic.terms import both, implies, unknown
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat import walk
 from p4interp.midend.flat.build import FALSE, all_of, any_of, not_
-from p4interp.midend.flat.expressions import Tree, Var
+from p4interp.midend.flat.expressions import Value, Var
 from p4interp.support.diagnostics import Diagnostic, Label, Span
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ def use(
     executor.record.used_contracts.add(contract.subject)
     _forget(contract, body, state)
     after = executor.heap(contract.view, state)
-    state.assume(is_well_formed(Tree(after.shape.type, after.leaves)))
+    state.assume(is_well_formed(Value(after.shape.type, after.leaves)))
     for type_, claims in zip(contract.types, inputs, strict=True):
         output = types.assume(type_.output, after, {type_.binder: before}, executor.strings)
         # One input type is an obligation already. Of several, any may be the one that holds.

@@ -28,7 +28,7 @@ from p4interp.analysis.pi4.logic.terms import both, unknown
 from p4interp.ir import Cause
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat.build import FALSE, TRUE, choose, concat, equals, not_, substitute
-from p4interp.midend.flat.expressions import Const, Expr, PacketSize, Tree, Undefined, Var
+from p4interp.midend.flat.expressions import Const, Expr, PacketSize, Undefined, Value, Var
 from p4interp.support.diagnostics import Diagnostic
 
 
@@ -236,16 +236,16 @@ class Executor:
         state.assume(not_(is_copy))
         return self._branch(has_no_copies, replicate.if_none, (), state)
 
-    def _call(self, call: flat.Perform, targets: Iterable[Tree], state: State) -> Call:
+    def _call(self, call: flat.Perform, targets: Iterable[Value], state: State) -> Call:
         arguments = tuple(
-            Tree(given.type, self._all(given.leaves, state)) if isinstance(given, Tree) else given
+            Value(given.type, self._all(given.leaves, state)) if isinstance(given, Value) else given
             for given in call.arguments
         )
         results: list[Expr] = []
         for tree in targets:
             values = tuple(unknown("result", leaf.width) for leaf in tree.leaves)
             _assign(tree.leaves, values, state)
-            state.assume(is_well_formed(Tree(tree.type, values)))
+            state.assume(is_well_formed(Value(tree.type, values)))
             results += values
         result_type = call.result.type if call.result else ir.VOID
         return Call(call.operation, result_type, arguments, tuple(results), state.guard)

@@ -10,7 +10,7 @@ from p4interp.analysis.pi4.logic.types import Claim
 from p4interp.ir.intrinsics import Operation
 from p4interp.ir.target_nodes import PacketBytes
 from p4interp.midend.flat.build import FALSE
-from p4interp.midend.flat.expressions import Expr, Tree, Var
+from p4interp.midend.flat.expressions import Expr, Value, Var
 from p4interp.support.diagnostics import Diagnostic
 
 
@@ -31,7 +31,7 @@ class Lookup(NamedTuple):
     needs_default: Expr  # It gets here and misses, and the control plane has set the default.
     overrides_entry: Expr  # One that the program declares would have matched.
     action: Expr
-    data: tuple[tuple[Tree, ...], ...]  # For each action.
+    data: tuple[tuple[Value, ...], ...]  # For each action.
 
 
 class Membership(NamedTuple):
@@ -45,7 +45,7 @@ class Call(NamedTuple):
 
     operation: Operation
     result_type: ir.Type
-    arguments: tuple[Tree | PacketBytes, ...]
+    arguments: tuple[Value | PacketBytes, ...]
     results: tuple[Expr, ...]
     is_made: Expr
 

@@ -9,7 +9,7 @@ from p4interp.analysis.pi4.logic.bits import Bits
 from p4interp.analysis.pi4.logic.heaps import Heap, Shape
 from p4interp.analysis.pi4.logic.strings import Strings
 from p4interp.midend.flat import statements as flat
-from p4interp.midend.flat.expressions import Expr
+from p4interp.midend.flat.expressions import Expr, ForeignExpr
 
 
 class View(NamedTuple):
@@ -36,18 +36,18 @@ class Contract(NamedTuple):
 
 
 @dataclass(slots=True, eq=False)
-class Ascribed(flat.Statement):
+class Ascribed(flat.ForeignStatement):
     body: flat.Body
     contract: Contract
 
 
 @dataclass(slots=True, eq=False)
-class Reset(flat.Statement):
+class Reset(flat.ForeignStatement):
     """The output, followed by the input that is left, becomes the input."""
 
 
 @dataclass(slots=True, eq=False)
-class Require(flat.Statement):
+class Require(flat.ForeignStatement):
     """A premise of a typing rule."""
 
     condition: Expr
@@ -56,7 +56,7 @@ class Require(flat.Statement):
 
 
 @dataclass(slots=True, eq=False)
-class Observed(Expr):
+class Observed(ForeignExpr):
     """An expression of the calculus, which means what it does in a type."""
 
     view: View

@@ -20,7 +20,7 @@ from p4interp.midend.flat.build import (
     equals,
     not_,
 )
-from p4interp.midend.flat.expressions import Const, Expr, Tree
+from p4interp.midend.flat.expressions import Const, Expr, Value
 
 
 class Decision(NamedTuple):
@@ -65,8 +65,8 @@ def decide(apply: flat.Apply, keys: tuple[Expr, ...], state: State, record: Reco
     return _prefer(is_chosen, free, fixed)._replace(hit=hit)
 
 
-def _unknown_like(tree: Tree) -> Tree:
-    return Tree(tree.type, tuple(unknown("data", leaf.width) for leaf in tree.leaves))
+def _unknown_like(tree: Value) -> Value:
+    return Value(tree.type, tuple(unknown("data", leaf.width) for leaf in tree.leaves))
 
 
 def _declared_decision(apply: flat.Apply, keys: tuple[Expr, ...]) -> Decision:

@@ -10,7 +10,7 @@ from p4interp import ir
 from p4interp.analysis.pi4.logic.bits import Bits
 from p4interp.analysis.pi4.logic.terms import at_most, both, either
 from p4interp.midend.flat.build import TRUE, all_of, binary, const, not_
-from p4interp.midend.flat.expressions import Const, Expr, Tree
+from p4interp.midend.flat.expressions import Const, Expr, Value
 from p4interp.midend.flat.layout import Layout
 
 LAYOUT = Layout()
@@ -107,7 +107,7 @@ class Heap(NamedTuple):
         )
 
 
-def is_well_formed(tree: Tree) -> Expr:
+def is_well_formed(tree: Value) -> Expr:
     """What P4 guarantees of any value, though its bits could say otherwise."""
     parts = LAYOUT.parts(tree)
     conditions = [is_well_formed(part) for part in parts]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from p4interp.midend.flat.build import TRUE, binary, choose, const, equals, not_, resize
-from p4interp.midend.flat.expressions import Binary, Const, Expr, Not, Var
+from p4interp.midend.flat.expressions import Binary, Const, Expr, ForeignExpr, Not, Var
 
 OFFSET_WIDTH = 32  # Of lengths, and of offsets, which are signed.
 _LENGTH_WIDTH = 24  # Of an unknown length, so that sums of them do not wrap.
@@ -12,7 +12,7 @@ ZERO = Const(0, OFFSET_WIDTH)
 
 
 @dataclass(slots=True, eq=False)
-class Byte(Expr):
+class Byte(ForeignExpr):
     """One byte of an unknown, endless string, which is known by the identity of `string`."""
 
     string: object
@@ -21,14 +21,14 @@ class Byte(Expr):
 
 
 @dataclass(slots=True, eq=False)
-class Exists(Expr):
+class Exists(ForeignExpr):
     variables: tuple[Var, ...]
     body: Expr
     width: int = 1
 
 
 @dataclass(slots=True, eq=False)
-class Deferred(Expr):
+class Deferred(ForeignExpr):
     """Stands for `value`, which is filled in before the solver sees it."""
 
     value: Expr

@@ -18,7 +18,7 @@ from p4interp.analysis.pi4.logic.pinning import pinned_packets
 from p4interp.analysis.pi4.logic.strings import Guess, Strings, settle
 from p4interp.analysis.pi4.logic.terms import ZERO, Exists, both, least, length_variable, offset
 from p4interp.midend.flat.build import FALSE, TRUE, all_of, any_of, not_
-from p4interp.midend.flat.expressions import Const, Expr, Tree, Var
+from p4interp.midend.flat.expressions import Const, Expr, Value, Var
 from p4interp.support.diagnostics import Span
 
 
@@ -182,5 +182,5 @@ def _some_heap(
     (pkt_in, has_input), (pkt_out, has_output) = (
         pinned.get(packet) or (witnesses.string(env), TRUE) for packet in paths.PACKETS
     )
-    exists = all_of([is_well_formed(Tree(heap.shape.type, other.leaves)), has_input, has_output])
+    exists = all_of([is_well_formed(Value(heap.shape.type, other.leaves)), has_input, has_output])
     return other._replace(pkt_in=pkt_in, pkt_out=pkt_out), exists

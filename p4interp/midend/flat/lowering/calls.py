@@ -7,7 +7,7 @@ from p4interp import ir
 from p4interp.ir import target_nodes
 from p4interp.ir.walk import has_effects
 from p4interp.midend.flat import statements as flat
-from p4interp.midend.flat.expressions import Expr, Tree, Var
+from p4interp.midend.flat.expressions import Expr, Value, Var
 from p4interp.midend.flat.lowering import (
     expressions,
     headers,
@@ -26,11 +26,11 @@ _RETURNED_INT_WIDTH = 4 * limits.MAX_INT_SHIFT  # It is needed before the functi
 
 def inline(
     callee: ir.Routine,
-    arguments: Sequence[ir.Expression | Tree],
+    arguments: Sequence[ir.Expression | Value],
     order: Sequence[int] | None,
     span: Span,
     context: Context,
-) -> Tree:
+) -> Value:
     bound, places = _copy_in(callee, arguments, order or range(len(arguments)), context)
     context.variables.update(bound)
     result = None
@@ -59,7 +59,7 @@ def inline(
     return result or values.NOTHING
 
 
-def as_result(value: Tree) -> Tree:
+def as_result(value: Value) -> Value:
     if value.type is ir.INTEGER:
         return expressions.int_of_width(value, _RETURNED_INT_WIDTH)
     return value
@@ -78,15 +78,15 @@ def unwind(context: Context) -> None:
 
 def _copy_in(
     callee: ir.Routine,
-    arguments: Sequence[ir.Expression | Tree],
+    arguments: Sequence[ir.Expression | Value],
     order: Sequence[int],
     context: Context,
-) -> tuple[dict[ir.Variable, Tree], dict[ir.Variable, Place]]:
+) -> tuple[dict[ir.Variable, Value], dict[ir.Variable, Place]]:
     """The parameters' trees, and the places of those that must be copied out."""
     places: dict[ir.Variable, Place] = {}
 
-    def evaluate(parameter: ir.Variable, argument: ir.Expression | Tree) -> Tree:
-        if isinstance(argument, Tree):
+    def evaluate(parameter: ir.Variable, argument: ir.Expression | Value) -> Value:
+        if isinstance(argument, Value):
             return argument
         if parameter.direction not in ("out", "inout"):
             return expressions.lower(argument, context)
@@ -108,7 +108,7 @@ def _copy_in(
         if variable in context.variables
         for leaf in context.variables[variable].leaves
     }
-    is_simple = not any(has_effects(a) for a in arguments if not isinstance(a, Tree))
+    is_simple = not any(has_effects(a) for a in arguments if not isinstance(a, Value))
     bound = _aliases(places, reachable) if is_simple else {}
     unstable = reachable.union(*(tree.leaves for tree in bound.values()))
     shared = list(bound)
@@ -125,7 +125,7 @@ def _copy_in(
     return bound, places
 
 
-def _aliases(places: dict[ir.Variable, Place], reachable: set[Expr]) -> dict[ir.Variable, Tree]:
+def _aliases(places: dict[ir.Variable, Place], reachable: set[Expr]) -> dict[ir.Variable, Value]:
     """The writable parameters that can be their arguments, since nothing else leads there."""
     uses = Counter(
         leaf for place in places.values() for _, tree in place.options for leaf in tree.leaves
@@ -138,7 +138,9 @@ def _aliases(places: dict[ir.Variable, Place], reachable: set[Expr]) -> dict[ir.
     }
 
 
-def _read_only(parameter: ir.Variable, value: Tree, unstable: set[Expr], context: Context) -> Tree:
+def _read_only(
+    parameter: ir.Variable, value: Value, unstable: set[Expr], context: Context
+) -> Value:
     """Copies only the leaves that are computed, or that may change during the call."""
     leaves = (
         leaf
@@ -146,10 +148,10 @@ def _read_only(parameter: ir.Variable, value: Tree, unstable: set[Expr], context
         else context.keep(leaf, parameter.name + slot.path, slot.role)
         for leaf, slot in zip(value.leaves, context.layout.slots(value.type), strict=True)
     )
-    return Tree(value.type, tuple(leaves))
+    return Value(value.type, tuple(leaves))
 
 
-def perform(call: target_nodes.Perform, context: Context) -> Tree:
+def perform(call: target_nodes.Perform, context: Context) -> Value:
     result = None
     if call.type is not ir.VOID:
         result = values.without_shadows(context.fresh("result", call.type), context)
@@ -157,13 +159,13 @@ def perform(call: target_nodes.Perform, context: Context) -> Tree:
     return values.with_shadows(result, context) if result else values.NOTHING
 
 
-def performance(call: target_nodes.Perform, result: Tree | None, context: Context) -> flat.Perform:
+def performance(call: target_nodes.Perform, result: Value | None, context: Context) -> flat.Perform:
     given = [a for a in call.arguments if not isinstance(a, target_nodes.PacketBytes)]
     trees = iter(
         expressions.in_order(lambda a: expressions.lower_defined(a, context), given, context)
     )
 
-    def for_python(tree: Tree) -> Tree:
+    def for_python(tree: Value) -> Value:
         return values.without_shadows(headers.scrubbed(values.unpacked(tree), context), context)
 
     arguments = tuple(

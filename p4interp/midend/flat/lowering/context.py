@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from p4interp import ir
 from p4interp.midend.flat import build
 from p4interp.midend.flat import statements as flat
-from p4interp.midend.flat.expressions import Const, Expr, Role, Static, Tree, Var
+from p4interp.midend.flat.expressions import Const, Expr, Role, Static, Value, Var
 from p4interp.midend.flat.layout import Layout
 from p4interp.midend.flat.lowering.free_variables import FreeVariables
 from p4interp.midend.flat.walk import ENDINGS
@@ -29,7 +29,7 @@ class Activation:
 
     span: Span
     label: flat.Label
-    result: Tree | None
+    result: Value | None
     copy_out: Callable[[], None]
 
 
@@ -52,7 +52,7 @@ class Context:
         self.for_checking = for_checking
         self.traps = pipeline.havoc.traps and not for_checking
         self.layout = Layout(shadows=self.traps)
-        self.variables: dict[ir.Variable, Tree] = {}
+        self.variables: dict[ir.Variable, Value] = {}
         self.calls: list[Activation] = []
         self.loops: list[Loop] = []
         self.block: Block | None = None
@@ -119,15 +119,15 @@ class Context:
     def fail_if(self, condition: Expr, explain: Callable[..., Diagnostic], *values: Expr) -> None:
         self.branch(condition, [flat.Fail(explain, values, span=self.span)])
 
-    def fresh(self, name: str, type_: ir.Type) -> Tree:
+    def fresh(self, name: str, type_: ir.Type) -> Value:
         self.grow(self.layout.size(type_))
         slots = self.layout.slots(type_)
-        return Tree(type_, tuple(Var(name + slot.path, slot.width, slot.role) for slot in slots))
+        return Value(type_, tuple(Var(name + slot.path, slot.width, slot.role) for slot in slots))
 
-    def fresh_like(self, name: str, value: Tree) -> Tree:
+    def fresh_like(self, name: str, value: Value) -> Value:
         """The type `int` alone does not say how many bits are needed."""
         if value.type is ir.INTEGER:
-            return Tree(value.type, (Var(name, value.leaves[0].width),))
+            return Value(value.type, (Var(name, value.leaves[0].width),))
         return self.fresh(name, value.type)
 
     def assign(self, targets: Sequence[Expr], values: Sequence[Expr]) -> None:
@@ -165,9 +165,9 @@ class Context:
         self.emit(flat.Assign(kept, value, span=self.span))
         return kept
 
-    def keep_all(self, tree: Tree, name: str = "temporary") -> Tree:
+    def keep_all(self, tree: Value, name: str = "temporary") -> Value:
         pairs = zip(tree.leaves, self.layout.slots(tree.type), strict=True)
-        return Tree(tree.type, tuple(self.keep(leaf, name + s.path, s.role) for leaf, s in pairs))
+        return Value(tree.type, tuple(self.keep(leaf, name + s.path, s.role) for leaf, s in pairs))
 
     def atom(self, value: Expr) -> Expr:
         """A value that is cheap to mention twice."""

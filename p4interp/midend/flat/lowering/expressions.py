@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import TypeVar
+from typing import TypeAlias, TypeVar, assert_never
 
 from p4interp import ir
 from p4interp.ir import Cause, target_nodes
 from p4interp.midend.flat import build
-from p4interp.midend.flat.expressions import Const, Expr, Ite, PacketSize, Static, Tree
+from p4interp.midend.flat.expressions import Const, Expr, Ite, PacketSize, Static, Value
 from p4interp.midend.flat.lowering import (
     calls,
     headers,
@@ -22,9 +22,13 @@ from p4interp.midend.flat.lowering.context import Context
 from p4interp.midend.flat.lowering.places import Option, Place, SlicePlace
 
 T = TypeVar("T")
+_ScalarOperation: TypeAlias = (
+    ir.Binary | ir.Unary | ir.Cast | ir.IsValid | ir.LastIndex | ir.ApplyTable | ir.PacketLength
+    | target_nodes.OutputLength
+)  # fmt: skip
 
 
-def lower(expression: ir.Expression, context: Context) -> Tree:
+def lower(expression: ir.Expression, context: Context) -> Value:
     type_ = expression.type
     match expression:
         case ir.Constant(value):
@@ -57,10 +61,13 @@ def lower(expression: ir.Expression, context: Context) -> Tree:
             return undefined.arbitrary(cause, locate(stale, context).load(), context)
         case target_nodes.Perform():
             return calls.perform(expression, context)
-    return values.scalar(type_, _scalar_operation(expression, context), context)
+        case target_nodes.PacketBytes() | ir.Interim():
+            raise AssertionError(f"{expression} has no value")
+        case _:
+            return values.scalar(type_, _scalar_operation(expression, context), context)
 
 
-def _scalar_operation(expression: ir.Expression, context: Context) -> Expr:
+def _scalar_operation(expression: _ScalarOperation, context: Context) -> Expr:
     match expression:
         case ir.Binary("==" | "!=" as operator, left, right) if left.type is not ir.INTEGER:
             sides = in_order(lambda side: lower_defined(side, context), (left, right), context)
@@ -96,14 +103,15 @@ def _scalar_operation(expression: ir.Expression, context: Context) -> Expr:
             return context.keep(PacketSize("input bytes"), "length")
         case target_nodes.OutputLength():
             return context.keep(PacketSize("output bytes"), "length")
-    raise AssertionError(f"no rule for {expression}")
+        case _:
+            assert_never(expression)
 
 
 def bits(expression: ir.Expression, context: Context) -> Expr:
     return bits_of(lower(expression, context))
 
 
-def bits_of(scalar: Tree) -> Expr:
+def bits_of(scalar: Value) -> Expr:
     match scalar.leaves[0]:
         case Static(int(number)):  # An `int`, as a shift or an index.
             return build.const(number, max(32, number.bit_length() + 1))
@@ -111,22 +119,22 @@ def bits_of(scalar: Tree) -> Expr:
             return leaf
 
 
-def int_of_width(value: Tree, width: int) -> Tree:
+def int_of_width(value: Value, width: int) -> Value:
     """Where paths meet, an `int` must have the same bits on each."""
-    return Tree(ir.INTEGER, (build.resize(bits_of(value), width, signed=True),))
+    return Value(ir.INTEGER, (build.resize(bits_of(value), width, signed=True),))
 
 
-def lower_defined(expression: ir.Expression, context: Context) -> Tree:
+def lower_defined(expression: ir.Expression, context: Context) -> Value:
     return undefined.defined(lower(expression, context), expression, context)
 
 
-def lower_all(expressions: Sequence[ir.Expression], context: Context) -> list[Tree]:
+def lower_all(expressions: Sequence[ir.Expression], context: Context) -> list[Value]:
     return in_order(lambda expression: lower(expression, context), expressions, context)
 
 
-def in_order(step: Callable[[T], Tree], items: Iterable[T], context: Context) -> list[Tree]:
+def in_order(step: Callable[[T], Value], items: Iterable[T], context: Context) -> list[Value]:
     """Saves the earlier results ahead of any step that might change what they mention."""
-    results: list[Tree] = []
+    results: list[Value] = []
     saved = 0
     for item in items:
         position, writes = len(context.output), context.writes
@@ -144,7 +152,7 @@ def _truth(value: bool, near: ir.Expression) -> ir.Expression:
     return ir.Constant(value, type=ir.BOOL, span=near.span)
 
 
-def _extern_call(call: ir.ExternCall, receiver: Expr, context: Context) -> Tree:
+def _extern_call(call: ir.ExternCall, receiver: Expr, context: Context) -> Value:
     if isinstance(receiver, Ite):  # An element of an array of instances.
         then, otherwise = (
             partial(_extern_call, call, each, context)
@@ -158,15 +166,15 @@ def _extern_call(call: ir.ExternCall, receiver: Expr, context: Context) -> Tree:
 
 def _conditional(
     test: ir.Expression, then: ir.Expression, otherwise: ir.Expression, context: Context
-) -> Tree:
+) -> Value:
     # Not `partial`: recursion through C meets a low limit in Python 3.12.
     branches = (lambda: lower(then, context)), (lambda: lower(otherwise, context))
     return _either(bits(test, context), branches[0], branches[1], context)
 
 
 def _either(
-    condition: Expr, then: Callable[[], Tree], otherwise: Callable[[], Tree], context: Context
-) -> Tree:
+    condition: Expr, then: Callable[[], Value], otherwise: Callable[[], Value], context: Context
+) -> Value:
     if isinstance(condition, Const):
         return then() if condition.value else otherwise()
     writes = context.writes
@@ -180,10 +188,10 @@ def _either(
     if first.type is ir.VOID:
         result = values.NOTHING
     elif values.has_no_bits(first.type):
-        result = Tree(first.type, (Static(context.static(*first.leaves, *second.leaves)),))
+        result = Value(first.type, (Static(context.static(*first.leaves, *second.leaves)),))
     elif context.writes == writes:
         pairs = zip(first.leaves, second.leaves, strict=True)
-        result = Tree(first.type, tuple(build.choose(condition, *pair) for pair in pairs))
+        result = Value(first.type, tuple(build.choose(condition, *pair) for pair in pairs))
     else:
         result = context.fresh_like("chosen", first)
         for body, tree in (if_true, first), (if_false, second):

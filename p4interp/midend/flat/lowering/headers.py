@@ -3,19 +3,19 @@
 from p4interp import ir
 from p4interp.ir import Cause
 from p4interp.midend.flat import build
-from p4interp.midend.flat.expressions import Const, Expr, Tree
+from p4interp.midend.flat.expressions import Const, Expr, Value
 from p4interp.midend.flat.lowering import undefined
 from p4interp.midend.flat.lowering.context import Context
 from p4interp.support.diagnostics import Span
 
 
-def is_valid(tree: Tree, context: Context) -> Expr:
+def is_valid(tree: Value, context: Context) -> Expr:
     if isinstance(tree.type, ir.HeaderType):
         return tree.leaves[0]
     return build.any_of(member.leaves[0] for member in context.layout.parts(tree))
 
 
-def validate(header: Tree, context: Context) -> None:
+def validate(header: Value, context: Context) -> None:
     with context.when(build.not_(header.leaves[0])):
         for field in context.layout.parts(header):
             context.assign(
@@ -24,20 +24,20 @@ def validate(header: Tree, context: Context) -> None:
     context.assign(header.leaves[:1], [build.TRUE])
 
 
-def invalidated(tree: Tree, span: Span, context: Context) -> Tree:
+def invalidated(tree: Value, span: Span, context: Context) -> Value:
     """Of a header, or of all members of a union."""
     if isinstance(tree.type, ir.UnionType):
         members = [invalidated(member, span, context) for member in context.layout.parts(tree)]
-        return Tree(tree.type, tuple(leaf for member in members for leaf in member.leaves))
+        return Value(tree.type, tuple(leaf for member in members for leaf in member.leaves))
     if not isinstance(tree.type, ir.HeaderType):
         return tree
     valid, *rest = tree.leaves
     if context.traps:
         rest[0] = build.choose(valid, undefined.invalidation(span, context), rest[0])
-    return Tree(tree.type, (build.FALSE, *rest))
+    return Value(tree.type, (build.FALSE, *rest))
 
 
-def shifted(stack: Tree, by: int, span: Span, context: Context) -> Tree:
+def shifted(stack: Value, by: int, span: Span, context: Context) -> Value:
     """`push_front(by)`, or with a negative number `pop_front`."""
     old, index = context.layout.parts(stack), stack.leaves[0]
     size, count = len(old), min(abs(by), len(old))
@@ -53,15 +53,15 @@ def shifted(stack: Tree, by: int, span: Span, context: Context) -> Tree:
         old[i - by] if 0 <= i - by < size else invalidated(old[i], span, context)
         for i in range(size)
     ]
-    return Tree(stack.type, (index, *(leaf for element in new for leaf in element.leaves)))
+    return Value(stack.type, (index, *(leaf for element in new for leaf in element.leaves)))
 
 
-def scrubbed(tree: Tree, context: Context) -> Tree:
+def scrubbed(tree: Value, context: Context) -> Value:
     """With zeros in the fields of invalid headers, as Python receives them."""
     if isinstance(tree.type, ir.HeaderType):
         valid, *fields = tree.leaves
         zeroed = (build.choose(valid, field, Const(0, field.width)) for field in fields)
-        return Tree(tree.type, (valid, *zeroed))
+        return Value(tree.type, (valid, *zeroed))
     parts = [scrubbed(part, context) for part in context.layout.parts(tree)]
     own = tree.leaves[: len(context.layout.own_slots(tree.type))]
-    return Tree(tree.type, (*own, *(leaf for part in parts for leaf in part.leaves)))
+    return Value(tree.type, (*own, *(leaf for part in parts for leaf in part.leaves)))

@@ -9,14 +9,14 @@ from typing import NamedTuple
 from p4interp import ir
 from p4interp.ir import Cause
 from p4interp.midend.flat import build
-from p4interp.midend.flat.expressions import Const, Expr, Tree, Var
+from p4interp.midend.flat.expressions import Const, Expr, Value, Var
 from p4interp.midend.flat.lowering import headers, undefined, values
 from p4interp.midend.flat.lowering.context import Context
 
 
 class Option(NamedTuple):
     condition: Expr
-    tree: Tree  # Leaves that are not variables ignore writes.
+    tree: Value  # Leaves that are not variables ignore writes.
 
 
 @dataclass
@@ -53,46 +53,46 @@ class Place:
             self.whole if self.whole and isinstance(self.whole.source.type, ir.UnionType) else None
         )
 
-    def storage(self) -> Tree | None:
+    def storage(self) -> Value | None:
         """Its variables, if to assign them is all that a write does."""
         tree = self.options[0].tree
         is_plain = len(self.options) == 1 and not self.header() and not self.union()
         return tree if is_plain and all(isinstance(leaf, Var) for leaf in tree.leaves) else None
 
-    def each(self) -> Iterator[Tree]:
+    def each(self) -> Iterator[Value]:
         """Each option in turn. What is emitted meanwhile runs only if that is the one."""
         for condition, tree in self.options:
             with self.context.when(condition):
                 yield tree
 
-    def load(self, count: int | None = None) -> Tree:
+    def load(self, count: int | None = None) -> Value:
         """All leaves, or the first `count`."""
         leaves = self.options[-1].tree.leaves[:count]
         for condition, tree in reversed(self.options[:-1]):
             pairs = zip(tree.leaves[:count], leaves, strict=True)
             leaves = tuple(build.choose(condition, then, otherwise) for then, otherwise in pairs)
-        return Tree(self.source.type, leaves)
+        return Value(self.source.type, leaves)
 
-    def store(self, value: Tree) -> None:
+    def store(self, value: Value) -> None:
         for tree in self.each():
             self.context.assign(tree.leaves, value.leaves)
 
-    def copy(self) -> Tree:
+    def copy(self) -> Value:
         stored, valid = self.load(), self.touch_header(is_write=False)
         if valid is None or self.context.traps:
             return stored
         chosen = undefined.arbitrary(Cause.INVALID_HEADER, stored, self.context)
         pairs = zip(stored.leaves, chosen.leaves, strict=True)
-        return Tree(stored.type, tuple(build.choose(valid, *pair) for pair in pairs))
+        return Value(stored.type, tuple(build.choose(valid, *pair) for pair in pairs))
 
-    def read(self) -> Tree:
+    def read(self) -> Value:
         tree = self.copy()
         if isinstance(tree.type, ir.ScalarType | ir.VarbitType) and self.context.traps:
             undefined.defined(tree, self.source, self.context)
-            return Tree(tree.type, (*tree.leaves[:-1], Const(0, 2)))
+            return Value(tree.type, (*tree.leaves[:-1], Const(0, 2)))
         return tree
 
-    def write(self, value: Tree) -> None:
+    def write(self, value: Value) -> None:
         self.touch_header(is_write=True)
         self.store(value)
         self.invalidate_siblings()
@@ -128,16 +128,16 @@ class SlicePlace(Place):
     def storage(self) -> None:
         return None
 
-    def load(self, count: int | None = None) -> Tree:
+    def load(self, count: int | None = None) -> Value:
         return self._cut(self.base.load())
 
-    def copy(self) -> Tree:
+    def copy(self) -> Value:
         return self._cut(self.base.copy())
 
-    def read(self) -> Tree:
+    def read(self) -> Value:
         return self._cut(self.base.read())
 
-    def store(self, value: Tree) -> None:
+    def store(self, value: Value) -> None:
         old, new = self.base.load().leaves[0], value.leaves[0]
         if isinstance(self.low, Const) and (top := self.low.value + new.width) <= old.width:
             above, below = (
@@ -153,7 +153,7 @@ class SlicePlace(Place):
             merged = build.binary("or", build.binary("and", old, build.not_(mask)), bits)
         self.base.store(values.scalar(self.base.source.type, merged, self.context))
 
-    def _cut(self, whole: Tree) -> Tree:
+    def _cut(self, whole: Value) -> Value:
         bits, width = whole.leaves[0], ir.fixed_width(self.source.type)
         if isinstance(self.low, Const) and self.low.value + width <= bits.width:
             cut = build.slice_(bits, self.low.value, width)

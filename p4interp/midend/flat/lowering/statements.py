@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from p4interp import ir
 from p4interp.midend.flat import build
 from p4interp.midend.flat import statements as flat
-from p4interp.midend.flat.expressions import Expr, Tree
+from p4interp.midend.flat.expressions import Expr, Value
 from p4interp.midend.flat.lowering import (
     calls,
     expressions,
@@ -41,7 +41,8 @@ def lower(statement: ir.Statement, context: Context) -> None:
             declare(
                 variable, undefined.uninitialised(variable.type, variable.span, context), context
             )
-        case ir.Declare(variable, ir.Expression() as initial):
+        case ir.Declare(variable, initial):
+            assert initial
             declare(variable, expressions.lower(initial, context), context)
         case ir.Evaluate(expression):
             expressions.lower(expression, context)
@@ -96,7 +97,7 @@ def nested(statement: ir.Statement | None, context: Context) -> flat.Body:
     return tuple(body)
 
 
-def declare(variable: ir.Variable, value: Tree, context: Context) -> None:
+def declare(variable: ir.Variable, value: Value, context: Context) -> None:
     if isinstance(variable.type, ir.OpaqueType | ir.ListType | ir.ExternType):
         context.variables[variable] = value
     else:
@@ -104,7 +105,7 @@ def declare(variable: ir.Variable, value: Tree, context: Context) -> None:
         context.assign(tree.leaves, value.leaves)
 
 
-def _assign(place: Place, value: Tree, context: Context) -> None:
+def _assign(place: Place, value: Value, context: Context) -> None:
     place.write(value)
     if context.pipeline.is_blamed(place.source):
         line = context.in_program(place.source.span)
@@ -114,7 +115,7 @@ def _assign(place: Place, value: Tree, context: Context) -> None:
 def _compound_assign(statement: ir.CompoundAssign, context: Context) -> None:
     target = statement.target
     place = expressions.locate(target, context)
-    operands: list[Callable[[], Tree]]
+    operands: list[Callable[[], Value]]
     operands = [place.read, lambda: expressions.lower(statement.value, context)]
     trees = expressions.in_order(lambda read: read(), operands, context)
     old, operand = map(expressions.bits_of, trees)

@@ -1,5 +1,7 @@
 """The steps that a target takes between the program's blocks."""
 
+from typing import assert_never
+
 from p4interp import ir
 from p4interp.ir import target_nodes
 from p4interp.midend.flat import build
@@ -9,7 +11,7 @@ from p4interp.midend.flat.lowering import calls, expressions, statements, values
 from p4interp.midend.flat.lowering.context import Block, Context
 
 
-def lower(step: ir.Statement, context: Context) -> None:
+def lower(step: ir.TargetStatement, context: Context) -> None:
     span = context.span
     match step:
         case target_nodes.RunBlock():
@@ -40,7 +42,7 @@ def lower(step: ir.Statement, context: Context) -> None:
         case target_nodes.Finish():
             context.emit(flat.Finish(span=span))
         case _:
-            raise AssertionError(f"no rule for {step}")
+            assert_never(step)
 
 
 def _run_block(step: target_nodes.RunBlock, context: Context) -> None:

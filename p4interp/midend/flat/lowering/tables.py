@@ -3,7 +3,7 @@
 from p4interp import ir
 from p4interp.midend.flat import build
 from p4interp.midend.flat import statements as flat
-from p4interp.midend.flat.expressions import Const, Expr, Tree, Var
+from p4interp.midend.flat.expressions import Const, Expr, Value, Var
 from p4interp.midend.flat.lowering import calls, expressions, statements, values
 from p4interp.midend.flat.lowering.context import Context
 from p4interp.support.diagnostics import Span
@@ -42,7 +42,7 @@ def _with_conditions(
     return (*inputs, *map(holds, schema.selector_conditions))
 
 
-def _key(table: ir.Table, position: int, context: Context) -> Tree:
+def _key(table: ir.Table, position: int, context: Context) -> Value:
     outer, context.key = context.key, (table, position)
     tree = expressions.lower(table.keys[position].expression, context)
     context.key = outer

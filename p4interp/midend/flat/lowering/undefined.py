@@ -10,7 +10,7 @@ from p4interp import ir
 from p4interp.ir import Cause
 from p4interp.midend.flat import build
 from p4interp.midend.flat import statements as flat
-from p4interp.midend.flat.expressions import Const, Expr, Tree, Undefined
+from p4interp.midend.flat.expressions import Const, Expr, Undefined, Value
 from p4interp.midend.flat.lowering import values
 from p4interp.midend.flat.lowering.context import Context
 from p4interp.semantics.runtime import havoc
@@ -32,8 +32,8 @@ def choose(cause: Cause, stale: Expr, context: Context) -> Expr:
 
 
 def arbitrary(
-    cause: Cause, stale: Tree, context: Context, invalid_since: Span | None = None
-) -> Tree:
+    cause: Cause, stale: Value, context: Context, invalid_since: Span | None = None
+) -> Value:
     """The policy's choice for each scalar. Headers are invalid if a place is given for that."""
     keeps = not context.for_checking and context.pipeline.havoc.choices[cause] == "stale"
     since = invalidation(invalid_since, context)
@@ -54,16 +54,16 @@ def arbitrary(
                 case _:
                     yield leaf
 
-    return Tree(stale.type, tuple(leaves()))
+    return Value(stale.type, tuple(leaves()))
 
 
-def uninitialised(type_: ir.Type, span: Span, context: Context) -> Tree:
+def uninitialised(type_: ir.Type, span: Span, context: Context) -> Value:
     return arbitrary(Cause.UNINITIALISED, zero(type_, context), context, invalid_since=span)
 
 
-def zero(type_: ir.Type, context: Context) -> Tree:
+def zero(type_: ir.Type, context: Context) -> Value:
     context.grow(context.layout.size(type_))
-    return Tree(type_, tuple(Const(0, slot.width) for slot in context.layout.slots(type_)))
+    return Value(type_, tuple(Const(0, slot.width) for slot in context.layout.slots(type_)))
 
 
 def invalidation(span: Span | None, context: Context) -> Const:
@@ -84,7 +84,7 @@ def report_undefined(
         )
 
 
-def notice_invalid(name: str, header: Tree, is_write: bool, span: Span, context: Context) -> None:
+def notice_invalid(name: str, header: Value, is_write: bool, span: Span, context: Context) -> None:
     valid, span = header.leaves[0], context.in_program(span)
     if context.for_checking:
         context.emit(flat.Access(name, valid, is_write, context.key, span=span))
@@ -97,7 +97,7 @@ def notice_invalid(name: str, header: Tree, is_write: bool, span: Span, context:
         context.fail_if(build.not_(valid), explain, header.leaves[1])
 
 
-def defined(tree: Tree, source: ir.Expression, context: Context) -> Tree:
+def defined(tree: Value, source: ir.Expression, context: Context) -> Value:
     """Traps on any undefined part outside an invalid header."""
     if not context.traps:
         return tree
@@ -106,7 +106,7 @@ def defined(tree: Tree, source: ir.Expression, context: Context) -> Tree:
     def explain(shadow: int) -> Diagnostic:
         return havoc.undefined_value(what, _CAUSE[shadow], span)
 
-    def check(part: Tree) -> None:
+    def check(part: Value) -> None:
         if isinstance(part.type, ir.ScalarType | ir.VarbitType):
             if ir.fixed_width(part.type) or isinstance(part.type, ir.VarbitType):
                 shadow = part.leaves[-1]

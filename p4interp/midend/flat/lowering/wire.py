@@ -6,7 +6,7 @@ from itertools import groupby
 from p4interp import ir
 from p4interp.midend.flat import build
 from p4interp.midend.flat import statements as flat
-from p4interp.midend.flat.expressions import Const, Expr, PacketSize, Tree, Var
+from p4interp.midend.flat.expressions import Const, Expr, PacketSize, Value, Var
 from p4interp.midend.flat.lowering import expressions, parsers
 from p4interp.midend.flat.lowering.context import Context
 from p4interp.midend.flat.lowering.places import Place, SlicePlace
@@ -33,7 +33,7 @@ def extract(statement: ir.Extract, context: Context) -> None:
     _advance_stack(place, context)
 
 
-def lookahead(expression: ir.Lookahead, context: Context) -> Tree:
+def lookahead(expression: ir.Lookahead, context: Context) -> Value:
     _require(ir.fixed_width(expression.type), _NO_BITS, expression.span, context)
     return _take(context.fresh("ahead", expression.type), _NO_BITS, context, peeks=True)
 
@@ -44,7 +44,7 @@ def advance(statement: ir.Advance, context: Context) -> None:
     context.emit(flat.ExtractVarbit(None, size, span=context.span))
 
 
-def emit(tree: Tree, context: Context) -> None:
+def emit(tree: Value, context: Context) -> None:
     if isinstance(tree.type, ir.HeaderType):
         with context.when(tree.leaves[0]):
             _put(tree, context)
@@ -73,10 +73,10 @@ def _require(fixed: int, variable: Expr, span: Span, context: Context) -> None:
         remaining = build.binary("sub", remaining, needed)
 
 
-def _runs(tree: Tree, context: Context) -> Iterator[tuple[bool, list[Tree]]]:
+def _runs(tree: Value, context: Context) -> Iterator[tuple[bool, list[Value]]]:
     """The scalars and varbits in order, grouped by whether they are varbits."""
 
-    def fields(part: Tree) -> list[Tree]:
+    def fields(part: Value) -> list[Value]:
         if isinstance(part.type, ir.ScalarType | ir.VarbitType):
             return [part]
         return [field for inner in context.layout.parts(part) for field in fields(inner)]
@@ -85,7 +85,7 @@ def _runs(tree: Tree, context: Context) -> Iterator[tuple[bool, list[Tree]]]:
         yield is_varbit, list(run)
 
 
-def _take(tree: Tree, size: Expr, context: Context, peeks: bool = False) -> Tree:
+def _take(tree: Value, size: Expr, context: Context, peeks: bool = False) -> Value:
     for is_varbit, run in _runs(tree, context):
         targets = tuple(leaf for field in run if isinstance(leaf := field.leaves[0], Var))
         if not is_varbit:
@@ -100,7 +100,7 @@ def _take(tree: Tree, size: Expr, context: Context, peeks: bool = False) -> Tree
     return tree
 
 
-def _put(tree: Tree, context: Context) -> None:
+def _put(tree: Value, context: Context) -> None:
     for is_varbit, run in _runs(tree, context):
         if not is_varbit:
             context.emit(flat.Emit(tuple(field.leaves[0] for field in run), span=context.span))
