@@ -52,7 +52,7 @@ def _assert_agreeing(node):
     match node:
         case ir.Assign(target, value):
             pairs = [(target.type, value.type)]
-        case ir.Declare(variable, ir.Expression() as initial):
+        case ir.Declare(variable, ir.ExpressionNode() as initial):
             pairs = [(variable.type, initial.type)]
         case ir.Binary(operator, left, right) if operator not in ("<<", ">>", "++"):
             pairs = [(left.type, right.type)]
