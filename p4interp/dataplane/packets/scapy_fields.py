@@ -1,15 +1,17 @@
 """Keeps scapy to the one packet that was written.
 
 Left alone, it resolves host names, takes missing addresses from the host or by ARP, reads a list or
-a prefix as many packets, and cuts a number down to its field without a word.
+a prefix as many packets, cuts a value down to its field, and leaves out what it cannot place.
 """
 
 import re
+import struct
+from contextlib import suppress
 from ipaddress import IPv4Address, IPv6Address
 from typing import Any
 
 from scapy import fields
-from scapy.layers.inet import TCPOptionsField
+from scapy.layers.inet import IPOption, TCPOptions, TCPOptionsField
 from scapy.layers.inet6 import IP6ListField
 from scapy.layers.l2 import DestMACField, SourceMACField
 from scapy.packet import Packet
@@ -17,6 +19,7 @@ from scapy.packet import Packet
 from p4interp.dataplane.packets.layers import BROADCAST
 from p4interp.support.diagnostics.suggest import suggest
 
+_MAX_OPTION_BYTES = 40  # In IPv4 and in TCP.
 _MAC = re.compile(r"[0-9a-fA-F]{1,2}(:[0-9a-fA-F]{1,2}){5}")
 _DEFAULTS: dict[type, str] = {
     DestMACField: BROADCAST,
@@ -51,8 +54,13 @@ def check_value(field: Any, value: object) -> None:
         case fields.FieldListField(field=element), list(items):
             for item in items:
                 check_value(element, item)
-        case (fields.PacketListField(), Packet() | list()) | (TCPOptionsField(), list()):
-            pass
+        case fields.PacketListField(), Packet() | list():
+            items = value if isinstance(value, list) else [value]
+            _check_room(sum(len(item) for item in items if isinstance(item, IPOption)))
+        case TCPOptionsField(), list(options):
+            for option in options:
+                _check_tcp_option(field, option)
+            _check_room(len(field.i2m(None, options)))
         case fields.FlagsField(), str() | list():
             pass
         case fields._EnumField(s2i=dict(names)), str(name):
@@ -60,15 +68,45 @@ def check_value(field: Any, value: object) -> None:
                 raise ValueError(suggest(name, names, "names"))
         case IP6ListField() | fields.FieldListField(), _:
             raise ValueError("write a list")
-        case fields._StrField(), _:
+        case fields._StrField() as text_field, _:
             if not isinstance(value, str | bytes):
                 raise ValueError("write a string")
+            if isinstance(text_field, fields.StrFixedLenField) and 0 < text_field.sz < len(value):
+                raise ValueError(f"the field has {text_field.sz} bytes")
         case bare, int(number):
             width = abs(bare.size) if isinstance(bare, fields._BitField) else 8 * bare.sz
             if number >> width:
                 raise ValueError(f"the field has {width} bits")
         case _:
             raise ValueError("write one number")
+
+
+def is_left_out(layer: Packet, name: str) -> bool:
+    """Whether the field exists only under a condition that the packet does not meet."""
+    namesakes = [field for field in layer.fields_desc if field.name == name]
+    return all(
+        isinstance(field, fields.ConditionalField) and not field._evalcond(layer)
+        for field in namesakes
+    )
+
+
+def _check_tcp_option(field: Any, option: Any) -> None:
+    if not isinstance(option, tuple | list) or len(option) != 2:
+        raise ValueError('write each option as a pair, such as ("MSS", 1460)')
+    name, names = option[0], TCPOptions[1]
+    if isinstance(name, str) and name not in names:
+        raise ValueError(f"there is no option `{name}`; {suggest(name, names, 'options')}")
+    with suppress(struct.error):
+        if field.i2m(None, [option]):
+            return
+    raise ValueError(f"the option `{name}` does not have this form")
+
+
+def _check_room(size: int) -> None:
+    if size > _MAX_OPTION_BYTES:
+        raise ValueError(
+            f"the options take {size} bytes, and there is room for {_MAX_OPTION_BYTES}"
+        )
 
 
 def _check_address(value: object, kind: type[IPv4Address | IPv6Address], wanted: str) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from scapy.packet import Packet, Raw
 
-from p4interp.dataplane.packets.scapy_fields import check_value, fill_addresses
+from p4interp.dataplane.packets.scapy_fields import check_value, fill_addresses, is_left_out
 from p4interp.support.diagnostics import InputError, P4Error, Span
 from p4interp.support.diagnostics.suggest import suggest
 
@@ -47,7 +47,10 @@ def build_packet(notation: Span, max_bytes: int) -> bytes:
     if not isinstance(packet, Packet | bytes):
         raise builder.refusal(tree, "this is not a packet")
     try:
+        builder.require_every_field(packet)
         return bytes(packet)
+    except P4Error:
+        raise
     except Exception as error:  # Scapy raises all kinds.
         raise builder.refusal(tree, f"scapy cannot build this packet: {error}") from None
 
@@ -71,6 +74,7 @@ class _Builder:
         self._max_bytes = max_bytes
         self._repeated_bytes = 0
         self._layer_count = 0
+        self._given: dict[tuple[type[Packet], str], ast.expr] = {}
 
     def value(self, node: ast.expr) -> Any:
         match node:
@@ -136,6 +140,9 @@ class _Builder:
             if name not in fields:
                 message = f"`{layer_class.__name__}` has no field `{name}`"
                 raise self.refusal(call, message, suggest(name, fields, "fields"))
+            if [other for other, _ in arguments].count(name) > 1:
+                raise self.refusal(argument, f"the field `{name}` is given twice")
+            self._given[layer_class, name] = argument
             value = self.value(argument)
             try:
                 check_value(fields[name], value)
@@ -145,6 +152,14 @@ class _Builder:
                 raise self.refusal(argument, message) from None
         fill_addresses(layer)
         return layer
+
+    def require_every_field(self, packet: Packet | bytes) -> None:
+        for layer in packet.iterpayloads() if isinstance(packet, Packet) else ():
+            for name in layer.fields:
+                if (argument := self._given.get((type(layer), name))) and is_left_out(layer, name):
+                    message = f"this `{type(layer).__name__}` would leave out its field `{name}`"
+                    hint = "set the flag or the type that makes the field present"
+                    raise self.refusal(argument, message, hint)
 
     def _count_layer(self, node: ast.expr) -> None:
         self._layer_count += 1

@@ -1,6 +1,8 @@
 import socket
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scapy.layers.inet import IP, TCP, UDP, IPOption_RR
 from scapy.layers.inet6 import IPv6
 from scapy.layers.l2 import ARP, Dot1Q, Ether
@@ -30,10 +32,66 @@ def no_look_ups(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "text", ["0a0B0c", "0x0a0b0c", " 0a 0b\r\n0c ", "0a:0b:0c", "0x0a, 0x0b0c"]
+    "text",
+    [
+        *("0a0B0c", "0x0a0b0c", "\ufeff 0a 0b\r\n0c ", "0a:0b:0c", "0x0a, 0x0b0c", "0 a0b 0c"),
+        *("0xa, 0xb, 0xc", "a:b:c", "{0xa, 0x0b, 0xc,}", "bytes([0xa, 0xb, 0xc])"),
+        "/* Frame (3 bytes) */\nconst char pkt1[3] = {\n0x0a, 0x0b, /* }1 */\n0x0c};",
+        "unsigned char a[] = {\n  0x0a, 0x0b, 0x0c\n};\nunsigned int a_len = 3;",
+        '"\\x0a\\x0b" \\\n"\\x0c"',
+        "b'\\n\\x0b\\x0c'",
+    ],
 )
 def test_hex(text):
     assert read_packet(text) == b"\x0a\x0b\x0c"
+
+
+@pytest.mark.parametrize("text", ["0000 0000 00 00", "00000000 00 00", "0000\n0000\n0000"])
+def test_leading_zeros_are_not_always_an_offset(text):
+    assert read_packet(text) == bytes(6)
+
+
+def dump(data, offset, group, gap, column):
+    rows = [(at, data[at : at + 16]) for at in range(0, len(data), 16)]
+    width = len(bytes(16).hex(" ", group))
+    return "".join(
+        f"{offset.format(at)}{row.hex(' ', -group):{width}}{gap}{column.format(as_text(row))}\n"
+        for at, row in rows
+    )
+
+
+def as_text(row):
+    return "".join(chr(byte) if 32 <= byte < 127 else "." for byte in row)
+
+
+DUMPS = {
+    "tcpdump -xx": lambda data: (
+        "10:00:00.0 IP (tos 0x0) a > b: UDP\n" + dump(data, "\t0x{:04x}:  ", 2, "", "")
+    ),
+    "tcpdump -XX": lambda data: dump(data, "\t0x{:04x}:  ", 2, "  ", "{}"),
+    "xxd": lambda data: dump(data, "{:08x}: ", 2, "  ", "{}"),
+    "Wireshark": lambda data: dump(data, "{:04x}   ", 1, "   ", "{}").replace(".", "·"),
+    "tshark": lambda data: "Frame (9 bytes):\n" + dump(data, "{:04x}  ", 1, "   ", "{}"),
+    "hexdump -C": lambda data: dump(data, "{:08x}  ", 1, "  ", "|{}|") + f"{len(data):08x}",
+    "od -Ax": lambda data: dump(data, "{:06x} ", 1, "  ", ">{}<") + f"{len(data):06x}",
+    "od": lambda data: dump(data, "{:07o} ", 1, "", "") + f"{len(data):07o}",
+}
+
+
+@pytest.mark.parametrize("tool", DUMPS)
+@given(st.binary(min_size=1, max_size=50) | st.text("ab01 (", min_size=1).map(str.encode))
+def test_a_dump_gives_its_bytes_and_not_its_offsets_or_its_text(tool, data):
+    assert read_packet(DUMPS[tool](data)) == data
+
+
+@pytest.mark.parametrize("tool", ["tcpdump -xx", "xxd", "Wireshark"])
+def test_a_dump_may_have_lost_its_line_ends(tool):
+    data = bytes(range(40))
+    assert read_packet(DUMPS[tool](data).replace("\n", " ")) == data
+
+
+def test_a_star_repeats_a_row():
+    assert read_packet(f"00000000  {'07 ' * 16}\n*\n00000030  01\n00000031") == b"\7" * 48 + b"\1"
 
 
 @pytest.mark.parametrize(
@@ -77,6 +135,21 @@ def test_no_field_of_any_layer_is_looked_up(layer):
     [
         ("", "empty"),
         ("abc", "odd number"),
+        ("2 0 0 fe", "unclear where its bytes begin"),
+        ("0x2, 0x800", "unclear where its bytes begin"),
+        ("0800 10.0.0.1", "unclear where its bytes begin"),
+        ("{2, 0, 254}", "not a byte in hex"),
+        ("a = {0x01}; b = {0x02};", "a second array"),
+        ("0x0010:  0102", "does not start at offset 0"),
+        ("0x0000:  0102\n0x0010:  0304", "at byte 16, but the rows before it hold 2"),
+        ("0x0000:  0102\n0x0000:  0304", "a second packet"),
+        ("0000000 0201 0403\n0000004", "wrong order"),
+        ("00000000  01\n*\nffffffff  02", "the limit is 65,535"),
+        ('TCP(options=[("mss", 1460)])', "did you mean `MSS`"),
+        ('TCP(options=[("Timestamp", 1)])', "does not have this form"),
+        ('TCP(options=[(99, "x" * 41)])', "room for 40"),
+        ("GRE(key=5)", "would leave out its field `key`"),
+        ("IP(ttl=1, ttl=2)", "given twice"),
         ("00 0g", "`g` is not a hex digit"),
         pytest.param("00" * 65_536, "the limit is 65,535", id="long"),
         ("Ether()/IP(", "not scapy's notation"),
