@@ -12,6 +12,7 @@ from p4interp.dataplane.packets.frames import (
     Arrival,
     record_header,
 )
+from p4interp.dataplane.packets.records import CUT_LINK_HEADER, Reader
 from p4interp.dataplane.packets.stream import ByteStream
 from p4interp.support.diagnostics import P4Error
 
@@ -21,7 +22,10 @@ MAX_BLOCK_BYTES = 16 << 20
 _SECTION, _INTERFACE, _OLD_PACKET, _SIMPLE_PACKET, _PACKET = 0x0A0D0D0A, 1, 2, 3, 6
 _NUMBERED_BY_WIRESHARK = 9, 0xBAD, 0x40000BAD  # Journal entries and custom blocks.
 _BYTE_ORDERS = {b"\x4d\x3c\x2b\x1a": "<", b"\x1a\x2b\x3c\x4d": ">"}
-_RESOLUTION, _OFFSET = 9, 14  # Options of an interface.
+_END_OF_OPTIONS = 0
+_RESOLUTION, _FCS_LENGTH, _OFFSET = 9, 13, 14  # Options of an interface.
+_FLAGS = 2  # An option of a packet.
+_PACKET_HEADER_BYTES = 20
 _SMALLEST_BLOCK = 12
 
 
@@ -30,19 +34,19 @@ class _Interface(NamedTuple):
     snap_length: int
     ticks_per_second: int
     offset_seconds: int
+    fcs_bytes: int
 
 
-class PcapngReader:
+class PcapngReader(Reader):
     def __init__(self, stream: ByteStream) -> None:
-        self.shortened = self.other_records = 0
-        self._stream = stream
+        super().__init__(stream)
         self._order = "<"
         self._interfaces: list[_Interface] = []
         self._number = 1
         self._taken = 0  # Of the present block.
         self._time_ns = 0
         self._first = self._next_frame()  # The interfaces that come before it decide the tick.
-        is_fine = any(SECOND // MICROSECOND % i.ticks_per_second for i in self._interfaces)
+        is_fine = any((SECOND // MICROSECOND) % i.ticks_per_second for i in self._interfaces)
         self.tick_ns = NANOSECOND if is_fine else MICROSECOND
 
     def arrivals(self, port: int, tick_ns: int) -> Iterator[Arrival]:
@@ -90,49 +94,73 @@ class PcapngReader:
         return kind, block[8:-4]
 
     def _interpret(self, kind: int, body: bytes) -> bytes | None:
+        """The frame, if the block has one. A block of an unknown kind is passed over."""
         if kind in (_PACKET, _OLD_PACKET):
-            layout = "IIIII" if kind == _PACKET else "H2xIIII"
-            index, high, low, length, wire_length = struct.unpack_from(self._order + layout, body)
-            interface = self._interface(index)
-            self._time_ns = (high << 32 | low) * SECOND // interface.ticks_per_second
-            self._time_ns += interface.offset_seconds * SECOND
-            return self._frame(body, 20, length, wire_length)
+            return self._timed_packet("IIIII" if kind == _PACKET else "H2xIIII", body)
         if kind == _SIMPLE_PACKET:  # It has no time, and so takes the last one.
             (wire_length,) = struct.unpack_from(f"{self._order}I", body)
-            length = min(wire_length, self._interface(0).snap_length or wire_length)
-            return self._frame(body, 4, length, wire_length)
+            interface = self._interface(0)
+            length = min(wire_length, interface.snap_length or wire_length)
+            return self._packet(body[4:], length, wire_length, interface)
         if kind == _SECTION:
+            major, minor = struct.unpack_from(f"{self._order}4xHH", body)
+            self._require_version("pcapng", major, minor, known=1)
             self._interfaces = []
         elif kind == _INTERFACE:
             self._interfaces.append(self._describe_interface(body))
         return None
 
-    def _frame(self, body: bytes, start: int, length: int, wire_length: int) -> bytes:
+    def _timed_packet(self, layout: str, body: bytes) -> bytes:
+        index, high, low, length, wire_length = struct.unpack_from(self._order + layout, body)
+        interface = self._interface(index)
+        self._time_ns = ((high << 32) | low) * SECOND // interface.ticks_per_second
+        self._time_ns += interface.offset_seconds * SECOND
+        options_start = _PACKET_HEADER_BYTES + _padded(length)
+        if options_start < len(body) and (flags := self._options(body, options_start).get(_FLAGS)):
+            fcs_bytes = (struct.unpack(f"{self._order}I", flags)[0] >> 5) & 0xF
+            interface = interface._replace(fcs_bytes=fcs_bytes or interface.fcs_bytes)
+        return self._packet(body[_PACKET_HEADER_BYTES:], length, wire_length, interface)
+
+    def _packet(self, data: bytes, length: int, wire_length: int, interface: _Interface) -> bytes:
         if length > MAX_FRAME_BYTES:
             raise self._stream.oversized(self._number, self._taken, length, MAX_FRAME_BYTES)
-        if start + length > len(body):
+        if length > len(data):
             raise self._damaged("the packet is longer than its block")
-        self.shortened += length < wire_length
-        return body[start : start + length]
+        link = self._link_type(interface.link_type)
+        frame = self._frame(data[:length], wire_length, link, interface.fcs_bytes)
+        if frame is None:
+            raise self._damaged(CUT_LINK_HEADER)
+        return frame
 
     def _interface(self, index: int) -> _Interface:
         if index >= len(self._interfaces):
             raise self._damaged(f"interface {index} has not been described")
-        self._stream.require_ethernet(self._interfaces[index].link_type)
         return self._interfaces[index]
 
     def _describe_interface(self, body: bytes) -> _Interface:
         link_type, snap_length = struct.unpack_from(f"{self._order}H2xI", body)
-        resolution, offset, position = 6, 0, 8
-        while position + 4 <= len(body):
-            option, length = struct.unpack_from(f"{self._order}HH", body, position)
-            if option == _RESOLUTION:
-                (resolution,) = struct.unpack_from("B", body, position + 4)
-            elif option == _OFFSET:
-                (offset,) = struct.unpack_from(f"{self._order}q", body, position + 4)
-            position += 4 + length + -length % 4
+        options = self._options(body, 8)
+        (resolution,) = struct.unpack_from("B", options.get(_RESOLUTION, b"\x06"))
+        (offset,) = struct.unpack_from(f"{self._order}q", options.get(_OFFSET, bytes(8)))
+        (fcs_length,) = struct.unpack_from("B", options.get(_FCS_LENGTH, b"\x00"))
+        # The specification counts it in bits, but its example in bytes, and files have both.
+        fcs_bytes = fcs_length // 8 or fcs_length
         base = 2 if resolution & 0x80 else 10
-        return _Interface(link_type, snap_length, base ** (resolution & 0x7F), offset)
+        return _Interface(link_type, snap_length, base ** (resolution & 0x7F), offset, fcs_bytes)
+
+    def _options(self, body: bytes, position: int) -> dict[int, bytes]:
+        options = {}
+        while position + 4 <= len(body):
+            code, length = struct.unpack_from(f"{self._order}HH", body, position)
+            if code == _END_OF_OPTIONS:
+                break
+            options[code] = body[position + 4 : position + 4 + length]
+            position += 4 + _padded(length)
+        return options
 
     def _damaged(self, cause: str) -> P4Error:
         return self._stream.error("capture-damaged", self._number, self._taken, cause)
+
+
+def _padded(length: int) -> int:
+    return (length + 3) // 4 * 4

@@ -9,29 +9,14 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from io import BufferedIOBase
 from pathlib import Path
-from typing import Protocol, cast
+from typing import cast
 
 from p4interp.dataplane.packets import pcap, pcapng
-from p4interp.dataplane.packets.frames import Arrival, Frame
+from p4interp.dataplane.packets.frames import Frame
+from p4interp.dataplane.packets.records import Reader
 from p4interp.dataplane.packets.stream import BUFFER_BYTES, ByteStream
 from p4interp.support.diagnostics import InputError
 from p4interp.support.reading import STANDARD_INPUT
-
-_DECOMPRESSORS = {
-    b"\x28\xb5\x2f\xfd": "zstdcat",
-    b"\x04\x22\x4d\x18": "lz4cat",
-    b"\xfd7zX": "xzcat",
-    b"BZh9": "bzcat",
-}
-
-
-class Reader(Protocol):
-    tick_ns: int  # The resolution of its times.
-    shortened: int  # Frames so far that a snap length has cut.
-    other_records: int  # So far, those that Wireshark numbers though they are not packets.
-
-    def arrivals(self, port: int, tick_ns: int) -> Iterator[Arrival]:
-        """Its frames, with record headers for an output of this resolution."""
 
 
 class Capture:
@@ -75,7 +60,5 @@ def _reader_for(stream: ByteStream) -> Reader:
     if magic == pcapng.MAGIC:
         return pcapng.PcapngReader(stream)
     hint = "`editcap -F pcap` converts any capture that Wireshark opens"
-    if magic in _DECOMPRESSORS:
-        hint = f"it is compressed: pipe it through `{_DECOMPRESSORS[magic]}` to `-i -`"
     message = f"{stream.name} is not a pcap or pcapng capture: it begins with {magic.hex(' ')}"
     raise InputError.of("capture-format", message, hint=hint)
