@@ -3,10 +3,8 @@
 import json
 import sys
 from collections import Counter
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Mapping, Sequence
 from functools import partial
-from itertools import product
 from pathlib import Path
 
 import click
@@ -17,7 +15,7 @@ from p4interp.support.diagnostics import bugs
 from p4interp.support.diagnostics.render import as_json, printable, render, uses_colour, write
 from p4interp.support.gc_tuning import collect_rarely
 from p4interp.support.parallel import Failure, ordered_map
-from p4interp.support.writing import write_file
+from p4interp.support.writing import protect_inputs, write_file
 
 from .coverage import Point, as_lcov, summary
 from .discovery import Case, find_cases
@@ -66,7 +64,9 @@ def test(
     Example:
       p4interp test --jobs 2 --coverage examples/router
     """
-    _spare_inputs([junit, lcov], [*tester.entries, *tester.run.plugins, *paths, program or ""])
+    reports = {"--junit": junit, "--lcov": lcov}
+    code = [*tester.run.plugins, *filter(None, [tester.options.target, program])]
+    _spare_inputs(reports, [*tester.entries, *code, *paths])
     is_text = output_format == "text"
     output = claim_output(not is_text)
     tester.colour = is_text and uses_colour(sys.stdout)
@@ -84,6 +84,7 @@ def test(
         else:
             click.echo(json.dumps(_record(case, result)), output)
 
+    _spare_inputs(reports, [name for _, result in results for name in result.files_read])
     if lcov:
         write_file(lcov, as_lcov(hits))
     if junit:
@@ -97,12 +98,9 @@ def test(
     click.get_current_context().exit(max(result.exit_status for _, result in results))
 
 
-def _spare_inputs(reports: Sequence[Path | None], inputs: Sequence[str | Path]) -> None:
-    for report, read in product(filter(None, reports), inputs):
-        with suppress(OSError):
-            if report.samefile(read):
-                message = f"{printable(str(report))} is an input, so it will not be overwritten"
-                raise click.UsageError(message)
+def _spare_inputs(reports: Mapping[str, Path | None], inputs: Sequence[str | Path]) -> None:
+    for option, report in reports.items():
+        protect_inputs([report] if report else [], inputs, option)
 
 
 def _run(tester: Tester, case: Case) -> Result:

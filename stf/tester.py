@@ -18,7 +18,7 @@ from p4interp.semantics.evaluator.observer import Observer
 from p4interp.semantics.runtime.havoc import POLICIES
 from p4interp.support.diagnostics import Diagnostic, InputError, Label, P4Error
 from p4interp.support.diagnostics.render import as_json, render
-from p4interp.support.reading import read_source
+from p4interp.support.reading import noting_files_read, read_source
 from p4interp.switch import open_switch
 
 from .coverage import CoverageObserver, Hits
@@ -47,6 +47,7 @@ class Result(NamedTuple):
     seconds: float = 0
     havoc: Mapping[str, Status] | None = None
     coverage: Hits | None = None
+    files_read: Sequence[str] = ()
 
 
 class _Verdict(NamedTuple):
@@ -67,6 +68,10 @@ class Tester:
     _latest: dict[str, ir.Program] = field(default_factory=dict, init=False)
 
     def test(self, case: Case) -> Result:
+        with noting_files_read() as files_read:
+            return self._test(case)._replace(files_read=files_read)
+
+    def _test(self, case: Case) -> Result:
         started = time.perf_counter()
         havoc = coverage = None
         try:

@@ -14,9 +14,10 @@ import click
 from p4interp.cli.options import format_option, jobs_option, program_options, run_options
 from p4interp.cli.output import claim_output
 from p4interp.dataplane.replay.folders import captures_in
-from p4interp.dataplane.replay.runs import INTERRUPTED, Input, Request, replay_each, replay_merged
+from p4interp.dataplane.replay.runs import Input, Request, replay_each, replay_merged
 from p4interp.dataplane.replay.summary import Summary
 from p4interp.loading import ProgramOptions, RunOptions
+from p4interp.support import interruption
 from p4interp.support.diagnostics.render import printable, report, uses_colour, write
 from p4interp.support.reading import STANDARD_INPUT
 from p4interp.support.writing import write_file
@@ -33,7 +34,7 @@ from p4interp.support.writing import write_file
     metavar="[PORT@]CAPTURE...",
     multiple=True,
     required=True,
-    help="pcap or pcapng, perhaps gzipped, or - for standard input. The port is 0 unless given.",
+    help="pcap or pcapng, perhaps compressed, or - for standard input. The port defaults to 0.",
 )
 @click.option(
     "-o",
@@ -122,13 +123,16 @@ def _run_each(request: Request, jobs: int, scheduler: str | None, show: Callable
                 text = f"{printable(path)}: {summary.headline()}"
                 show(summary, text, capture=path)
                 states.append({"capture": path, **(summary.state or {})})
-                if (status := max(status, summary.status)) == INTERRUPTED:
+                if (status := max(status, summary.status)) == interruption.EXIT_STATUS:
                     break
         except KeyboardInterrupt:
-            status = INTERRUPTED
+            status = interruption.EXIT_STATUS
     if unfinished := len(request.inputs) - len(states):
-        click.echo(f"interrupted: the last {unfinished} of the captures have no output", err=True)
-    _save_state(request.state, states)
+        click.echo(
+            f"interrupted: the last {unfinished} of the captures were not finished", err=True
+        )
+    if any(len(state) > 1 for state in states):
+        _save_state(request.state, states)
     return status
 
 
@@ -142,5 +146,5 @@ def _show(output: TextIO, output_format: str, summary: Summary, text: str, **mor
 
 
 def _save_state(path: Path | None, state: Any) -> None:
-    if path:
+    if path and state is not None:
         write_file(path, json.dumps(state, indent=1) + "\n")

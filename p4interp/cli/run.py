@@ -36,8 +36,8 @@ def run(
 ) -> None:
     """Send packets through a program, and explain what happens to each.
 
-    A packet is hex, or scapy's notation. State carries over from one to the next. A trace always
-    comes from the evaluator, whichever engine is chosen.
+    A packet is hex, scapy's notation, or a dump pasted from tcpdump, Wireshark or xxd. State
+    carries over from one packet to the next.
 
     \b
     Example:
@@ -59,15 +59,22 @@ def run(
             click.echo(json.dumps({"packet": number, **trace.as_json()}), output)
         else:
             width = shutil.get_terminal_size((100, 0)).columns
-            heading = "\n" * (number > 1) + f"packet {number}\n" * (len(frames) > 1)
-            lines = [heading + trace.render(uses_colour(output), width), *_dump(trace.outputs)]
+            lines = [*_heading(number, len(frames)), trace.render(uses_colour(output), width)]
+            lines += _dump(trace.outputs)
             write("\n".join(lines) + "\n", output)
         if trace.error:
             raise trace.error
 
 
+def _heading(number: int, total: int) -> Iterator[str]:
+    if number > 1:
+        yield ""
+    if total > 1:
+        yield f"packet {number}"
+
+
 def _dump(outputs: list[tuple[int, bytes]]) -> Iterator[str]:
-    """Each on one line, ready for STF or for another `run`."""
+    """Each packet on one line, ready for STF or for another `run`."""
     if outputs:
         yield ""
     for port, data in outputs:

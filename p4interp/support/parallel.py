@@ -22,6 +22,7 @@ _Result = TypeVar("_Result")
 
 _CONNECT_SECONDS = 10
 _WORKER_SECONDS = 60
+_STOP_SECONDS = 1  # For an interrupted worker to finish writing, before it is killed.
 _FOLDER_LOCK = threading.Lock()  # The threads of a Dask worker share one current folder.
 
 
@@ -100,7 +101,9 @@ def _on_processes(
             yield results.pop(wanted)
     finally:
         for worker in workers.values():
-            worker.stop()
+            worker.interrupt()
+        for worker in workers.values():
+            worker.stop(patience=_STOP_SECONDS)
 
 
 class _Worker:
@@ -118,7 +121,11 @@ class _Worker:
         with suppress(OSError):  # If it has died, waiting for the result will show that.
             self.connection.send(index)
 
-    def stop(self) -> int | None:
+    def interrupt(self) -> None:
+        self._process.terminate()
+
+    def stop(self, patience: float = 0) -> int | None:
+        self._process.join(patience)
         self._process.kill()
         self._process.join()
         self.connection.close()
@@ -130,8 +137,16 @@ def _serve(
 ) -> None:
     unused.close()  # Held open here, it would hide the parent's death.
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent hears Ctrl-C, and stops us.
-    with suppress(EOFError, OSError):
-        while True:
+
+    def interrupt(*_: object) -> None:
+        # The whole process group may have had the signal that the parent passes on.
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        raise KeyboardInterrupt
+
+    with suppress(EOFError, OSError, KeyboardInterrupt):
+        signal.signal(signal.SIGTERM, interrupt)
+        # The function may have dealt with the interruption itself, and returned.
+        while signal.getsignal(signal.SIGTERM) is interrupt:
             result = _guarded(function, items[parent.recv()])
             sys.stdout.flush()
             if unsent := _guarded(parent.send, result):

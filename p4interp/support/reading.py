@@ -2,6 +2,9 @@
 
 import codecs
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from p4interp.support.diagnostics.diagnostic import InputError
@@ -23,6 +26,19 @@ _AS_LATIN_1 = {0xDC00 + byte: byte for byte in range(0x80, 0x100)}
 _SAMPLE_SIZE = 4096
 _BINARY_CHARACTERS = frozenset(map(chr, [*range(1, 8), *range(14, 26), *range(28, 32)]))
 
+_files_read: ContextVar[list[str]] = ContextVar("files_read")
+
+
+@contextmanager
+def noting_files_read() -> Iterator[list[str]]:
+    """Gives a list that gains the name of each file that the block reads, included files too."""
+    names: list[str] = []
+    token = _files_read.set(names)
+    try:
+        yield names
+    finally:
+        _files_read.reset(token)
+
 
 def read_source(
     path: str | os.PathLike[str], *, is_library: bool = False, limit: int = MAX_TEXT_BYTES
@@ -31,6 +47,7 @@ def read_source(
     name = os.fspath(path)
     if not name:
         raise InputError.of("file-not-found", "the name of a file is empty")
+    _files_read.get([]).append(name)
     try:
         with Path(name).open("rb") as file:
             # A pipe or a device has no size, so the read is bounded too.

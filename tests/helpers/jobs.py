@@ -24,3 +24,16 @@ def die_once_at_five(number):
         Path("died").touch()
         os.kill(os.getpid(), signal.SIGKILL)
     return number * number
+
+
+def finish_or_tidy_up(job):
+    """One finishes when the other is busy, which then goes on until it is interrupted."""
+    folder, finishes = job
+    while finishes and not (folder / "busy").exists():
+        time.sleep(0.01)
+    if not finishes:
+        try:
+            (folder / "busy").touch()
+            time.sleep(600)
+        except KeyboardInterrupt:
+            (folder / "tidied").touch()

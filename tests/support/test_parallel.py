@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 from helpers.corpus import ROOT
-from helpers.jobs import die_once_at_five, square
+from helpers.jobs import die_once_at_five, finish_or_tidy_up, square
 
 from p4interp.support.diagnostics import InputError
 from p4interp.support.parallel import Failure, ordered_map
@@ -33,6 +33,14 @@ def test_stopping_early_leaves_no_worker():
     assert next(results) == 0
     results.close()
     assert set(multiprocessing.active_children()) <= before
+
+
+def test_a_busy_worker_is_interrupted_before_it_is_killed(tmp_path, monkeypatch):
+    monkeypatch.setattr("p4interp.support.parallel._STOP_SECONDS", 60)
+    results = ordered_map(finish_or_tidy_up, [(tmp_path, True), (tmp_path, False)], 2)
+    next(results)
+    results.close()
+    assert (tmp_path / "tidied").exists()
 
 
 @pytest.fixture

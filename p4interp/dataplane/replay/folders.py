@@ -1,22 +1,18 @@
 """Output folders, which hold the captures of one run and never cost the user an input."""
 
-import os
 import re
-import sys
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from pathlib import Path
 
 from p4interp.dataplane.packets.folders import make_room
+from p4interp.dataplane.packets.writing import CaptureWriter
 from p4interp.support.diagnostics import Diagnostic, InputError
-from p4interp.support.reading import STANDARD_INPUT
+from p4interp.support.writing import protect_inputs
 
 _OUTPUT = re.compile(r"port[0-9]+\.pcap")
-_CAPTURE_SUFFIX = re.compile(r"\.(pcap|pcapng|cap)[0-9]*(\.gz)?$", re.IGNORECASE)
-
-
-def capture_path(folder: Path, port: int) -> Path:
-    return folder / f"port{port}.pcap"
+_CAPTURE_SUFFIX = re.compile(
+    r"\.(pcap|pcapng|cap)[0-9]*(\.(gz|bz2|xz|zst|zstd|lz4))?$", re.IGNORECASE
+)
 
 
 def outputs_in(folder: Path) -> list[Path]:
@@ -26,7 +22,7 @@ def outputs_in(folder: Path) -> list[Path]:
 def captures_in(folder: Path) -> list[Path]:
     found = sorted(p for p in folder.iterdir() if p.is_file() and _CAPTURE_SUFFIX.search(p.name))
     if not found:
-        hint = "a capture's name ends in .pcap, .pcapng or .cap, and perhaps .gz"
+        hint = "a capture's name ends in .pcap, .pcapng or .cap, and perhaps .gz or the like"
         raise InputError.of("file-not-found", f"{folder} holds no captures", hint=hint)
     return found
 
@@ -47,26 +43,31 @@ def subfolders(folder: Path, captures: Iterable[str]) -> list[Path]:
     return [folder / name for name in names.values()]
 
 
-def prepare(
-    folders: Sequence[Path], state: Path | None, inputs: Iterable[str | Path]
-) -> list[Diagnostic]:
-    """Makes the folders, and clears them of the names that a run writes. Returns warnings."""
-    earlier = [path for folder in folders for path in outputs_in(folder)]
-    protected = set(map(_identity, inputs)) - {None}
-    for path in [*earlier, *filter(None, [state])]:
-        if _identity(path) in protected:
-            option = "--state" if path is state else "--out"
-            message = f"{path} is an input of this run, which would overwrite it"
-            raise InputError.of("output-is-input", message, hint=f"choose another {option}")
-    if state and (state.is_dir() or state in folders or _OUTPUT.fullmatch(state.name)):
-        message = f"{state} cannot hold the state"
-        raise InputError.of("write-failed", message, hint="name a file, such as state.json")
-    return make_room([*([state.parent] if state else []), *folders], earlier)
+def prepare(folders: Sequence[Path], state: Path | None, inputs: Sequence[str | Path]) -> None:
+    """Refuses a run that would overwrite an input, and makes its folders. Nothing is removed."""
+    protect_inputs([path for folder in folders for path in outputs_in(folder)], inputs, "--out")
+    if state:
+        protect_inputs([state], inputs, "--state")
+        if state.is_dir() or state in folders or _OUTPUT.fullmatch(state.name):
+            message = f"{state} cannot hold the state"
+            raise InputError.of("write-failed", message, hint="name a file, such as state.json")
+        make_room([state.parent], ())
+    make_room(folders, ())
 
 
-def _identity(path: str | Path) -> tuple[int, int] | None:
-    """The same under every name that a file has."""
-    with suppress(OSError, ValueError):
-        status = os.fstat(sys.stdin.fileno()) if path == STANDARD_INPUT else Path(path).stat()
-        return status.st_dev, status.st_ino
-    return None
+class OutputFolder:
+    """Keeps an earlier run's captures until this run has something to put in their place."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.is_cleared = False
+        self.warnings: list[Diagnostic] = []
+
+    def new_capture(self, port: int, tick_ns: int) -> CaptureWriter:
+        self.clear()
+        return CaptureWriter(self.path / f"port{port}.pcap", tick_ns)
+
+    def clear(self) -> None:
+        if not self.is_cleared:
+            self.warnings += make_room([self.path], outputs_in(self.path))
+            self.is_cleared = True

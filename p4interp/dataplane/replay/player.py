@@ -6,12 +6,11 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from itertools import islice
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from p4interp.dataplane.packets.frames import MAX_FRAME_BYTES, STAMP_BYTES, Arrival, record_lengths
 from p4interp.dataplane.packets.writing import CaptureWriter
-from p4interp.dataplane.replay.folders import capture_path
+from p4interp.dataplane.replay.folders import OutputFolder
 from p4interp.dataplane.replay.traffic import Traffic
 from p4interp.support.diagnostics import Diagnostic, P4Error
 
@@ -24,7 +23,11 @@ _PACKETS_PER_WRITE = 1_000
 
 class Player:
     def __init__(
-        self, switch: OpenSwitch, traffic: Traffic, folder: Path, traced: Collection[int] = ()
+        self,
+        switch: OpenSwitch,
+        traffic: Traffic,
+        folder: OutputFolder,
+        traced: Collection[int] = (),
     ) -> None:
         self._switch = switch
         self._traffic = traffic
@@ -90,6 +93,5 @@ class Player:
         for port, records in self._records.items():
             if records:
                 if port not in self.writers:
-                    path = capture_path(self._folder, port)
-                    self.writers[port] = CaptureWriter(path, self._traffic.tick_ns)
+                    self.writers[port] = self._folder.new_capture(port, self._traffic.tick_ns)
                 self.writers[port].drain(records)

@@ -19,11 +19,11 @@ from p4interp.dataplane.replay.progress import progress_bar
 from p4interp.dataplane.replay.summary import Explanation, Summary
 from p4interp.dataplane.replay.traffic import Traffic
 from p4interp.loading import ProgramOptions, RunOptions
+from p4interp.support import interruption
 from p4interp.support.diagnostics import Diagnostic, InputError, P4Error, bugs
 from p4interp.support.diagnostics.render import printable, report
+from p4interp.support.reading import noting_files_read
 from p4interp.switch import OpenSwitch, open_switch
-
-INTERRUPTED = 130
 
 
 class Input(NamedTuple):
@@ -44,25 +44,23 @@ class Request:
     colour: bool = False  # These two are for the text of traces.
     width: int = 100
 
-    def open_switch(self) -> OpenSwitch:
-        switch = open_switch(self.program, self.options, self.run, self.entries)
+    def open_switch(self, outputs: Sequence[Path]) -> OpenSwitch:
+        """Also makes the output folders, unless an output would overwrite an input."""
+        with noting_files_read() as sources:
+            switch = open_switch(self.program, self.options, self.run, self.entries)
         report(switch.warnings)
         for port, _ in self.inputs:
             switch.require_port(port)
+        code = [*self.run.plugins, *filter(None, [self.options.target])]
+        folders.prepare(outputs, self.state, [*sources, *code, *(path for _, path in self.inputs)])
         return switch
-
-    def prepare(self, outputs: Sequence[Path]) -> None:
-        captures = [path for _, path in self.inputs]
-        read = [self.program, *self.entries, *self.run.plugins, *captures]
-        report(folders.prepare(outputs, self.state, read))
 
 
 def replay_merged(request: Request) -> Summary:
     """Raises only before the output folder is touched. Later trouble is in the summary."""
     with ExitStack() as stack:
         inputs = [(port, stack.enter_context(open_capture(path))) for port, path in request.inputs]
-        switch = request.open_switch()
-        request.prepare([request.out])
+        switch = request.open_switch([request.out])
         on_progress = stack.enter_context(progress_bar([capture for _, capture in inputs]))
         return _play(request, switch, Traffic(inputs), on_progress)
 
@@ -72,9 +70,8 @@ def replay_each(
 ) -> Generator[tuple[Input, Summary], None, None]:
     from p4interp.support.parallel import Failure, ordered_map
 
-    program = request.open_switch().pipeline.program
     outputs = folders.subfolders(request.out, [path for _, path in request.inputs])
-    request.prepare([request.out, *outputs])
+    program = request.open_switch([request.out, *outputs]).pipeline.program
     checked = replace(request, run=replace(request.run, safep4=False, pi4=False))
     parts = [
         replace(checked, inputs=[each], out=folder)
@@ -82,22 +79,16 @@ def replay_each(
     ]
     is_local = jobs == 1 and scheduler is None
     work = partial(_replay_part, program if is_local else None)
-    unfinished = set(outputs)
     results = ordered_map(work, parts, jobs, scheduler)
     try:
         for part, result in zip(parts, results, strict=True):
             if isinstance(result, Failure):
                 failure = bugs.internal(f"{part.inputs[0].path}: {result.message}")
                 result = Summary(diagnostics=[failure], status=bugs.EXIT_STATUS)
-            else:
-                unfinished.remove(part.out)
             yield part.inputs[0], result
     finally:
         if isinstance(results, Generator):
             results.close()  # This stops the workers.
-        for folder in unfinished:  # A worker that was killed may have left half a record.
-            for path in folders.outputs_in(folder):
-                path.unlink(missing_ok=True)
 
 
 def _replay_part(program: ir.Program | None, request: Request) -> Summary:
@@ -116,16 +107,20 @@ def _play(
 ) -> Summary:
     runtime, summary = switch.pipeline.runtime, Summary()
     runtime.log = lambda message: print(printable(message), file=sys.stderr)
-    player = Player(switch, traffic, request.out, request.traced)
+    folder = folders.OutputFolder(request.out)
+    player = Player(switch, traffic, folder, request.traced)
     start = time.perf_counter()
     try:
         player.play(on_progress)
+        if player.packets_in or not traffic.problems:  # To drop every packet is a result too.
+            folder.clear()
     except P4Error as error:
         summary.fail(error.exit_status, *error.diagnostics)
     except KeyboardInterrupt:
         message = f"interrupted at packet {player.packets_in:,}"
-        hint = f"the captures in {request.out} are readable, and hold all that was sent until then"
-        summary.fail(INTERRUPTED, Diagnostic("interrupted", message, hint=hint))
+        kept = f"the captures in {request.out} are readable, and hold all that was sent until then"
+        hint = kept if player.writers else None
+        summary.fail(interruption.EXIT_STATUS, Diagnostic("interrupted", message, hint=hint))
     summary.seconds = time.perf_counter() - start
     summary.packets_in, summary.shortened = player.packets_in, traffic.shortened
     summary.ports = {p: (w.frame_count, str(w.path)) for p, w in sorted(player.writers.items())}
@@ -134,7 +129,11 @@ def _play(
         Explanation(number, trace.render(request.colour, request.width), trace.as_json())
         for number, trace in player.traces.items()
     ]
-    if request.state:
+    summary.diagnostics += folder.warnings
+    if not folder.is_cleared and folders.outputs_in(folder.path):
+        message = f"this run sent nothing, so the captures in {folder.path} are an earlier run's"
+        summary.warn("output-kept", message)
+    if request.state and (folder.is_cleared or not request.state.exists()):
         summary.state = switch.control.dump()
     _review_input(summary, request, traffic)
     return summary
@@ -146,10 +145,11 @@ def _review_input(summary: Summary, request: Request, traffic: Traffic) -> None:
     if count := traffic.shortened:
         frames = f"{count:,} frames were" if count > 1 else "1 frame was"
         message = f"{frames} shortened by a snap length: the program saw only the captured bytes"
-        hint = "capture whole frames with `tcpdump -s 0`"
-        summary.diagnostics.append(
-            Diagnostic("capture-snapped", message, None, hint, (), "warning")
-        )
+        summary.warn("capture-snapped", message, "capture whole frames with `tcpdump -s 0`")
+    for link_type in traffic.converted_from:
+        message = f"{link_type} packets have no Ethernet header, so each was given one"
+        hint = "an address that was not captured is 00:00:00:00:00:00"
+        summary.warn("capture-not-ethernet", message, hint)
     missed = set(request.traced) - {trace.number for trace in summary.traces}
     if missed and not summary.status:
         message = f"there is no packet {min(missed)} to trace: the input has {summary.packets_in:,}"

@@ -8,6 +8,8 @@ from p4interp.semantics.runtime.state import Runtime
 from p4interp.support.diagnostics import Diagnostic
 from p4interp.support.diagnostics.render import as_json, printable
 
+_MAX_TABLES_NAMED = 5
+
 
 class Drops(NamedTuple):
     packets: int
@@ -47,6 +49,9 @@ class Summary:
         self.status = max(self.status, status)
         self.diagnostics += diagnostics
 
+    def warn(self, code: str, message: str, hint: str | None = None) -> None:
+        self.diagnostics.append(Diagnostic(code, message, hint=hint, severity="warning"))
+
     def take_counts(self, runtime: Runtime) -> None:
         by_line: Counter[tuple[str, str | None, int | None]] = Counter()
         for (reason, span), count in runtime.drops.items():
@@ -69,7 +74,7 @@ class Summary:
         }
 
     def headline(self) -> str:
-        packets = f"{self.packets_in:,} packet{'s' * (self.packets_in != 1)}"
+        packets = "1 packet" if self.packets_in == 1 else f"{self.packets_in:,} packets"
         counts = f"{packets} in, {self.packets_out:,} out, {self.dropped:,} dropped"
         return f"{counts}, in {self.seconds:.2f} s"
 
@@ -87,7 +92,9 @@ class Summary:
             _columns(("hits", "misses", "table"), ">><", tables),
         ]
         if unused := [name for name, counts in self.tables.items() if not any(counts)]:
-            shown = ", ".join(unused[:5]) + f" and {len(unused) - 5} more" * (len(unused) > 5)
+            shown = ", ".join(unused[:_MAX_TABLES_NAMED])
+            if rest := unused[_MAX_TABLES_NAMED:]:
+                shown += f" and {len(rest)} more"
             sections.append(f"tables that no packet reached: {printable(shown)}")
         return "\n\n".join(filter(None, sections))
 

@@ -19,6 +19,11 @@ class Traffic:
     def shortened(self) -> int:
         return sum(reader.shortened for _, reader in self._readers)
 
+    @property
+    def converted_from(self) -> list[str]:
+        """The link types of the packets that were given an Ethernet header."""
+        return sorted({name for _, reader in self._readers for name in reader.converted_from})
+
     def number(self, count: int) -> int:
         """Wireshark's number for the latest packet, given how many there have been."""
         return count + (self._readers[0][1].other_records if len(self._readers) == 1 else 0)

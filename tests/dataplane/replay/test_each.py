@@ -57,13 +57,13 @@ def test_a_cluster_starts_a_run_afresh_when_its_worker_is_killed_half_way():
     assert outputs(Path("out/b")) == {"port0.pcap": [(0, b"x\0"), (0, b"x\1")]}
 
 
-def test_a_bad_capture_stops_no_other_and_keeps_no_earlier_output():
+def test_a_bad_capture_stops_no_other_and_destroys_no_earlier_output():
     command(*EACH, "in")
     Path("in/a.pcap").write_text("not a capture")
     done = command(*EACH, "in", "--jobs", 2)
     assert done.status == 2 and "in/a.pcap is not a pcap" in done.err
     assert [json.loads(line)["packets_out"] for line in done.out.splitlines()] == [0, 2, 2]
-    assert outputs(Path("out/a")) == {}
+    assert outputs(Path("out/a")) == {"port0.pcap": [(0, b"x\0"), (0, b"x\1")]}
 
 
 def test_the_folders_of_other_captures_are_not_mixed_in():

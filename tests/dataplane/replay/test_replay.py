@@ -159,6 +159,33 @@ def test_an_earlier_runs_captures_go_and_other_files_stay():
     assert read_with_scapy(OUT / "port1.pcap") == [(0, b"a\0")]
 
 
+def test_a_run_that_sends_nothing_and_fails_leaves_the_earlier_output():
+    command(*ECHO, capture("a.pcap", (0, b"a_")), "--state", "state.json")
+    before = outputs(OUT), Path("state.json").stat().st_ino
+    Path("cut.pcap").write_bytes(pcap([(0, b"b_")])[:-1])
+    done = command(*ECHO, "cut.pcap", "--state", "state.json")
+    assert done.status == 2 and "are an earlier run's" in done.err
+    assert (outputs(OUT), Path("state.json").stat().st_ino) == before
+
+
+def test_an_included_file_is_an_input_too():
+    Path("main.p4").write_text('#include "echo.p4"\n')
+    done = command("replay", "main.p4", "-i", ROUTER_PCAP, "--out", OUT, "--state", "echo.p4")
+    assert done.status == 2 and "echo.p4 is an input" in done.err
+
+
+def test_a_usage_error_cannot_drive_the_terminal():
+    Path("x\033]0;title\007").mkdir()
+    assert "x\\x1b]0;title\\x07 is a folder" in command(*ECHO, "x\033]0;title\007").err
+
+
+def test_a_capture_with_no_ethernet_header_gets_one_and_a_warning():
+    Path("raw.pcap").write_bytes(pcap([(0, b"\x45")], link_type=101))
+    done = command(*ECHO, "raw.pcap")
+    assert done.status == 0 and "raw IP packets have no Ethernet header" in done.err
+    assert outputs(OUT) == {"port1.pcap": [(0, bytes(12) + b"\x08\x00\x45")]}
+
+
 def test_a_capture_that_we_did_not_write_is_kept():
     OUT.mkdir()
     for frame in b"first", b"second":
@@ -217,7 +244,8 @@ def test_a_full_disk_leaves_whole_records():
     assert len(outputs(OUT)["port1.pcap"]) == whole
 
 
-def test_ctrl_c_leaves_whole_records_and_a_summary():
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_an_interruption_leaves_whole_records_and_a_summary(stop):
     pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
     with subprocess.Popen(
         [*P4INTERP, *ECHO, "-", "--format", "json"],
@@ -228,7 +256,7 @@ def test_ctrl_c_leaves_whole_records_and_a_summary():
         process.stdin.flush()
         while not (OUT / "port1.pcap").exists() and process.poll() is None:
             time.sleep(0.02)
-        process.send_signal(signal.SIGINT)
+        process.send_signal(stop)
         assert process.wait(60) == 130 and b"interrupted at packet" in process.stderr.read()
         sent = json.loads(process.stdout.read())["packets_out"]
     assert len(outputs(OUT)["port1.pcap"]) == sent >= 1000
