@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, assert_never
 
 from p4interp.control import ControlPlane
+from p4interp.control.doubts import gathering_doubts, place_doubts
 from p4interp.control.errors import located
 from p4interp.control.formats.stf import model
 from p4interp.control.values import read_bounded
@@ -54,19 +55,23 @@ class Run:
         if not any(isinstance(command, model.Send) for command in commands):
             message = "this test sends no packet"
             self.warnings.append(Diagnostic("stf-no-input", message, severity="warning"))
-        for command in commands:
-            if isinstance(command, model.SetupCommand):
-                self._setup.run(command)
-            elif isinstance(command, model.Send):
-                self._send(command)
-            elif isinstance(command, model.Expectation):
-                self.expected[command.port].append(command)
-            elif isinstance(command, model.Check):
-                self._check(command)
-            elif isinstance(command, model.Wait):
-                self._control.runtime.clock.now += round(command.seconds * SECOND)
-            elif not isinstance(command, model.Comment):
-                assert_never(command)
+        with gathering_doubts(self.warnings):
+            for command in commands:
+                self._execute(command)
+
+    def _execute(self, command: model.Command) -> None:
+        if isinstance(command, model.SetupCommand):
+            self._setup.run(command)
+        elif isinstance(command, model.Send):
+            self._send(command)
+        elif isinstance(command, model.Expectation):
+            self.expected[command.port].append(command)
+        elif isinstance(command, model.Check):
+            self._check(command)
+        elif isinstance(command, model.Wait):
+            self._control.runtime.clock.now += round(command.seconds * SECOND)
+        elif not isinstance(command, model.Comment):
+            assert_never(command)
 
     def _send(self, command: model.Send) -> None:
         runtime = self._control.runtime
@@ -92,6 +97,7 @@ class Run:
                 self.failed_checks.append(failure)
         except P4Error as error:
             raise located(error, check.span) from None
+        place_doubts(check.span)
 
     def _failure_of(self, check: model.Check) -> FailedCheck | None:
         match check:

@@ -10,6 +10,7 @@ from typing import NoReturn
 import click
 
 from p4interp.support import gc_tuning, interruption
+from p4interp.support.decimals import allowing_wide_decimals
 from p4interp.support.diagnostics import Diagnostic, P4Error, bugs
 from p4interp.support.entry_points import entry_points
 
@@ -50,7 +51,8 @@ def main() -> NoReturn:
         if getattr(sys, name) is None:  # The shell has closed it.
             setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
     try:
-        status = p4interp.main(prog_name="p4interp", standalone_mode=False)
+        with allowing_wide_decimals():
+            status = p4interp.main(prog_name="p4interp", standalone_mode=False)
         sys.stdout.flush()
     except click.ClickException as error:
         _show_usage_error(error)

@@ -14,6 +14,7 @@ _WILDCARDS = (None, "*", "_")
 _STARRED = re.compile(r"0x[0-9a-f*]+|0o[0-7*]+|0b[01*]+", re.IGNORECASE)
 _DIGIT_WIDTHS = {"x": 4, "o": 3, "b": 1}
 _RANGE = re.compile(r"->|\.\.")
+_DASHED_RANGE = re.compile(r"[\w.]++\s*+-\s*+[\w.]++")
 _IPV4_MASKS = {str(length): 2**32 - 2 ** (32 - length) for length in range(33)}
 _FORMS = {
     "exact": "one value",
@@ -89,6 +90,8 @@ class KeyReader:
             return self._masked(self._bits(bits), self.ones & ~free, text)
         if len(ends := _RANGE.split(text)) == 2:
             return self._range(*ends)
+        if "-" in text and _DASHED_RANGE.fullmatch(text):
+            raise self._wrong_kind(text)
         return self._only(text)
 
     def _bits(self, given: object) -> int:
@@ -167,6 +170,8 @@ class MatchReader:
 
     def read(self, given: Mapping[str, object] | Sequence[object]) -> Match:
         """By name, a key that is left out matches everything."""
+        if isinstance(given, dict) and self.positions.are_in_order(given):
+            return tuple(map(KeyReader.read, self.keys, given.values()))
         if isinstance(given, (tuple, list)):
             if len(given) != len(self.keys):
                 raise wrong_count(given, self.positions, "key", self.owner)

@@ -27,6 +27,7 @@ class Names(Mapping[str, T]):
         self._noun, self._owner, self._separator = noun, owner, separator
         self._objects = dict(objects)
         self._resolved = dict(self._objects)
+        self._full_names = list(self._objects)
 
     def __getitem__(self, name: str) -> T:
         if name not in self._resolved:
@@ -41,6 +42,10 @@ class Names(Mapping[str, T]):
 
     def __repr__(self) -> str:
         return f"<{self._noun}s: {', '.join(self)}>"
+
+    def are_in_order(self, names: Iterable[str]) -> bool:
+        """Whether these are all the full names, in their order. Then none need be looked up."""
+        return list(names) == self._full_names
 
     def _full_name(self, name: str) -> str:
         found = self._candidates(name)

@@ -5,8 +5,10 @@ from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
 from p4interp import ir
+from p4interp.control.doubts import doubt
 from p4interp.control.errors import quoted, refusal
 from p4interp.control.names import Names
+from p4interp.support.decimals import from_decimal
 from p4interp.support.diagnostics import P4Error
 from p4interp.support.diagnostics.suggest import valid_choices
 
@@ -20,9 +22,10 @@ _FORMS = "write a number (`10`, `0x0a`, `0b1010`), or a MAC, IPv4 or IPv6 addres
 
 def read_value(given: object, type_: ir.Type, what: str) -> ir.Value:
     """`what` names the field, for messages. An aggregate is a mapping or a sequence."""
+    if isinstance(type_, ir.ScalarType):
+        bits = read_bits(given, type_, what)
+        return ir.wrap(bits, type_) if type_.signed else bits
     match type_, given:
-        case ir.ScalarType(), _:
-            return ir.wrap(read_bits(given, type_, what), type_)
         case ir.VarbitType(limit), bytes() if len(given) * 8 <= limit:
             return ir.Varbit(len(given) * 8, int.from_bytes(given))
         case ir.HeaderType(), None:
@@ -45,6 +48,8 @@ def read_value(given: object, type_: ir.Type, what: str) -> ir.Value:
 
 def in_order(given: object, positions: Names[int], noun: str, owner: str) -> Sequence[object]:
     """Values given by name or by position, when every one is required."""
+    if isinstance(given, dict) and positions.are_in_order(given):
+        return list(given.values())
     if isinstance(given, list | tuple):
         if len(given) != len(positions):
             raise wrong_count(given, positions, noun, owner)
@@ -108,18 +113,30 @@ def read_integer(given: object, what: str, width: int | None = None) -> int:
         if isinstance(given, float) and given.is_integer() and abs(given) < 2**53:
             return int(given)
     text = str(given).strip()
-    if address := _address(text):
+    if not text.isalnum() and (address := _address(text)):
         number, size, kind = address
         if width not in (None, size):
             message = f"{quoted(text)} is {kind} address, but `{what}` has {width} bit(s)"
             raise refusal("value-too-wide" if width < size else "bad-value", message)
         return number
     try:
-        return int(text, 10 if text.isdigit() else 0)
+        return int(text, 0)
     except ValueError:
-        if text.lower() in _TRUTHS:
-            return _TRUTHS[text.lower()]
-        raise refusal("bad-value", f"{quoted(given)} is not a value for `{what}`", _FORMS) from None
+        return _unusual_integer(text, what)
+
+
+def _unusual_integer(text: str, what: str) -> int:
+    """A truth value, or a decimal number that is very long or has leading zeros."""
+    if text.lower() in _TRUTHS:
+        return _TRUTHS[text.lower()]
+    try:
+        number = from_decimal(text)
+    except ValueError:
+        raise refusal("bad-value", f"{quoted(text)} is not a value for `{what}`", _FORMS) from None
+    if text.startswith("0") and number > 9:
+        message = f"{quoted(text)} is read as the decimal number {quoted(number)}, for `{what}`"
+        doubt("leading-zero", message, "hexadecimal needs `0x` in front, and decimal no zeros")
+    return number
 
 
 def ipv4_address(text: str) -> int | None:
@@ -134,6 +151,8 @@ def _address(text: str) -> tuple[int, int, str] | None:
     if "." in text and (bits := ipv4_address(text)) is not None:
         return bits, 32, "an IPv4"
     if mac := _MAC.fullmatch(text):
+        if len(text) == len("00:00:00:00:00:00"):
+            return int(text.replace(mac[1], ""), 16), 48, "a MAC"
         return int.from_bytes([int(octet, 16) for octet in text.split(mac[1])]), 48, "a MAC"
     if ":" not in text:
         return None

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Mapping
 from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
-from p4interp.support.diagnostics import Diagnostic, Source
+from p4interp.control.doubts import gathering_doubts
+from p4interp.support.diagnostics import Diagnostic, P4Error, Source
 from p4interp.support.gc_tuning import without_collecting
 from p4interp.support.reading import read_source
 
 if TYPE_CHECKING:
+    from p4interp.control.formats.document import Skims
     from p4interp.control.plane import ControlPlane
 
 _LARGE_FILE = 100_000
@@ -19,32 +22,62 @@ _FIRST_LINE = re.compile(r"^[ \t]*(?!#|//)(\S.*)", re.MULTILINE)
 _YAML_START = re.compile(r"---|%YAML|[\"']?\w+[\"']?\s*:(\s|$)")
 
 
-def load_entries(
-    control: ControlPlane, entries: str | os.PathLike[str] | Source
-) -> list[Diagnostic]:
+Entries = str | os.PathLike[str] | Source | Mapping[str, object]  # A path, text, or Python's data.
+
+
+def load_entries(control: ControlPlane, entries: Entries) -> list[Diagnostic]:
     """Applies all of a file, or raises `P4Error` and applies none of it. Returns warnings."""
+    if isinstance(entries, Mapping):
+        return _load(control, entries, None)
     source = entries if isinstance(entries, Source) else read_source(entries)
-    is_file = source is not entries  # Text from an editor is often empty on purpose.
-    if is_file and not _FIRST_LINE.search(source.text) and _syntax(source) != "json":
-        message = f"{source.name} holds no entries"
-        return [Diagnostic("no-entries", message, severity="warning")]
+    # Text from an editor is often empty on purpose.
+    if source is not entries and (warnings := warn_if_empty(source)):
+        return warnings
     is_large = len(source.text) > _LARGE_FILE
-    with without_collecting(all_is_kept=True) if is_large else nullcontext(), control.batch():
-        return _load(control, source)
+    with without_collecting(all_is_kept=True) if is_large else nullcontext():
+        if not is_large or _syntax(source) == "lines":
+            return _load(control, source, None)
+        try:
+            return _load(control, source, lambda _: True)
+        except P4Error as error:
+            if (culprit := error.diagnostics[0].span) is None:
+                raise
+        # A skimmed item knows only its first line, so the one at fault is now read in full.
+        return _load(control, source, lambda offset: offset != culprit.start)
 
 
-def _load(control: ControlPlane, source: Source) -> list[Diagnostic]:
-    syntax = _syntax(source)
-    if syntax == "lines":
-        from p4interp.control.formats.stf.setup import load_commands
+def warn_if_empty(source: Source) -> list[Diagnostic]:
+    if _FIRST_LINE.search(source.text) or _syntax(source) == "json":
+        return []
+    return [Diagnostic("no-entries", f"{source.name} holds no entries", severity="warning")]
 
-        return load_commands(control, source)
+
+def _load(
+    control: ControlPlane, entries: Source | Mapping[str, object], skims: Skims | None
+) -> list[Diagnostic]:
+    warnings: list[Diagnostic] = []
+    with control.batch(), gathering_doubts(warnings):
+        if isinstance(entries, Source) and _syntax(entries) == "lines":
+            from p4interp.control.formats.stf.setup import load_commands
+
+            warnings += load_commands(control, entries)
+        else:
+            _load_document(control, entries, skims)
+    return warnings
+
+
+def _load_document(
+    control: ControlPlane, entries: Source | Mapping[str, object], skims: Skims | None
+) -> None:
     from p4interp.control.formats import document, runtime_json, yaml_entries
 
-    root = document.read_json(source) if syntax == "json" else document.read_yaml(source)
-    reader = runtime_json if runtime_json.recognises(root) else yaml_entries
-    reader.load(control, root)
-    return []
+    if isinstance(entries, Mapping):
+        root = document.from_python(entries, "entries")
+    elif _syntax(entries) == "json":
+        root = document.read_json(entries, skims)
+    else:
+        root = document.read_yaml(entries, skims)
+    (runtime_json if runtime_json.recognises(root) else yaml_entries).load(control, root)
 
 
 def _syntax(source: Source) -> str:

@@ -1,7 +1,9 @@
 """The match and the action of an entry in JSON or YAML, with each mistake at its own line."""
 
 from p4interp.control.actions import ActionReader
-from p4interp.control.formats.document import Node
+from p4interp.control.doubts import doubt
+from p4interp.control.errors import quoted
+from p4interp.control.formats.document import Node, Skimmed
 from p4interp.control.matches import MatchReader
 from p4interp.control.table_editor import TableEditor
 from p4interp.control.values import read_value
@@ -12,6 +14,10 @@ from p4interp.support.diagnostics import P4Error
 
 def read_match(matches: MatchReader, node: Node) -> Match:
     keys = node.mapping("`match`")
+    for name, key in keys.items():
+        if key.value is None:
+            message = f"the key {quoted(name)} has no value, so it matches every packet"
+            doubt("blank-key", message, 'if that is meant, write "*" or leave it out', key.span)
     with node.blamed():
         try:
             return matches.read({name: key.plain() for name, key in keys.items()})
@@ -20,6 +26,35 @@ def read_match(matches: MatchReader, node: Node) -> Match:
                 with key.blamed():
                     matches.keys[matches.positions[name]].read(key.plain())
             raise
+
+
+def doubt_blanks(item: Node) -> None:
+    """Warns of an entry's fields that are named and then left blank."""
+    fields = item.mapping("an entry")
+    for name in "match", "priority":
+        if name in fields and fields[name].value is None:
+            message = f"`{name}` has no value, so it counts as left out"
+            doubt("blank-key", message, "give it one, or remove it", fields[name].span)
+
+
+def insert_skimmed(
+    editor: TableEditor, item: Skimmed, priority: int, action: str, arguments: object
+) -> None:
+    """Inserts an entry without making nodes of it."""
+    match = editor.matches.read(item.value["match"])
+    editor.insert(editor.build(match, priority, action, arguments, item.span))
+
+
+def is_usual(item: Skimmed, action: str, known: frozenset[str]) -> bool:
+    """Whether the entry has keys, an action's name, no other fields than these, and no blanks."""
+    fields, keys = item.value, item.value.get("match")
+    return (
+        isinstance(keys, dict)
+        and isinstance(fields.get(action), str)
+        and fields.keys() <= known
+        and None not in fields.values()
+        and None not in keys.values()
+    )
 
 
 def build_entry(

@@ -4,8 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from p4interp.control.formats.document import Node
-from p4interp.control.formats.entry_parts import build_entry, read_match
+from p4interp.control.formats.document import Node, Skimmed
+from p4interp.control.formats.entry_parts import (
+    build_entry,
+    doubt_blanks,
+    insert_skimmed,
+    is_usual,
+    read_match,
+)
 from p4interp.control.values import read_integer
 from p4interp.semantics.runtime.replication import CloneSession, Replica
 
@@ -14,6 +20,7 @@ if TYPE_CHECKING:
 
 _BUILD_PRODUCTS = ("target", "p4info", "bmv2_json")
 _SECTIONS = ("table_entries", "multicast_group_entries", "clone_session_entries")
+_USUAL_FIELDS = frozenset(["table", "match", "action_name", "action_params", "priority"])
 
 
 def recognises(root: Node) -> bool:
@@ -24,10 +31,29 @@ def recognises(root: Node) -> bool:
 
 def load(control: ControlPlane, root: Node) -> None:
     sections = root.fields("a runtime file", optional=(*_SECTIONS, *_BUILD_PRODUCTS))
-    for name, apply in zip(_SECTIONS, (_table_entry, _group, _session), strict=True):
-        for item in sections[name].sequence(f"`{name}`") if name in sections else ():
-            with item.blamed():
-                apply(control, item)
+    entries, groups, sessions = (sections.get(name, root.absent()) for name in _SECTIONS)
+    for item in entries.items("`table_entries`"):
+        with item.blamed():
+            if isinstance(item, Node):
+                _table_entry(control, item)
+            elif is_usual(item, "action_name", _USUAL_FIELDS) and "table" in item.value:
+                _usual_entry(control, item)
+            else:
+                _table_entry(control, item.node())
+    for group in groups.sequence("`multicast_group_entries`"):
+        with group.blamed():
+            _group(control, group)
+    for session in sessions.sequence("`clone_session_entries`"):
+        with session.blamed():
+            _session(control, session)
+
+
+def _usual_entry(control: ControlPlane, item: Skimmed) -> None:
+    fields = item.value
+    editor = control.editors[str(fields["table"]).strip()]
+    priority = editor.ordered_priority(fields.get("priority"), largest_wins=True)
+    action, arguments = fields["action_name"].strip(), fields.get("action_params", {})
+    insert_skimmed(editor, item, priority, action, arguments)
 
 
 def _table_entry(control: ControlPlane, item: Node) -> None:
@@ -39,6 +65,7 @@ def _table_entry(control: ControlPlane, item: Node) -> None:
     if _number(fields, "default_action"):
         editor.set_default(build_entry(editor, (), 0, action, arguments, item))
         return
+    doubt_blanks(item)
     match = read_match(editor.matches, fields.get("match", item.absent()))
     given = fields["priority"].plain() if "priority" in fields else None
     priority = editor.ordered_priority(given, largest_wins=True)

@@ -7,8 +7,14 @@ from typing import TYPE_CHECKING
 
 from p4interp.control.actions import ProfileGroup, ProfileMember
 from p4interp.control.arrays import read_amount
-from p4interp.control.formats.document import Node
-from p4interp.control.formats.entry_parts import build_entry, read_match
+from p4interp.control.formats.document import Node, Skimmed
+from p4interp.control.formats.entry_parts import (
+    build_entry,
+    doubt_blanks,
+    insert_skimmed,
+    is_usual,
+    read_match,
+)
 from p4interp.control.table_editor import TableEditor
 from p4interp.control.tables import show_entry
 from p4interp.control.values import read_integer
@@ -22,6 +28,7 @@ if TYPE_CHECKING:
     from p4interp.control.plane import ControlPlane
 
 _CHOICES = ("action", "member", "group")
+_USUAL_FIELDS = frozenset(["match", "action", "arguments", "priority"])
 _Fields = dict[str, Node]
 
 
@@ -72,14 +79,26 @@ def _table(control: ControlPlane, name: str, node: Node) -> None:
             else:
                 call = default.fields("a default", optional=(*_CHOICES, "arguments"))
             editor.set_default(_build(editor, (), 0, call, default))
-    for item in fields["entries"].sequence("`entries`") if "entries" in fields else ():
+    for item in fields["entries"].items("`entries`") if "entries" in fields else ():
         with item.blamed():
-            _entry(control, editor, item)
+            if isinstance(item, Node):
+                _entry(control, editor, item)
+            elif is_usual(item, "action", _USUAL_FIELDS):
+                _usual_entry(editor, item)
+            else:
+                _entry(control, editor, item.node())
+
+
+def _usual_entry(editor: TableEditor, item: Skimmed) -> None:
+    fields = item.value
+    priority = editor.priority(fields.get("priority"))
+    insert_skimmed(editor, item, priority, fields["action"].strip(), fields.get("arguments", {}))
 
 
 def _entry(control: ControlPlane, editor: TableEditor, item: Node) -> None:
     optional = "match", *_CHOICES, "arguments", "priority", "timeout", "meter"
     fields = item.fields("an entry", optional=optional)
+    doubt_blanks(item)
     match = read_match(editor.matches, fields.get("match", item.absent()))
     with fields.get("priority", item).blamed():
         priority = editor.priority(fields["priority"].plain() if "priority" in fields else None)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ipaddress import IPv4Address, IPv6Address
 
 from p4interp import ir
+from p4interp.support.decimals import to_decimal
 from p4interp.support.diagnostics import Span
 
 _ADDRESS = re.compile(
@@ -42,7 +43,7 @@ def _scalar(name: str, type_: ir.Type, value: int) -> str:
         return "true" if value else "false"
     width, word = ir.fixed_width(type_), name.rpartition(".")[2].lower()
     if value < 0 or not width:
-        return str(value)
+        return to_decimal(value)
     if _ADDRESS.search(word) and not _NOT_AN_ADDRESS.search(word):
         if width == 48:
             return value.to_bytes(6).hex(":")

@@ -3,6 +3,7 @@
 import re
 
 from p4interp import ir
+from p4interp.support.decimals import to_decimal
 
 
 def format_message(template: str, data: ir.Value = ()) -> str:
@@ -14,9 +15,9 @@ def format_message(template: str, data: ir.Value = ()) -> str:
 def _show(value: ir.Value) -> str:
     match value:
         case int():
-            return str(int(value))
+            return to_decimal(value)
         case ir.Varbit(_, bits):
-            return str(bits)
+            return to_decimal(bits)
         case ir.Struct(fields) | ir.Header(_, fields) | ir.HeaderUnion(fields):
             return f"({','.join(f'{name}:{_show(part)}' for name, part in fields.items())})"
         case ir.Stack() | tuple():

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, assert_never
 
 from p4interp import ir
 from p4interp.control.arrays import Index
+from p4interp.control.doubts import doubt, place_doubts
 from p4interp.control.errors import located, quoted, refusal
 from p4interp.control.formats import cli
 from p4interp.control.formats.stf import keys, model, reader
@@ -36,7 +37,6 @@ class Setup:
     def __init__(self, control: ControlPlane, warnings: list[Diagnostic]) -> None:
         self.control = control
         self.session = cli.Session(control, warnings)
-        self._warnings = warnings
         self._labelled: dict[str, tuple[TableEditor, Entry]] = {}
 
     def run(self, command: model.SetupCommand) -> None:
@@ -55,6 +55,7 @@ class Setup:
                     assert_never(command)
         except P4Error as error:
             raise located(error, command.span) from None
+        place_doubts(command.span)
 
     def counter_index(self, counter: str, word: str) -> Index:
         """A number, or the entry that `add ... = NAME` made."""
@@ -96,10 +97,7 @@ class Setup:
         match, forgotten = keys.read_match(editor.matches, command.keys, self.control.spelling)
         for key in forgotten:
             message = f"the exact key `{key}` is left out, so the entry matches only if it is 0"
-            hint = "give it a value"
-            self._warnings.append(
-                Diagnostic("missing-key", message, command.span, hint, severity="warning")
-            )
+            doubt("missing-key", message, "give it a value")
         return match, priority
 
     def _entry(
