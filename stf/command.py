@@ -11,13 +11,14 @@ import click
 
 from p4interp.cli.options import format_option, jobs_option
 from p4interp.cli.output import claim_output
+from p4interp.explain.coverage import Point
 from p4interp.support.diagnostics import bugs
 from p4interp.support.diagnostics.render import as_json, printable, render, uses_colour, write
 from p4interp.support.gc_tuning import collect_rarely
 from p4interp.support.parallel import Failure, ordered_map
 from p4interp.support.writing import protect_inputs, write_file
 
-from .coverage import Point, as_lcov, summary
+from .coverage import as_lcov, summary
 from .discovery import Case, find_cases
 from .options import tester_options
 from .tester import Result, Tester

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 from p4interp import ir
 from p4interp.control.formats.stf.model import Command
 from p4interp.control.formats.stf.reader import read_test
+from p4interp.explain.coverage import CoverageObserver, Hits
 from p4interp.loading import ProgramOptions, RunOptions, load_program
 from p4interp.semantics.evaluator import Evaluator
 from p4interp.semantics.evaluator.observer import Observer
@@ -21,7 +22,6 @@ from p4interp.support.diagnostics.render import as_json, render
 from p4interp.support.reading import noting_files_read, read_source
 from p4interp.switch import open_switch
 
-from .coverage import CoverageObserver, Hits
 from .discovery import Case, program_for
 from .judge import Judge
 from .runner import Run

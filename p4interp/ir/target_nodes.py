@@ -37,6 +37,14 @@ class OutputLength(ExpressionNode):
 
 
 @dataclass(slots=True, eq=False)
+class IndexCheck(ExpressionNode):
+    """Is `is_in_range`, and tells the checkers that this says so of an index into `array`."""
+
+    array: str
+    is_in_range: Expression
+
+
+@dataclass(slots=True, eq=False)
 class Perform(ExpressionNode):
     """An intrinsic or a host call. It takes and returns values as `ir.values` describes them.
 

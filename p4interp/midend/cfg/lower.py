@@ -151,7 +151,7 @@ class _Builder:
                 self._end(nodes.Drop(reason), (self._lowering.blame,), span)
             case flat.Finish():
                 self._end(nodes.Finish(), (), span)
-            case flat.Access() | flat.ForeignStatement():
+            case flat.Access() | flat.Bounds() | flat.Reach() | flat.ForeignStatement():
                 raise AssertionError(f"only a checker can take {statement}")
             case _:
                 assert_never(statement)

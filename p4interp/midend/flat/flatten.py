@@ -22,6 +22,12 @@ def flatten(pipeline: Pipeline, for_checking: bool = False) -> flat.Program:
     return flatten_stages(pipeline, stages, (), for_checking)
 
 
+def flatten_for_coverage(pipeline: Pipeline) -> flat.Program:
+    """As for a checker, but with `Reach` statements in place of `Access` and `Bounds`."""
+    stages = {name: stage.body for name, stage in pipeline.stages.items()}
+    return flatten_stages(pipeline, stages, (), for_checking=True, for_coverage=True)
+
+
 def flatten_blocks(pipeline: Pipeline, blocks: Sequence[ir.Parser | ir.Control]) -> flat.Program:
     """For a checker: one stage, `blocks`, that runs just these in turn.
 
@@ -54,8 +60,9 @@ def flatten_stages(
     stages: Mapping[str, ir.Statement],
     more_variables: Sequence[ir.Variable],
     for_checking: bool,
+    for_coverage: bool = False,
 ) -> flat.Program:
-    context = Context(pipeline, for_checking)
+    context = Context(pipeline, for_checking, for_coverage)
     trees = {v: context.fresh(v.name, v.type) for v in (*pipeline.variables, *more_variables)}
     context.variables.update(trees)
     bodies = {name: _stage(body, context) for name, body in stages.items()}

@@ -106,6 +106,21 @@ class Access(StatementNode):
     key: tuple[ir.Table, int] | None = None  # If this is a read for a key of the next `Apply`.
 
 
+@dataclass(slots=True, eq=False)
+class Bounds(StatementNode):
+    """For checkers only: a stack or an extern's array is indexed."""
+
+    array: str
+    is_in_range: Expr
+
+
+@dataclass(slots=True, eq=False)
+class Reach(StatementNode):
+    """For the test generator only: the evaluator would tell its observer of this node here."""
+
+    node: ir.Statement | ir.SelectCase
+
+
 # The switch's state
 
 
@@ -238,7 +253,8 @@ class ForeignStatement(StatementNode):
 
 
 Statement: TypeAlias = (
-    Assign | If | Scope | Leave | StateMachine | Jump | Fail | Access
+    Assign | If | Scope | Leave | StateMachine | Jump | Fail
+    | Access | Bounds | Reach
     | Apply | InValueSet | Perform
     | Extract | ExtractVarbit | Emit | EmitVarbit
     | Rewind | Reload | Blame | Replicate | Goto | Send | Drop | Finish

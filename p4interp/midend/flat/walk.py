@@ -26,6 +26,7 @@ def bodies(statement: flat.Statement) -> tuple[flat.Body, ...]:
             | flat.InValueSet() | flat.Perform() | flat.Extract() | flat.ExtractVarbit()
             | flat.Emit() | flat.EmitVarbit() | flat.Rewind() | flat.Reload() | flat.Blame()
             | flat.Goto() | flat.Send() | flat.Drop() | flat.Finish() | flat.ForeignStatement()
+            | flat.Bounds() | flat.Reach()
         ):  # fmt: skip
             return ()
         case _:
@@ -71,7 +72,7 @@ def writes(statement: flat.Statement) -> tuple[Var, ...]:
             flat.If() | flat.Scope() | flat.Leave() | flat.StateMachine() | flat.Jump()
             | flat.Fail() | flat.Access() | flat.Emit() | flat.EmitVarbit() | flat.Rewind()
             | flat.Reload() | flat.Blame() | flat.Replicate() | flat.Goto() | flat.Send()
-            | flat.Drop() | flat.Finish() | flat.ForeignStatement()
+            | flat.Drop() | flat.Finish() | flat.Bounds() | flat.Reach() | flat.ForeignStatement()
         ):  # fmt: skip
             return ()
         case _:
@@ -92,6 +93,8 @@ def with_operands(statement: flat.Statement, change: Callable[[Expr], Expr]) -> 
             return flat.If(change(condition), then, otherwise, span=span)
         case flat.Access(valid=valid):
             return replace(statement, valid=change(valid))
+        case flat.Bounds(array, is_in_range):
+            return flat.Bounds(array, change(is_in_range), span=span)
         case flat.Fail(arguments=arguments):
             return replace(statement, arguments=tuple(map(change, arguments)))
         case flat.Apply(keys=keys) | flat.InValueSet(keys=keys):
@@ -111,7 +114,7 @@ def with_operands(statement: flat.Statement, change: Callable[[Expr], Expr]) -> 
         case (
             flat.Scope() | flat.Leave() | flat.StateMachine() | flat.Jump() | flat.Extract()
             | flat.Rewind() | flat.Reload() | flat.Blame() | flat.Goto() | flat.Drop()
-            | flat.Finish() | flat.ForeignStatement()
+            | flat.Finish() | flat.Reach() | flat.ForeignStatement()
         ):  # fmt: skip
             return statement
         case _:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from p4interp import ir
-from p4interp.ir import intrinsics
+from p4interp.ir import intrinsics, target_nodes
 from p4interp.semantics.architecture.externs import Extern
 from p4interp.semantics.architecture.steps import Steps, evaluate, when
 from p4interp.semantics.architecture.tables import TableSetup
@@ -28,9 +28,12 @@ def _unsigned(index: Term) -> Term:
     return index.cast(_NUMBER) if index.type is ir.INTEGER else concatenate(*index.leaves())
 
 
-def _is_below(index: Term, size: int) -> Term:
+def _is_in_range(index: Term, array: str, size: int) -> Term:
     index = _unsigned(index)
-    return constant(True, ir.BOOL) if size >> ir.fixed_width(index.type) else index < size
+    if size >> ir.fixed_width(index.type):
+        return constant(True, ir.BOOL)
+    is_below = (index < size).expression
+    return Term(target_nodes.IndexCheck(array, is_below, type=ir.BOOL, span=is_below.span))
 
 
 class RegisterArray:
@@ -53,7 +56,7 @@ class RegisterArray:
 
     def has(self, index: Term) -> Term:
         """Whether the index is in range."""
-        return _is_below(index, self._state.size)
+        return _is_in_range(index, self._state.name, self._state.size)
 
     def read(self, index: Term) -> Term:
         """An index out of range gives the initial value."""
@@ -80,7 +83,7 @@ class _OfTableOrIndexed:
 
     def has(self, index: Term) -> Term:
         """Whether the index is in range."""
-        return _is_below(index, self._state.size)
+        return _is_in_range(index, self._state.name, self._state.size)
 
     def _cell(self, index: Term | None) -> Term | None:
         """Of a direct array, the entry that its table last hit, or the default after a miss."""

@@ -73,7 +73,9 @@ def _copy_out(callee: ir.Routine, places: dict[ir.Variable, Place], frame: Frame
 
 def perform(call: target_nodes.Perform, frame: Frame) -> Any:
     arguments = [_for_python(argument, frame) for argument in call.arguments]
-    return frame.pipeline.meaning(call.operation)(*arguments)
+    result = frame.pipeline.meaning(call.operation)(*arguments)
+    frame.observer.performed(frame, call, result)
+    return result
 
 
 def _for_python(argument: ir.Expression, frame: Frame) -> ir.Value | bytes:

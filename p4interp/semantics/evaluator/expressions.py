@@ -62,6 +62,8 @@ def evaluate(expression: ir.Expression, frame: Frame) -> ir.Value:
             return len(frame.packet.input) // 8
         case target_nodes.OutputLength():
             return len(frame.packet.output())
+        case target_nodes.IndexCheck(_, is_in_range):
+            return evaluate(is_in_range, frame)
         case target_nodes.Unspecified(what, cause, stale):
             undefined.report_undefined(what, cause, expression.span, frame)
             return undefined.arbitrary(cause, expression.type, frame, locate(stale, frame).load())

@@ -9,6 +9,7 @@ from p4interp.support.diagnostics import Span
 
 if TYPE_CHECKING:
     from p4interp.ir import Cause
+    from p4interp.ir.target_nodes import Perform
     from p4interp.semantics.evaluator.frame import Frame
     from p4interp.semantics.evaluator.packet import Packet
     from p4interp.semantics.runtime.entry import Outcome
@@ -62,6 +63,12 @@ class Observer:
 
     def undefined(self, frame: Frame, what: str, cause: Cause, span: Span) -> None:
         """The program read an undefined value."""
+
+    def accessed_invalid(self, frame: Frame, header: str, span: Span) -> None:
+        """The program reads or writes a field of an invalid header."""
+
+    def performed(self, frame: Frame, call: Perform, result: object) -> None:
+        """After an intrinsic or a host call."""
 
     def copied(self, frame: Frame, copy: Packet, reason: str) -> None:
         pass

@@ -19,6 +19,7 @@ def report_undefined(what: str, cause: Cause, span: Span, frame: Frame) -> None:
 
 def notice_invalid(name: str, header: ir.Header, is_write: bool, span: Span, frame: Frame) -> None:
     span = frame.in_program(span)
+    frame.observer.accessed_invalid(frame, name, span)
     if not is_write:
         frame.observer.undefined(frame, name, Cause.INVALID_HEADER, span)
     if frame.pipeline.havoc.traps:

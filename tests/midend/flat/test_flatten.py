@@ -38,6 +38,13 @@ def test_only_a_short_counted_loop_is_unrolled(bound, remains):
     assert jumps_backwards(loop) == remains
 
 
+def test_a_checker_hears_of_each_computed_index():
+    code = "hdr.s[hdr.h.a].a = hdr.s[1].a;"
+    [bounds] = found(flat.Bounds, code)
+    assert (bounds.array, bounds.span.text) == ("hdr.s", "hdr.s[hdr.h.a]")
+    assert found(flat.Bounds, code, for_checking=False) == []
+
+
 def test_accesses_are_for_checkers_only():
     code = "hdr.h.a = (bit<8>) hdr.g.c;"
     accesses = [(a.header, a.valid.name, a.is_write, a.span.text) for a in found(flat.Access, code)]

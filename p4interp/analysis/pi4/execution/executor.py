@@ -120,7 +120,7 @@ class Executor:
             case Require(condition, code, message):
                 finding = Diagnostic(code, message, statement.span)
                 self._require(self.evaluate(condition, state), finding, state)
-            case flat.Blame():
+            case flat.Blame() | flat.Bounds():
                 pass
             case _:
                 self._on_packet(statement, state)

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 MAX_STATEMENTS = 1_000_000  # switch.p4 needs about a fiftieth of this.
 
+_WRITE_NOTHING = flat.Access, flat.Bounds, flat.If, flat.Fail
+
 
 @dataclass
 class Activation:
@@ -47,9 +49,9 @@ class Loop(NamedTuple):
 
 
 class Context:
-    def __init__(self, pipeline: Pipeline, for_checking: bool) -> None:
+    def __init__(self, pipeline: Pipeline, for_checking: bool, for_coverage: bool) -> None:
         self.pipeline = pipeline
-        self.for_checking = for_checking
+        self.for_checking, self.for_coverage = for_checking, for_coverage
         self.traps = pipeline.havoc.traps and not for_checking
         self.layout = Layout(shadows=self.traps)
         self.variables: dict[ir.Variable, Value] = {}
@@ -78,8 +80,16 @@ class Context:
         if self.output and isinstance(self.output[-1], ENDINGS):
             return
         self.output.append(statement)
-        self.writes += not isinstance(statement, flat.Access | flat.If | flat.Fail)
+        self.writes += not isinstance(statement, _WRITE_NOTHING)
         self.grow(1)
+
+    def check(self, premise: flat.Access | flat.Bounds) -> None:
+        if self.for_checking and not self.for_coverage:
+            self.emit(premise)
+
+    def reach(self, node: ir.Statement | ir.SelectCase) -> None:
+        if self.for_coverage and not node.span.source.is_library:
+            self.emit(flat.Reach(node, span=node.span))
 
     def grow(self, size: int) -> None:
         self._size += size

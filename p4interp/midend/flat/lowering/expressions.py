@@ -7,6 +7,7 @@ from typing import TypeAlias, TypeVar, assert_never
 from p4interp import ir
 from p4interp.ir import Cause, target_nodes
 from p4interp.midend.flat import build
+from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat.expressions import Const, Expr, Ite, PacketSize, Static, Value
 from p4interp.midend.flat.lowering import (
     calls,
@@ -24,7 +25,7 @@ from p4interp.midend.flat.lowering.places import Option, Place, SlicePlace
 T = TypeVar("T")
 _ScalarOperation: TypeAlias = (
     ir.Binary | ir.Unary | ir.Cast | ir.IsValid | ir.LastIndex | ir.ApplyTable | ir.PacketLength
-    | target_nodes.OutputLength
+    | target_nodes.OutputLength | target_nodes.IndexCheck
 )  # fmt: skip
 
 
@@ -103,6 +104,10 @@ def _scalar_operation(expression: _ScalarOperation, context: Context) -> Expr:
             return context.keep(PacketSize("input bytes"), "length")
         case target_nodes.OutputLength():
             return context.keep(PacketSize("output bytes"), "length")
+        case target_nodes.IndexCheck(array, is_in_range):
+            holds = bits(is_in_range, context)
+            context.check(flat.Bounds(array, holds, span=context.in_program(expression.span)))
+            return holds
         case _:
             assert_never(expression)
 
@@ -231,6 +236,8 @@ def _element(whole: Place, index: Expr, expression: ir.Expression, context: Cont
     if isinstance(index, Const) and index.value < size:
         return whole.part(expression, index.value)
     is_beyond = build.not_(build.binary("ult", index, Const(size, index.width)))
+    span = context.in_program(expression.span)
+    context.check(flat.Bounds(ir.describe(whole.source), build.not_(is_beyond), span=span))
     undefined.report_undefined(is_beyond, expression, Cause.OUT_OF_RANGE, context)
     stray = undefined.arbitrary(
         Cause.OUT_OF_RANGE, undefined.zero(expression.type, context), context

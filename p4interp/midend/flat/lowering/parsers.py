@@ -42,6 +42,7 @@ def _transition(transition: ir.Transition, labels: dict[str, flat.Label], contex
     for case in transition.cases:
         context.span = span = context.in_program(case.span)
         with context.when(build.all_of([_matches(p, keys, context) for p in case.patterns])):
+            context.reach(case)
             match case.state:
                 case "accept":
                     context.emit(flat.Leave(context.calls[-1].label, span=span))

@@ -25,6 +25,8 @@ from p4interp.midend.flat.lowering.places import Place
 
 def lower(statement: ir.Statement, context: Context) -> None:
     context.span = span = context.in_program(statement.span)
+    if not isinstance(statement, ir.Block):
+        context.reach(statement)
     match statement:
         case ir.Block(inner, ()):
             for each in inner:

@@ -87,7 +87,7 @@ def report_undefined(
 def notice_invalid(name: str, header: Value, is_write: bool, span: Span, context: Context) -> None:
     valid, span = header.leaves[0], context.in_program(span)
     if context.for_checking:
-        context.emit(flat.Access(name, valid, is_write, context.key, span=span))
+        context.check(flat.Access(name, valid, is_write, context.key, span=span))
     elif context.traps:
         places = context.invalidations
 
