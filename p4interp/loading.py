@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Literal
 
 from p4interp import ir
 from p4interp.semantics.architecture import registry
-from p4interp.support.diagnostics import Source
+from p4interp.support.diagnostics import P4Error, Source
 from p4interp.support.reading import read_source
 
 if TYPE_CHECKING:
+    from p4interp.frontend.elaboration import Index
     from p4interp.frontend.syntax import ast
     from p4interp.semantics.architecture.pipeline import Engine, Pipeline
     from p4interp.semantics.runtime.havoc import Policy
@@ -57,10 +58,40 @@ def parse_program(program: str | Path | Source, options: ProgramOptions) -> ast.
 
 
 def load_program(program: str | Path | Source, options: ProgramOptions) -> ir.Program:
+    return _elaborate(parse_program(program, options), options, None)
+
+
+def check_tree(
+    tree: ast.Program, options: ProgramOptions, index: Index | None = None
+) -> ir.Program:
+    """The typed program, with every warning: those of its target too, if it has one."""
+    from p4interp.frontend.elaboration import Index
+    from p4interp.frontend.lint import lint
+
+    index = index or Index()
+    program = _elaborate(tree, options, index)
+    program.warnings = tuple(lint(tree, program, index, _restrictions(program, options)))
+    return program
+
+
+def _elaborate(tree: ast.Program, options: ProgramOptions, index: Index | None) -> ir.Program:
     from p4interp.frontend.elaboration import elaborate
     from p4interp.frontend.extensions import lower
 
-    return elaborate(lower(parse_program(program, options)))
+    try:
+        return elaborate(lower(tree), index)
+    except P4Error as error:
+        from p4interp.frontend.missing_includes import with_include_hints
+
+        folders = (_CORE_INCLUDES, *registry.include_dirs(options.target))
+        raise with_include_hints(error, tree, folders) from None
+
+
+def _restrictions(program: ir.Program, options: ProgramOptions) -> ir.Restrictions:
+    try:
+        return registry.select_target(program, options.target).restrictions
+    except P4Error:  # A program that no target runs can still be checked.
+        return ir.Restrictions()
 
 
 def link(program: ir.Program, options: ProgramOptions, run: RunOptions) -> Pipeline:

@@ -11,10 +11,7 @@ import click
 from p4interp.analysis import pi4
 from p4interp.cli.options import format_option, jobs_option, program_options
 from p4interp.cli.output import claim_output
-from p4interp.frontend.elaboration import elaborate
-from p4interp.frontend.extensions import lower
-from p4interp.frontend.lint import lint
-from p4interp.loading import ProgramOptions, parse_program
+from p4interp.loading import ProgramOptions, check_tree, parse_program
 from p4interp.support.diagnostics import Diagnostic, P4Error, bugs, sarif
 from p4interp.support.diagnostics.render import as_json, printable, render, uses_colour, write
 from p4interp.support.gc_tuning import collect_rarely
@@ -123,10 +120,9 @@ def _diagnose(request: _Request, path: str, types: list[tuple[str, str]]) -> Ite
         findings = pi4.check_calculus(read_source(path), limits=request.pi4)
         yield from (finding.diagnostic for finding in findings)
         return
-    tree = lower(parse_program(path, request.options))
-    program = elaborate(tree)
+    tree = parse_program(path, request.options)
+    program = check_tree(tree, request.options)
     yield from program.warnings
-    yield from lint(tree, program)
     if request.safep4:
         from p4interp.analysis import safep4
 

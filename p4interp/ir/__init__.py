@@ -7,6 +7,7 @@ node has a span, and every expression a type.
 from p4interp.ir.aggregates import assemble, components, equal, uninitialised, zero
 from p4interp.ir.annotations import Annotation, Annotations, AnnotationToken, find_annotation
 from p4interp.ir.declarations import (
+    STANDARD_PROPERTIES,
     Action,
     ActionChoice,
     Argument,
@@ -81,6 +82,7 @@ from p4interp.ir.operators import (
     wrap,
 )
 from p4interp.ir.patterns import Equals, InRange, InValueSet, Masked, Pattern
+from p4interp.ir.restrictions import Restrictions
 from p4interp.ir.schema import (
     ListedAction,
     MatchedKey,
@@ -152,6 +154,7 @@ __all__ = [
     "BOOL",
     "INTEGER",
     "MATCH_KIND",
+    "STANDARD_PROPERTIES",
     "STRING",
     "VOID",
     "Action",
@@ -237,6 +240,7 @@ __all__ = [
     "PushFront",
     "Read",
     "RecordType",
+    "Restrictions",
     "Return",
     "Routine",
     "ScalarType",

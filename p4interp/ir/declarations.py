@@ -20,6 +20,11 @@ from p4interp.ir.values import Value
 from p4interp.support.diagnostics import Diagnostic, Span
 
 Direction = Literal["in", "out", "inout", ""]
+# The properties that the language gives every table. An architecture may add its own.
+STANDARD_PROPERTIES = (
+    "key", "actions", "default_action", "entries", "size", "largest_priority_wins",
+    "priority_delta",
+)  # fmt: skip
 
 
 @dataclass(eq=False, repr=False)

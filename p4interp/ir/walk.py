@@ -1,6 +1,7 @@
 """Visiting the instances of a program, and the nodes of a body."""
 
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping
 from typing import cast
 
 from p4interp.ir.declarations import (
@@ -11,6 +12,7 @@ from p4interp.ir.declarations import (
     Parser,
     Program,
     Routine,
+    State,
     Table,
 )
 from p4interp.ir.expressions import ApplyTable, Call, Constant, ExpressionNode, ExternCall
@@ -24,6 +26,11 @@ def declarations(program: Program) -> list[Declaration]:
 
     An instance comes after the instances that its constructor takes.
     """
+    return used_by(each for each in program.members if isinstance(each, Package | ExternInstance))
+
+
+def used_by(roots: Iterable[Declaration]) -> list[Declaration]:
+    """These declarations and all that they use, each after those that it uses."""
     found: dict[Declaration, None] = {}
     seen: set[Declaration] = set()
 
@@ -34,10 +41,21 @@ def declarations(program: Program) -> list[Declaration]:
                 visit(other)
             found[declaration] = None
 
-    for member in program.members:
-        if isinstance(member, Package | ExternInstance):
-            visit(member)
+    for root in roots:
+        visit(root)
     return list(found)
+
+
+def reachable_states(states: Mapping[str, State]) -> list[State]:
+    """The states of a parser to which transitions lead from `start`, nearest first."""
+    reached: dict[str, State] = {}
+    pending = deque(["start"])
+    while pending:
+        name = pending.popleft()
+        if name in states and name not in reached:
+            reached[name] = states[name]
+            pending.extend(case.state for case in states[name].transition.cases)
+    return list(reached.values())
 
 
 def _mentioned_by(declaration: Declaration) -> Iterator[Declaration]:

@@ -6,6 +6,7 @@ from p4interp.plugin import (
     BOOL,
     EntrySpelling,
     Extern,
+    Restrictions,
     Site,
     Stage,
     Steps,
@@ -31,6 +32,9 @@ C_SPELLING = EntrySpelling(
 class Ebpf(Target):
     package = "ebpfFilter"
     entry_spelling = C_SPELLING
+    restrictions = Restrictions(
+        compiler="p4c", table_properties=("implementation",), max_lpm_keys=1
+    )
 
     def stages(self) -> Sequence[Stage]:
         parser, filter_ = self.block(0), self.block(1)

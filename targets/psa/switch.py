@@ -9,6 +9,7 @@ from p4interp.plugin import (
     BitsType,
     Block,
     Program,
+    Restrictions,
     Runtime,
     Stage,
     Steps,
@@ -40,6 +41,17 @@ from . import arrays, checksums, paths
 
 class Psa(Target):
     package = "PSA_Switch"
+    restrictions = Restrictions(
+        compiler="p4c",
+        table_properties=(
+            "psa_direct_counter",
+            "psa_direct_meter",
+            "psa_empty_group_action",
+            "psa_idle_timeout",
+            "psa_implementation",
+        ),
+        max_lpm_keys=1,
+    )
 
     def __init__(self, program: Program, runtime: Runtime) -> None:
         super().__init__(program, runtime)

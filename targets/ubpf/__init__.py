@@ -11,6 +11,7 @@ from p4interp.plugin import (
     Extern,
     Program,
     RegisterArray,
+    Restrictions,
     Runtime,
     Site,
     Stage,
@@ -40,6 +41,9 @@ from .truncation import send_truncated
 class Ubpf(Target):
     package = "ubpf"
     entry_spelling = C_SPELLING
+    restrictions = Restrictions(
+        compiler="p4c", table_properties=("implementation",), max_lpm_keys=1
+    )
 
     def __init__(self, program: Program, runtime: Runtime) -> None:
         super().__init__(program, runtime)

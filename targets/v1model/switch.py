@@ -42,6 +42,7 @@ from ..common.state import MICROSECOND, attach_externs, stamp
 from . import arrays, checksums, keys, packet_externs
 from .field_lists import NUMBER, FieldLists
 from .packet_externs import DROP_PORT, WHOLE, Digests, Request
+from .restrictions import RESTRICTIONS
 
 # The values of `instance_type`.
 NORMAL, INGRESS_CLONE, EGRESS_CLONE, _COALESCED, RECIRCULATED, MULTICAST, RESUBMITTED = range(7)
@@ -54,6 +55,7 @@ class V1Model(Target):
     havoc = {Cause.INVALID_HEADER: "stale", Cause.OUT_OF_RANGE: "stale"}  # noqa: RUF012
     no_match_error = "NoError"
     invalidates_whole_unions = False
+    restrictions = RESTRICTIONS
 
     def __init__(self, program: Program, runtime: Runtime) -> None:
         super().__init__(program, runtime)

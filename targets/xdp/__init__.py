@@ -31,6 +31,7 @@ from ..common import incremental
 class Xdp(Target):
     package = "xdp"
     entry_spelling = ebpf.C_SPELLING
+    restrictions = ebpf.Ebpf.restrictions
 
     def externs(self) -> Sequence[ModuleType]:
         return sys.modules[__name__], ebpf, incremental

@@ -80,23 +80,12 @@ def _note_uses(block: ir.Parser | ir.Control, used: _Used) -> None:
     """Finds the tables, value sets, actions and blocks that a block's own code can reach."""
     _run(block.body, used)
     if isinstance(block, ir.Parser):
-        for state in _reachable_states(block):
+        for state in walk.reachable_states(block.states):
             _run(state.body, used)
             for case in state.transition.cases:
                 used.update(
                     (p.value_set, None) for p in case.patterns if isinstance(p, ir.InValueSet)
                 )
-
-
-def _reachable_states(parser: ir.Parser) -> list[ir.State]:
-    states = [parser.states["start"]]
-    seen = {"start", "accept", "reject"}
-    for state in states:
-        for case in state.transition.cases:
-            if case.state not in seen:
-                seen.add(case.state)
-                states.append(parser.states[case.state])
-    return states
 
 
 def _run(statement: ir.Statement | None, used: _Used) -> bool:

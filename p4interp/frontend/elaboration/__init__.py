@@ -10,6 +10,7 @@ A comment of the form `T-Cast; "Explicit casts"` names the rule of the Petr4 pap
 one, and the section of the P4_16 specification.
 """
 
+from p4interp.frontend.elaboration.index import Index
 from p4interp.frontend.elaboration.program import elaborate
 
-__all__ = ["elaborate"]
+__all__ = ["Index", "elaborate"]

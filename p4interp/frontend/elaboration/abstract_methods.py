@@ -33,6 +33,7 @@ def implement(instance: ir.ExternInstance, node: ast.Instantiation, scope: Scope
                 if _identity(expected) in implemented:
                     raise duplicate(name.text, name.span, implemented[_identity(expected)])
                 implemented[_identity(expected)] = name.span
+                scope.note_use(name.text, name.span, expected.span)
                 instance.abstract_methods += (_method(item, expected, inner),)
             else:
                 statements.local_instance(item, inner)

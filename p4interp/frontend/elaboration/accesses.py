@@ -20,6 +20,7 @@ from p4interp.frontend.elaboration.types import (
 )
 from p4interp.frontend.syntax import ast
 from p4interp.support.diagnostics import P4Error, Span
+from p4interp.support.diagnostics.fixes import Edit, Fix
 from p4interp.support.diagnostics.suggest import suggest
 
 _STACK_MEMBERS = ("next", "last", "lastIndex", "size")
@@ -33,9 +34,14 @@ def member(base: ir.Expression, name: ast.Name, span: Span, scope: Scope) -> ir.
         if name.text not in base.type.fields:
             if name.text == "isValid":
                 message = "`isValid` is a method, not a field"
-                raise problem("unknown-member", message, name.span, "write `isValid()`")
+                fix = Fix.of("write `isValid()`", Edit.after(name.span, "()"))
+                raise problem("unknown-member", message, name.span, fix)
+            if scope.run.extension:
+                scope.run.extension.missing_field(base.type, name)
             raise unknown_member(base.type, name, base.type.fields, "field")
-        return field(base, base.type.fields[name.text], span)
+        selected = base.type.fields[name.text]
+        scope.note_use(name.text, name.span, selected.span)
+        return field(base, selected, span)
     if isinstance(base.type, ir.StackType):
         return _stack_member(base, base.type, name, span, scope)
     if isinstance(base, TableResult):
@@ -67,6 +73,7 @@ def enum_member(node: ast.TypeMember, scope: Scope) -> ir.Constant:
         raise problem("unknown-member", message, name.span)
     if name.text not in type_.members:
         raise unknown_member(type_, name, type_.members, "member")
+    scope.note_use(name.text, name.span, scope.run.enum_members[type_, name.text])
     return constant(type_.members[name.text], type_, node.span)
 
 

@@ -9,7 +9,7 @@ from p4interp.frontend.elaboration.problems import problem
 from p4interp.frontend.elaboration.scope import Scope, require_distinct
 from p4interp.frontend.syntax import annotation_expressions, annotation_pairs, annotation_text, ast
 from p4interp.support.diagnostics import Label, P4Error
-from p4interp.support.diagnostics.suggest import suggest
+from p4interp.support.diagnostics.suggest import did_you_mean, suggest
 
 _TAKE_ONE_STRING = ("name", "deprecated", "noWarn")
 _TAKE_NOTHING = (
@@ -23,6 +23,9 @@ _TAKE_NOTHING = (
     "tableonly",
     "unlikely",
 )
+# Any other annotation is allowed, so only what looks like a slip for one of these is reported.
+_WELL_KNOWN = (*_TAKE_ONE_STRING, *_TAKE_NOTHING, "controller_header", "field_list", "priority")
+_MIN_LENGTH_GUESSED = 6
 _TRANSLATION = r'".*"\s*,\s*(string|bit\s*<\s*\d\w*\s*>|\d\w*)'
 
 
@@ -53,8 +56,18 @@ def _unstructured(node: ast.Annotation, scope: Scope) -> ir.Annotation:
         if name == "match":
             hint = suggest(annotation_text(node), scope.run.match_kinds, "match kinds")
         raise problem("invalid-annotation", f"`@{name}` takes {wanted}", node.span, hint)
+    for token in node.body:
+        scope.note_mention(token.text)
+    if name not in _WELL_KNOWN and len(name) >= _MIN_LENGTH_GUESSED:
+        _warn_if_misspelt(node.name, scope)
     tokens = tuple(ir.AnnotationToken(token.text, token.span) for token in node.body)
     return ir.Annotation(name, node.span, tokens, values)
+
+
+def _warn_if_misspelt(name: ast.Name, scope: Scope) -> None:
+    if hint := did_you_mean(name.text, _WELL_KNOWN):
+        message = f"the annotation `@{name.text}` means nothing, and is ignored"
+        scope.report.warn("unknown-annotation", message, name.span, hint)
 
 
 def _wanted_instead(

@@ -141,6 +141,8 @@ def cannot_infer(variable: TypeVariable, owner: str, span: Span) -> P4Error:
 
 
 def _argument(node: ast.Argument, parameter: Parameter, scope: Scope) -> ir.Expression:
+    if node.name:
+        scope.note_use(parameter.name, node.name.span, parameter.span)
     if not isinstance(node.value, ast.DontCare):
         value = expressions.infer(node.value, scope)
         if parameter.direction in ("out", "inout"):
@@ -222,7 +224,7 @@ def _infer(
     for variable in variables:
         for part in mentioned(unifier.resolve(variable)):
             if isinstance(part, TypeVariable) and unifier.is_unsolved(part):
-                unsolved.append(TypeVariable(part.name))
+                unsolved.append(TypeVariable(part.name, part.span))
                 unifier.solve(part, unsolved[-1])
     return tuple(map(unifier.resolve, variables)), tuple(unsolved)
 

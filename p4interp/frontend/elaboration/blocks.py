@@ -1,6 +1,6 @@
 """Parsers, controls and packages: their types, and the body that each instance has."""
 
-from typing import assert_never
+from typing import Literal, assert_never
 
 from p4interp import ir
 from p4interp.frontend.elaboration import (
@@ -73,12 +73,10 @@ def body(
     template, node = block.template, block.template.definition
     assert node is not None
     members: list[ir.Declaration] = []
-    context = outer.context._replace(members=members)
-    scope = outer.nested(
-        context._replace(block="parser" if template.kind == "parser" else "control")
-    )
+    kind: Literal["parser", "control"] = "parser" if template.kind == "parser" else "control"
+    scope = outer.covering(node.span, outer.context._replace(members=members, block=kind))
     for variable, argument in template.bindings(block.arguments).items():
-        scope.define(variable.name, argument, template.span)
+        scope.define(variable.name, argument, variable.span)
     declared = generics.apply_signature(block, template.span).parameters
     parameters = signatures.bring_into_scope(declared, scope)
     for parameter in declared:

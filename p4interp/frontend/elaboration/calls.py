@@ -32,6 +32,7 @@ from p4interp.frontend.elaboration.types import (
 )
 from p4interp.frontend.syntax import ast
 from p4interp.support.diagnostics import Span
+from p4interp.support.diagnostics.fixes import Edit, Fix
 
 
 def call(node: ast.Call, scope: Scope) -> ir.Expression:
@@ -44,7 +45,8 @@ def call(node: ast.Call, scope: Scope) -> ir.Expression:
             if isinstance(entity, Overloads):
                 return _function(entity, node, scope)
             message = f"`{path.name}` is {describe_entity(entity)}, so it cannot be called"
-            hint = f"write `{path.name}.apply()`" if isinstance(entity, ir.Table) else None
+            fix = Fix.of(f"write `{path.name}.apply()`", Edit.after(path.span, ".apply"))
+            hint = fix if isinstance(entity, ir.Table | Instance) else None
             raise problem("not-callable", message, path.span, hint)
         case ast.Member(ast.Path() as path, name) if isinstance(
             table := scope.look_up(path), ir.Table
@@ -104,6 +106,7 @@ def _function(overloads: Overloads, node: ast.Call, scope: Scope) -> ir.Expressi
     visible = [each for each in overloads.functions if scope.can_see(each.signature)]
     chosen = arguments.choose([each.signature for each in visible], node.arguments, node.span)
     function = visible[chosen]
+    scope.note_use(function.signature.name, node.callee.span, function.signature.span)
     bound = _bind(function.signature, node, scope)
     if function.definition is None:
         special = built_ins.core_function(bound, node.span, scope)
@@ -127,6 +130,7 @@ def _method(receiver: ir.Expression, name: ast.Name, node: ast.Call, scope: Scop
         raise accesses.unknown_member(receiver.type, name, template.methods, "method")
     overloads = template.methods[name.text]
     signature = overloads[arguments.choose(overloads, node.arguments, node.span)]
+    scope.note_use(name.text, name.span, signature.span)
     bindings = template.bindings(receiver.type.arguments)
     bound = _bind(generics.substitute_signature(signature, bindings, node.span), node, scope)
     special = built_ins.packet_method(template.name, bound, node.span, scope)

@@ -36,7 +36,9 @@ from p4interp.frontend.elaboration.types import (
     mentioned,
     spell,
 )
+from p4interp.frontend.syntax.addresses import address_fix
 from p4interp.support.diagnostics import Label, P4Error, Span
+from p4interp.support.diagnostics.fixes import Edit, Fix
 from p4interp.support.diagnostics.suggest import suggest
 
 
@@ -66,16 +68,27 @@ def coerce(value: ir.Expression, target: ir.Type, scope: Scope) -> ir.Expression
 
 
 def mismatch(value: ir.Expression, target: ir.Type) -> P4Error:
-    hint = None
+    hint: str | None = None
     match value.type, target:
         case BlockType(template=given) as block, BlockType(template=wanted) if (
             given.kind == wanted.kind != "package"
         ):
             return _block_mismatch(block, target, value.span)
     if value.type is not ir.INTEGER and _can_cast(value.type, target):
-        hint = f"convert it with `({target})`"
+        hint = _cast_fix(value, target)
+    elif isinstance(value, ir.Constant) and isinstance(target, ir.BitsType):
+        hint = address_fix(str(value.value), value.span) if value.type is ir.STRING else None
+    elif isinstance(value.type, ir.BitsType) and target is ir.BOOL:
+        hint = "a number is no condition in P4: compare it, as in `!= 0`"
     message = f"expected {describe(target)}, found {describe_value(value)}"
     return problem("type-mismatch", message, value.span, hint)
+
+
+def _cast_fix(value: ir.Expression, target: ir.Type) -> Fix:
+    hint, span = f"convert it with `({target})`", value.span
+    if isinstance(value, ir.Read | ir.Field | ir.Index | ir.Slice | ir.Call | ir.ExternCall):
+        return Fix.of(hint, Edit.before(span, f"({target})"))
+    return Fix.of(hint, Edit(span, f"({target})({span.text})"))
 
 
 def _block_mismatch(given: BlockType, wanted: BlockType, span: Span) -> P4Error:
@@ -203,11 +216,11 @@ def _typed_list(value: ListLiteral, target: ir.ListType, scope: Scope) -> ir.Exp
 
 def _from_fields(value: StructLiteral, target: ir.RecordType, scope: Scope) -> ir.Expression:
     # T-Record; "Operations on structure-valued expressions"
-    for name, given in value.fields.items():
+    for name, span in value.names.items():
         if name not in target.fields:
             message = f"{describe(target)} has no field `{name}`"
-            hint = suggest(name, target.fields, "fields")
-            raise problem("unknown-member", message, given.span, hint)
+            raise problem("unknown-member", message, span, suggest(name, target.fields, "fields"))
+        scope.note_use(name, span, target.fields[name].span)
     parts = []
     for name, member in target.fields.items():
         if name in value.fields:
@@ -216,7 +229,9 @@ def _from_fields(value: StructLiteral, target: ir.RecordType, scope: Scope) -> i
             parts.append(default_value(member.type, value.span, scope))
         else:
             message = f"the field `{name}` of {describe(target)} has no value"
-            hint = "end with `...` to give the other fields their defaults"
+            last = list(value.fields.values())[-1].span
+            advice = "end with `...` to give the other fields their defaults"
+            hint = Fix.of(advice, Edit.after(last, ", ..."))
             label = Label(member.span, "the field is declared here")
             raise problem("component-count", message, value.span, hint, label)
     positions = {name: position for position, name in enumerate(target.fields)}

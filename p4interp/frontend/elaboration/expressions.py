@@ -1,5 +1,6 @@
 """Finding the type of an expression."""
 
+import re
 from copy import copy
 from typing import assert_never
 
@@ -23,6 +24,10 @@ from p4interp.frontend.elaboration.problems import problem, quoted
 from p4interp.frontend.elaboration.scope import Scope, describe_entity, require_distinct
 from p4interp.frontend.elaboration.types import UNTYPED
 from p4interp.frontend.syntax import ast
+from p4interp.support.diagnostics import Span
+from p4interp.support.diagnostics.fixes import Edit, Fix
+
+_IN = re.compile(r"\bin\b")
 
 
 def check(node: ast.Expression, expected: ir.Type, scope: Scope) -> ir.Expression:
@@ -71,7 +76,8 @@ def infer(node: ast.Expression, scope: Scope) -> ir.Expression:
         case ast.StructExpression(fields, has_dots):
             require_distinct((field.name for field in fields), scope)
             values = {field.name.text: infer(field.value, scope) for field in fields}
-            return StructLiteral(values, has_dots, type=UNTYPED, span=span)
+            names = {field.name.text: field.name.span for field in fields}
+            return StructLiteral(values, has_dots, names=names, type=UNTYPED, span=span)
         case ast.Invalid():  # "Operations on headers"
             return InvalidLiteral(type=UNTYPED, span=span)
         case ast.Dots():  # "Initializing with default values"
@@ -149,9 +155,19 @@ def require_lvalue(node: ast.Expression, target: ir.Expression, scope: Scope) ->
     elif not isinstance(root, ir.Read):
         hint = None
     elif root.variable.direction == "in":
-        hint = f"`{written.name}` is an `in` parameter; make it `inout`"
+        hint = _make_inout(root.variable)
     elif root.variable in scope.run.known or root.variable in scope.run.action_data:
         hint = f"`{written.name}` is a constant, or a parameter without a direction"
     else:
         return
     raise problem("not-writable", f"{quoted(node.span)} cannot be written", node.span, hint)
+
+
+def _make_inout(parameter: ir.Variable) -> str:
+    hint = f"`{parameter.name}` is an `in` parameter; make it `inout`"
+    source, start, _ = parameter.span
+    line_start = start - parameter.span.column + 1
+    directions = list(_IN.finditer(source.text, line_start, start))
+    if not directions:
+        return hint
+    return Fix.of(hint, Edit(Span(source, *directions[-1].span()), "inout"))

@@ -119,7 +119,7 @@ def substitute_signature(signature: Signature, bindings: Bindings, span: Span) -
     for variable, type_ in bindings.items():
         visible = scope.find(variable.name)
         if visible and visible.entity is variable:
-            scope.define(variable.name, type_, span)
+            scope.define(variable.name, type_, variable.span)
     return signature._replace(
         type_parameters=tuple(each for each in signature.type_parameters if each not in bindings),
         parameters=tuple(

@@ -1,9 +1,11 @@
 """The expressions that exist only while checking. None is left in the IR."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from p4interp import ir
 from p4interp.frontend.elaboration.types import UNTYPED, BlockType, TypeVariable, describe
+from p4interp.support.diagnostics import Span
 
 
 @dataclass(slots=True, eq=False)
@@ -17,7 +19,8 @@ class ListLiteral(ir.Interim):
 @dataclass(slots=True, eq=False)
 class StructLiteral(ir.Interim):
     fields: dict[str, ir.Expression]
-    has_dots: bool = False
+    has_dots: bool
+    names: Mapping[str, Span] = field(kw_only=True)  # Where each field is named.
 
 
 class InvalidLiteral(ir.Interim):

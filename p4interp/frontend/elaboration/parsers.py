@@ -15,7 +15,8 @@ from p4interp.frontend.elaboration.problems import already_reported, problem
 from p4interp.frontend.elaboration.scope import BROKEN, STATE, Entity, Scope
 from p4interp.frontend.elaboration.types import UNKNOWN, describe
 from p4interp.frontend.syntax import ast
-from p4interp.support.diagnostics import Span
+from p4interp.ir.walk import reachable_states
+from p4interp.support.diagnostics import NOWHERE, Span
 from p4interp.support.diagnostics.suggest import suggest
 
 _FINAL_STATES = ("accept", "reject")
@@ -29,8 +30,11 @@ def states(node: ast.Parser, scope: Scope) -> dict[str, ir.State]:
             message = f"the state `{state.name.text}` is built in, so it cannot be declared"
             scope.report.add(problem("invalid-state", message, state.name.span))
         scope.declare(state.name, STATE)
-    names = dict.fromkeys([*(state.name.text for state in node.states), *_FINAL_STATES])
-    checked = {state.name.text: _state(state, names, scope.nested()) for state in node.states}
+    names = {state.name.text: state.name.span for state in node.states}
+    names |= dict.fromkeys(_FINAL_STATES, NOWHERE)
+    checked = {
+        state.name.text: _state(state, names, scope.covering(state.span)) for state in node.states
+    }
     name = node.head.name
     if "start" not in checked:
         scope.report.add(problem("invalid-state", f"`{name.text}` has no state `start`", name.span))
@@ -41,18 +45,14 @@ def states(node: ast.Parser, scope: Scope) -> dict[str, ir.State]:
 
 
 def _can_end(checked: dict[str, ir.State]) -> bool:
-    pending, seen = ["start"], {"start"}
-    while pending:
-        transition = checked[pending.pop()].transition
-        following = {case.state for case in transition.cases}
-        if not following or not following.isdisjoint(_FINAL_STATES):
-            return True
-        pending.extend(following - seen)
-        seen |= following
-    return False
+    transitions = (state.transition for state in reachable_states(checked))
+    return any(
+        not each.cases or any(case.state in _FINAL_STATES for case in each.cases)
+        for each in transitions
+    )
 
 
-def _state(node: ast.State, names: dict[str, None], scope: Scope) -> ir.State:
+def _state(node: ast.State, names: dict[str, Span], scope: Scope) -> ir.State:
     # "Transition statements"
     notes = annotations.convert(node.annotations, scope)
     body = ir.Block(statements.sequence(node.statements, scope), span=node.span)
@@ -61,7 +61,7 @@ def _state(node: ast.State, names: dict[str, None], scope: Scope) -> ir.State:
         if isinstance(node.transition, ast.Select):
             transition = _select(node.transition, names, scope)
         elif node.transition is not None:
-            transition = _jump(_target(node.transition, names), node.transition.span)
+            transition = _jump(_target(node.transition, names, scope), node.transition.span)
     return ir.State(node.name.text, body, transition, span=node.name.span, annotations=notes)
 
 
@@ -69,14 +69,15 @@ def _jump(state: str, span: Span) -> ir.Transition:
     return ir.Transition((), (ir.SelectCase((), state, span),), span)
 
 
-def _target(name: ast.Name, names: dict[str, None]) -> str:
+def _target(name: ast.Name, names: dict[str, Span], scope: Scope) -> str:
     if name.text not in names:
         hint = suggest(name.text, names, "states")
         raise problem("unknown-name", f"there is no state `{name.text}`", name.span, hint)
+    scope.note_use(name.text, name.span, names[name.text])
     return name.text
 
 
-def _select(node: ast.Select, names: dict[str, None], scope: Scope) -> ir.Transition:
+def _select(node: ast.Select, names: dict[str, Span], scope: Scope) -> ir.Transition:
     # "Select expressions"
     keys: list[ir.Expression] = []
     shapes = [keysets.shape(expressions.infer(each, scope), keys, scope) for each in node.subjects]
@@ -84,7 +85,7 @@ def _select(node: ast.Select, names: dict[str, None], scope: Scope) -> ir.Transi
     for case in node.cases:
         with scope.report:
             patterns = keysets.patterns(case.keys, shapes, case.span, scope)
-            cases.append(ir.SelectCase(patterns, _target(case.state, names), case.span))
+            cases.append(ir.SelectCase(patterns, _target(case.state, names, scope), case.span))
     return ir.Transition(tuple(keys), tuple(cases), node.span)
 
 

@@ -13,6 +13,7 @@ from p4interp.frontend.elaboration import (
     statements,
     type_declarations,
 )
+from p4interp.frontend.elaboration.index import Extension, Index
 from p4interp.frontend.elaboration.interim import Instance
 from p4interp.frontend.elaboration.problems import Abandoned, declared_here, problem
 from p4interp.frontend.elaboration.scope import (
@@ -32,9 +33,14 @@ from p4interp.support.diagnostics import P4Error
 _Named = ast.Action | ast.Record | ast.Enum | ast.Typedef | ast.Extern | ast.BlockType
 
 
-def elaborate(program: ast.Program) -> ir.Program:
-    """Raises `P4Error` with all the errors and warnings, if there is any error."""
-    run = Run(program)
+def elaborate(
+    program: ast.Program, index: Index | None = None, extension: Extension | None = None
+) -> ir.Program:
+    """Raises `P4Error` with all the errors and warnings, if there is any error.
+
+    Even then, `index` is filled with all that could be found out.
+    """
+    run = Run(program, index, extension)
     with suppress(Abandoned):
         elaborated = _program(run)
         if not run.report.failures:
@@ -53,6 +59,8 @@ def _program(run: Run) -> ir.Program:
         except RecursionError:
             message = "this declaration is nested too deeply to be checked"
             run.report.add(problem("limit-exceeded", message, node.span))
+    if run.index:
+        run.index.top_level = Scope(run, Context(len(run.declarations), members), run.globals)
     names.qualify(members, "", run)
     entities = {name: binding.entity for name, binding in run.globals.items()}
     constants = {

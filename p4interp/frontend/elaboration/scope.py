@@ -8,9 +8,11 @@ from typing import Literal, NamedTuple, TypeAlias, TypeVar, cast
 
 from p4interp import ir
 from p4interp.frontend.elaboration import limits
+from p4interp.frontend.elaboration.index import Extension, Index, Meaning, Symbol
 from p4interp.frontend.elaboration.problems import Report, already_reported, declared_here, problem
 from p4interp.frontend.elaboration.types import BlockType, Extent, Signature, Template
 from p4interp.frontend.syntax import ast
+from p4interp.frontend.syntax.walk import name_of
 from p4interp.support.diagnostics import Label, P4Error, Span
 from p4interp.support.diagnostics.suggest import did_you_mean
 
@@ -67,12 +69,17 @@ class Binding(NamedTuple):
 class Run:
     """What the checking of one program shares."""
 
-    def __init__(self, program: ast.Program) -> None:
+    def __init__(
+        self, program: ast.Program, index: Index | None, extension: Extension | None
+    ) -> None:
+        self.index = index
+        self.extension = extension
         self.declarations = program.declarations
         self.report = Report(program.warnings)
         self.globals: dict[str, Binding] = {}
         self.match_kinds: dict[str, Span] = {}  # A namespace of their own, searched last.
         self.errors = ir.EnumType("error", {})
+        self.enum_members: dict[tuple[ir.EnumType, str], Span] = {}  # Where each is declared.
         self.templates: dict[str, Template] = {}
 
         # The variables that are known at compile time, each with the parameters that it depends
@@ -138,6 +145,25 @@ class Scope:
     def nested(self, context: Context | None = None) -> Scope:
         return Scope(self.run, context or self.context, {}, self)
 
+    def covering(self, span: Span, context: Context | None = None) -> Scope:
+        """A nested scope for a stretch of the text, in which an editor may ask what is visible."""
+        inner = self.nested(context)
+        if self.run.index and not self.context.copy_depth:
+            self.run.index.scopes.append((span, inner))
+        return inner
+
+    def note_declaration(self, name: ast.Name, meaning: Meaning) -> None:
+        if self.run.index:
+            self.run.index.add_declaration(name.text, name.span, meaning)
+
+    def note_use(self, name: str, span: Span, declared_at: Span) -> None:
+        if self.run.index and not self.context.copy_depth:
+            self.run.index.add_use(name, span, declared_at)
+
+    def note_mention(self, name: str) -> None:
+        if self.run.index and (binding := self.find(name)):
+            self.run.index.mentioned.add(Symbol(name, binding.span))
+
     def on_trial(self) -> Scope:
         """A scope in which to find an expression's type without making the instances in it."""
         return self.nested(self.context._replace(is_trial=True, members=[]))
@@ -171,8 +197,10 @@ class Scope:
         binding = self.run.globals.get(path.name) if path.is_global else self.find(path.name)
         if binding is None:
             if path.name in self.run.match_kinds:  # T-Match; "The match kind type"
+                self.note_use(path.name, path.span, self.run.match_kinds[path.name])
                 return ir.Constant(path.name, type=ir.MATCH_KIND, span=path.span)
             raise self._unknown(path.name, path.span, want_type=False)
+        self.note_use(path.name, path.span, binding.span)
         if binding.entity is BROKEN:
             raise already_reported()
         return binding.entity
@@ -181,12 +209,14 @@ class Scope:
         for names in (self.run.globals,) if node.is_global else self._levels():
             if binding := names.get(node.name):
                 if isinstance(binding.entity, ir.Type | Template):
+                    self.note_use(node.name, node.span, binding.span)
                     return binding.entity
                 if binding.entity is BROKEN:
                     raise already_reported()
         raise self._unknown(node.name, node.span, want_type=True)
 
     def declare(self, name: ast.Name, entity: Entity, *, is_parameter: bool = False) -> None:
+        self.note_declaration(name, entity)
         earlier = self.names.get(name.text)
         if earlier and not earlier.is_parameter:
             self.report.add(duplicate(name.text, name.span, earlier.span))
@@ -239,17 +269,6 @@ class Scope:
         inside = current.locals if isinstance(current, ast.Parser | ast.Control) else []
         names = (name_of(node) for node in (*inside, current, *rest))
         return next((each.span for each in names if each and each.text == name), None)
-
-
-def name_of(node: ast.Declaration | ast.Variable | ast.Table | ast.ValueSet) -> ast.Name | None:
-    match node:
-        case ast.Errors() | ast.MatchKinds():
-            return None
-        case ast.Parser(head) | ast.Control(head):
-            return head.name
-        case ast.Function(prototype):
-            return prototype.name
-    return node.name
 
 
 def duplicate(name: str, span: Span, earlier: Span) -> P4Error:

@@ -41,9 +41,10 @@ def type_parameters(names: list[ast.Name], scope: Scope) -> tuple[tuple[TypeVari
         return (), scope
     require_distinct(names, scope)
     inner = scope.nested()
-    variables = tuple(TypeVariable(name.text) for name in names)
+    variables = tuple(TypeVariable(name.text, name.span) for name in names)
     for name, variable in zip(names, variables, strict=True):
         inner.define(name.text, variable, name.span)
+        inner.note_declaration(name, variable)
     return variables, inner
 
 
@@ -58,9 +59,11 @@ def prototype(node: ast.Prototype, owner: Owner, scope: Scope) -> Signature:
     declared = parameters(node.parameters, owner, inner, node.type_parameters)
     notes = annotations.convert(node.annotations, scope)
     name = node.name
-    return Signature(
+    signature = Signature(
         name.text, variables, declared, result, name.span, inner, notes, node.is_abstract
     )
+    scope.note_declaration(name, signature)
+    return signature
 
 
 def parameters(
@@ -68,7 +71,10 @@ def parameters(
 ) -> tuple[Parameter, ...]:
     """`beside` are other names of the same declaration, which a parameter must not repeat."""
     require_distinct([*beside, *(node.name for node in nodes)], scope)
-    return tuple(_parameter(node, owner, scope) for node in nodes)
+    declared = tuple(_parameter(node, owner, scope) for node in nodes)
+    for node, parameter in zip(nodes, declared, strict=True):
+        scope.note_declaration(node.name, parameter)
+    return declared
 
 
 def _parameter(node: ast.Parameter, owner: Owner, scope: Scope) -> Parameter:

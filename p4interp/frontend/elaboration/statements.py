@@ -33,7 +33,7 @@ from p4interp.support.diagnostics import P4Error, Span
 def block(node: ast.Block, scope: Scope) -> ir.Block:
     # TS-Block; "Block statement"
     notes = annotations.convert(node.annotations, scope)
-    return ir.Block(sequence(node.statements, scope.nested()), notes, span=node.span)
+    return ir.Block(sequence(node.statements, scope.covering(node.span)), notes, span=node.span)
 
 
 def sequence(nodes: Iterable[ast.Statement], scope: Scope) -> tuple[ir.Statement, ...]:
@@ -58,6 +58,8 @@ def _branch(node: ast.Statement, scope: Scope) -> ir.Statement:
 def _statement(node: ast.Statement, scope: Scope) -> ir.Statement | None:
     if scope.context.copy_depth:
         scope.run.copied_nodes += 1
+    if scope.run.extension:
+        node = scope.run.extension.translate(node, scope)
     span = node.span
     match node:
         case ast.Assignment():
@@ -150,8 +152,8 @@ def _annotated(loop: ir.Statement, node: ast.For | ast.ForIn, scope: Scope) -> i
     return ir.Block((loop,), converted, span=node.span) if converted else loop
 
 
-def _loop_head(scope: Scope) -> Scope:
-    return scope.nested(scope.context._replace(in_loop_head=True))
+def _loop_head(node: ast.For | ast.ForIn, scope: Scope) -> Scope:
+    return scope.covering(node.span, scope.context._replace(in_loop_head=True))
 
 
 def _loop_body(head: Scope) -> Scope:
@@ -160,7 +162,7 @@ def _loop_body(head: Scope) -> Scope:
 
 def _for(node: ast.For, scope: Scope) -> ir.For:
     # "For statement"
-    head = _loop_head(scope)
+    head = _loop_head(node, scope)
     initial = ir.Block(sequence(node.initializers, head), span=node.span)
     condition = _condition(node.condition, head)
     update = ir.Block(sequence(node.updates, head), span=node.span)
@@ -170,7 +172,7 @@ def _for(node: ast.For, scope: Scope) -> ir.For:
 def _for_in(node: ast.ForIn, scope: Scope) -> ir.Statement:
     """The collection is checked in the outer scope, where the variable does not exist yet."""
     # "For statement"
-    head = _loop_head(scope)
+    head = _loop_head(node, scope)
     counter = variable(node.variable, head).variable
     inner = _loop_body(head)
     if isinstance(node.collection, ast.Range):

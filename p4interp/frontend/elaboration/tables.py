@@ -25,13 +25,13 @@ from p4interp.frontend.elaboration.scope import (
 )
 from p4interp.frontend.syntax import ast
 from p4interp.support.diagnostics import Span
-from p4interp.support.diagnostics.suggest import suggest
+from p4interp.support.diagnostics.suggest import did_you_mean, suggest
 
 
 def table(node: ast.Table, scope: Scope) -> Entity:
     # T-TableDecl, E-TableDecl; "Tables"
     failures = scope.report.failures
-    scope = scope.nested()
+    scope = scope.covering(node.span)
     scope.define(node.name.text, Marker("the table being declared"), node.name.span)
     notes = annotations.convert(node.annotations, scope)
     name = annotations.local_name(node.name.text, notes)
@@ -103,6 +103,7 @@ def _key(node: ast.KeyElement, scope: Scope) -> ir.Key:
     if kind.text not in scope.run.match_kinds:
         hint = suggest(kind.text, scope.run.match_kinds, "match kinds")
         raise problem("unknown-name", f"there is no match kind `{kind.text}`", kind.span, hint)
+    scope.note_use(kind.text, kind.span, scope.run.match_kinds[kind.text])
     notes = annotations.convert(node.annotations, scope)
     name = annotations.local_name("", notes) or names.key_name(node.expression, scope.on_trial())
     return ir.Key(name, value, kind.text, notes)
@@ -118,6 +119,9 @@ def _custom_property(
         created.default = actions.default(node.value)
         created.has_constant_default = node.is_const
         return
+    if name not in ir.STANDARD_PROPERTIES and (hint := did_you_mean(name, ir.STANDARD_PROPERTIES)):
+        message = f"`{name}` is no property of a table, and is ignored"
+        scope.report.warn("unknown-property", message, node.name.span, hint)
     value = _property_value(node.value, scope)
     if name in ("size", "priority_delta"):
         constants.natural(value, scope, f"`{name}`")

@@ -49,6 +49,7 @@ def record(node: ast.Record, scope: Scope) -> Template:
             member = member._replace(type=resolution.resolve(field.type, inner))
             check_field(declared, member, None)
             declared.fields[member.name] = member
+        scope.note_declaration(field.name, declared.fields[member.name])
     generics.specialise(declared, declared.variables, node.name.span)
     scope.run.templates.setdefault(declared.name, declared)
     return declared
@@ -89,7 +90,7 @@ def enum(node: ast.Enum, scope: Scope) -> ir.EnumType:
     notes = annotations.convert(node.annotations, scope)
     members = {member.name.text: position for position, member in enumerate(node.members)}
     if node.underlying is None:
-        return ir.EnumType(node.name.text, members, None, notes)
+        return _with_members(ir.EnumType(node.name.text, members, None, notes), node, scope)
     underlying = resolution.resolve(node.underlying, scope)
     if not isinstance(underlying, ir.BitsType):
         message = f"an enum cannot be represented by {describe(underlying)}"
@@ -101,7 +102,18 @@ def enum(node: ast.Enum, scope: Scope) -> ir.EnumType:
             with scope.report:
                 members[name.text] = _enum_value(member.value, underlying, earlier)
         earlier.define(name.text, constant(members[name.text], underlying, name.span), name.span)
-    return ir.EnumType(node.name.text, members, underlying, notes)
+    return _with_members(ir.EnumType(node.name.text, members, underlying, notes), node, scope)
+
+
+def _with_members(type_: ir.EnumType, node: ast.Enum, scope: Scope) -> ir.EnumType:
+    for member in node.members:
+        _declare_member(type_, member.name, scope)
+    return type_
+
+
+def _declare_member(type_: ir.EnumType, name: ast.Name, scope: Scope) -> None:
+    scope.run.enum_members.setdefault((type_, name.text), name.span)
+    scope.note_declaration(name, constant(type_.members[name.text], type_, name.span))
 
 
 def _enum_value(node: ast.Expression, underlying: ir.BitsType, scope: Scope) -> int:
@@ -130,10 +142,10 @@ def errors(node: ast.Errors, scope: Scope) -> None:
     # T-ErrorDecl, E-ErrorDecl; "The error type"
     members = scope.run.errors.members
     for name in node.members:
-        if name.text in members:
-            message = f"`error.{name.text}` is declared twice"
-            scope.report.add(problem("duplicate-name", message, name.span))
+        if earlier := scope.run.enum_members.get((scope.run.errors, name.text)):
+            scope.report.add(duplicate(f"error.{name.text}", name.span, earlier))
         members.setdefault(name.text, len(members))
+        _declare_member(scope.run.errors, name, scope)
 
 
 def match_kinds(node: ast.MatchKinds, scope: Scope) -> None:
@@ -142,6 +154,7 @@ def match_kinds(node: ast.MatchKinds, scope: Scope) -> None:
         if earlier := scope.run.match_kinds.get(name.text):
             scope.report.add(duplicate(name.text, name.span, earlier))
         scope.run.match_kinds.setdefault(name.text, name.span)
+        scope.note_declaration(name, constant(name.text, ir.MATCH_KIND, name.span))
 
 
 def extern(node: ast.Extern, scope: Scope) -> Template:
@@ -152,6 +165,7 @@ def extern(node: ast.Extern, scope: Scope) -> Template:
         method = _method(prototype, declared, inner)
         if method.name == declared.name:
             overloads = declared.constructors
+            scope.note_use(method.name, method.span, declared.span)
         else:
             overloads = declared.methods.setdefault(method.name, [])
         with scope.report:

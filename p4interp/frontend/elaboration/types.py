@@ -23,8 +23,9 @@ TABLE_RESULT = ir.OpaqueType("apply_result")
 
 
 class TypeVariable(ir.NamedType):
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, span: Span) -> None:
         self.name = name
+        self.span = span
 
 
 Bindings = dict[TypeVariable, ir.Type]

@@ -6,11 +6,11 @@ __all__ = ["lower"]
 
 
 def lower(program: ast.Program) -> ast.Program:
-    """Rewrite a tree, in place, as standard P4. Raises `P4Error` if it misuses an extension."""
+    """Rewrites a tree, in place, as standard P4. Raises `P4Error` if it misuses an extension."""
     if any(
         isinstance(each, ast.Record) and each.keyword == "union" for each in program.declarations
     ):
-        from p4interp.frontend.extensions.unions import lower_unions
+        from p4interp.frontend.extensions.unions import desugar_unions
 
-        lower_unions(program)
+        desugar_unions(program)
     return program

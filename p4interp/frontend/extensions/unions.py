@@ -3,12 +3,20 @@
 The tag's type and the struct's fields get names that occur nowhere in the program. So whatever
 this pass fails to recognise as a union, the program still cannot forge a tag or read a member
 that is not there: the type checker refuses it.
+
+Only types tell which statements are about unions. So the type checker runs once for the sake of
+the translation, and shows it each statement. Its verdict counts only when it runs on the result.
 """
 
+from contextlib import suppress
 from itertools import count
 from typing import NamedTuple
 
-from p4interp.frontend.extensions.declared_types import TypedVisitor
+from p4interp import ir
+from p4interp.frontend.elaboration import Index, elaborate, expressions, resolution
+from p4interp.frontend.elaboration.index import Symbol
+from p4interp.frontend.elaboration.scope import Scope
+from p4interp.frontend.elaboration.types import contained
 from p4interp.frontend.syntax import ast
 from p4interp.frontend.syntax.walk import nodes
 from p4interp.support.diagnostics import Diagnostic, Label, P4Error, Span
@@ -28,19 +36,26 @@ class _Layout(NamedTuple):
         )
 
 
-def lower_unions(program: ast.Program) -> None:
-    lowering = _Lowering(program)
+def desugar_unions(program: ast.Program) -> None:
+    translation, index = _Translation(program), Index()
+    _replace_declarations(program, translation)
+    with suppress(P4Error):
+        elaborate(program, index, translation)
+    if translation.errors:
+        raise P4Error(*dict.fromkeys(translation.errors))
+    translation.replace_switches(program)
+    translation.rename_hiding_copies(index)
+
+
+def _replace_declarations(program: ast.Program, translation: "_Translation") -> None:
     declarations: list[ast.Declaration] = []
     positions = []
     for declaration in program.declarations:
         positions.append(len(declarations))
-        lowering.visit(declaration)
         if isinstance(declaration, ast.Record) and declaration.keyword == "union":
-            declarations += lowering.declare(declaration)
+            declarations += translation.declare(declaration)
         else:
             declarations.append(declaration)
-    if lowering.errors:
-        raise P4Error(*lowering.errors)
     positions.append(len(declarations))
     program.declarations = declarations
     program.library_includes = [
@@ -49,15 +64,14 @@ def lower_unions(program: ast.Program) -> None:
     ]
 
 
-class _Lowering(TypedVisitor):
+class _Translation:
     def __init__(self, program: ast.Program) -> None:
-        super().__init__()
         self.errors: list[Diagnostic] = []
         self._taken = _names_in(program)
         self._numbers = count(1)
-        self._layouts: dict[ast.Record | None, _Layout] = {}
-        self._replacements: dict[ast.Node, ast.Node] = {}
-        self._renamed: dict[ast.Node | None, str] = {}
+        self._layouts: dict[str, _Layout] = {}  # By the name of the union.
+        self._switches: dict[ast.Node, ast.Block] = {}
+        self._hiding_copies: list[tuple[ast.Variable, ast.Block]] = []
 
     def _fresh(self, wanted: str) -> str:
         name = wanted
@@ -72,6 +86,7 @@ class _Lowering(TypedVisitor):
         self.errors.append(Diagnostic(code, message, span, hint, labels))
 
     def declare(self, union: ast.Record) -> list[ast.Declaration]:
+        # T-Union, E-Union
         name, span = union.name.text, union.name.span
         members: dict[str, ast.Field] = {}
         for field in union.fields:
@@ -83,7 +98,7 @@ class _Lowering(TypedVisitor):
             self._error("bad-union", f"union `{name}` has no members", span)
         fields = {member: self._fresh(f"as_{member}") for member in members}
         layout = _Layout(union, self._fresh(f"{name}_tag"), self._fresh("tag"), members, fields)
-        self._layouts[union] = layout
+        self._layouts[name] = layout
         tags = [ast.EnumMember(field.name, None, field.span) for field in union.fields]
         tag_type = ast.NamedType(layout.tag_type, False, span)
         stored = [ast.Field([], tag_type, ast.Name(layout.tag, span), span)]
@@ -95,45 +110,55 @@ class _Lowering(TypedVisitor):
             ast.Record(union.annotations, "struct", union.name, [], stored, union.span),
         ]
 
-    def _layout_of(self, expression: ast.Expression) -> _Layout | None:
-        shape = self.shape_of(expression)
-        return self._layouts.get(shape.record) if shape else None
+    def _layout(self, type_: ir.Type) -> _Layout | None:
+        return self._layouts.get(type_.name) if isinstance(type_, ir.StructType) else None
 
-    def visit(self, node: ast.Node) -> None:
-        match node:
-            case ast.Assignment(ast.Member(base, member), None) if layout := self._layout_of(base):
-                self._assignment(node, base, member, layout)
-            case ast.Member(base, member) if layout := self._layout_of(base):
-                self._direct_access(member, layout)
-            case ast.Switch(subject) if layout := self._layout_of(subject):
-                self._replacements[node] = self._switch(node, layout)
-            case ast.Path(name, False):
-                node.name = self._renamed.get(self.lookup(name), name)
-            case ast.ForIn(variable=variable):
-                super().visit(node)
-                variable.value = None
+    def _layout_of(self, expression: ast.Expression, scope: Scope) -> _Layout | None:
+        with suppress(P4Error):
+            return self._layout(expressions.infer(expression, scope.on_trial()).type)
+        return None
+
+    def translate(self, statement: ast.Statement, scope: Scope) -> ast.Statement:
+        if statement in self._switches or scope.context.copy_depth:
+            return self._switches.get(statement, statement)
+        match statement:
+            case ast.Assignment(ast.Member(base, member), None):
+                if layout := self._layout_of(base, scope):
+                    self._assignment(statement, base, member, layout)
+            case ast.Switch(subject) if layout := self._layout_of(subject, scope):
+                self._switches[statement] = self._switch(statement, layout, scope)
             case ast.Variable(type=type_, value=None):
                 # A union starts out as its first member, with that member's default value.
-                shape = self.shape(type_, {})
-                node.value = ast.Dots(node.span) if shape and shape.holds_union else None
-                super().visit(node)
-            case _:
-                super().visit(node)
+                with suppress(P4Error):
+                    if any(map(self._layout, contained(resolution.resolve(type_, scope)))):
+                        statement.value = ast.Dots(statement.span)
+        return self._switches.get(statement, statement)
 
-    def visit_children(self, node: ast.Node) -> None:
-        super().visit_children(node)
-        if self._replacements:
-            self._replace_children(node)
+    def missing_field(self, record: ir.RecordType, name: ast.Name) -> None:
+        layout = self._layout(record)
+        if layout and self._is_member(name.text, name.span, layout):
+            message = f"this `{record.name}` may not be holding `{name.text}`"
+            hint = "read it in a `switch` on the union, or assign all of it with `=`"
+            self._error("unsafe-union-access", message, name.span, hint)
 
-    def _replace_children(self, node: ast.Node) -> None:
+    def replace_switches(self, program: ast.Program) -> None:
         def replaced(child: object) -> object:
-            return self._replacements.pop(child, child) if isinstance(child, ast.Node) else child
+            return self._switches.get(child, child) if isinstance(child, ast.Node) else child
 
-        for field in node.__match_args__:
-            value = getattr(node, field)
-            setattr(
-                node, field, list(map(replaced, value)) if type(value) is list else replaced(value)
-            )
+        for node in nodes(program):
+            for field in node.__match_args__:
+                value = getattr(node, field)
+                is_list = type(value) is list
+                setattr(node, field, list(map(replaced, value)) if is_list else replaced(value))
+
+    def rename_hiding_copies(self, index: Index) -> None:
+        """Standard P4 frowns on hiding a name, so such a copy of a member goes by another."""
+        for copy, body in self._hiding_copies:
+            symbol = Symbol(copy.name.text, copy.name.span)
+            copy.name = ast.Name(self._fresh(symbol.name), symbol.span)
+            for node in nodes(body):
+                if isinstance(node, ast.Path) and index.symbol_used_by(node) == symbol:
+                    node.name = copy.name.text
 
     def _is_member(self, name: str, span: Span, layout: _Layout) -> bool:
         if name not in layout.members:
@@ -141,18 +166,11 @@ class _Lowering(TypedVisitor):
             self._error("unknown-member", message, span, suggest(name, layout.members, "members"))
         return name in layout.members
 
-    def _direct_access(self, member: ast.Name, layout: _Layout) -> None:
-        if self._is_member(member.text, member.span, layout):
-            message = f"this `{layout.union.name.text}` may not be holding `{member.text}`"
-            hint = "read it in a `switch` on the union, or assign all of it with `=`"
-            self._error("unsafe-union-access", message, member.span, hint)
-
     def _assignment(
         self, node: ast.Assignment, base: ast.Expression, member: ast.Name, layout: _Layout
     ) -> None:
         """`u.f = e` sets the tag and `f`, and resets the other members, so that `==` is right."""
-        self.visit(base)
-        self.visit(node.value)
+        # E-Union-Assign
         if self._is_member(member.text, member.span, layout):
             span = node.value.span
             values = {layout.tag: layout.tag_of(member.text, span)}
@@ -164,13 +182,13 @@ class _Lowering(TypedVisitor):
             node.target = base
             node.value = ast.StructExpression(fields, len(layout.members) > 1, span)
 
-    def _switch(self, node: ast.Switch, layout: _Layout) -> ast.Block:
+    def _switch(self, node: ast.Switch, layout: _Layout, scope: Scope) -> ast.Block:
         """The subject is evaluated once. In its case, a member's name stands for a copy of it."""
-        self.visit(node.subject)
+        # T-Switch, E-UnionSwitch
         span = node.subject.span
         copy = ast.Path(self._fresh("subject"), False, span)
         self._check_labels(node.cases, layout)
-        arms = [(case, self._arm(case, copy, layout)) for case in node.cases]
+        arms = [(case, self._arm(case, copy, layout, scope)) for case in node.cases]
         chain: ast.Statement | None = None
         for case, body in reversed(arms):
             if isinstance(case.label, ast.Path):
@@ -184,20 +202,19 @@ class _Lowering(TypedVisitor):
         declaration = ast.Variable([], type_, ast.Name(copy.name, span), node.subject, span)
         return ast.Block([], [declaration, chain] if chain else [declaration], node.span)
 
-    def _arm(self, case: ast.SwitchCase, copy: ast.Path, layout: _Layout) -> ast.Block:
+    def _arm(
+        self, case: ast.SwitchCase, subject: ast.Path, layout: _Layout, scope: Scope
+    ) -> ast.Block:
         body = case.body or ast.Block([], [], case.span)
         match case.label:
             case ast.Path(name, _, span) if name in layout.members and name in _names_in(body):
-                value = ast.Member(copy, ast.Name(layout.fields[name], span), span)
-                type_ = layout.members[name].type
-                binding = ast.Variable([], type_, ast.Name(name, span), None, span)
-                body = ast.Block([], [binding, body], body.span)
-                # Standard P4 frowns on hiding a name, so the copy then goes by another.
-                self._renamed[binding] = self._fresh(name) if self.lookup(name) else name
-                self.visit(body)
-                binding.name, binding.value = ast.Name(self._renamed[binding], span), value
-            case _:
-                self.visit(body)
+                value = ast.Member(subject, ast.Name(layout.fields[name], span), span)
+                copy = ast.Variable(
+                    [], layout.members[name].type, ast.Name(name, span), value, span
+                )
+                if scope.find(name):
+                    self._hiding_copies.append((copy, body))
+                return ast.Block([], [copy, body], body.span)
         return body
 
     def _check_labels(self, cases: list[ast.SwitchCase], layout: _Layout) -> None:

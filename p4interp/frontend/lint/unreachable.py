@@ -1,77 +1,66 @@
-"""Parser states that no transition leads to, and `select` cases that never match first."""
+"""Parser states that no transition leads to, and cases and entries that never match first."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from p4interp import ir
-from p4interp.frontend.syntax import ast
+from p4interp.frontend.lint.usage import warning
+from p4interp.ir.walk import reachable_states
 from p4interp.support.diagnostics import Diagnostic, Label
 
+_Case = ir.SelectCase | ir.TableEntry
 # Comparing each case with every masked or ranged one before it would be quadratic.
 _MAX_WIDE_CASES_COMPARED = 64
 
 
-def unreachable_states(tree: ast.Program) -> Iterator[Diagnostic]:
-    for parser in tree.declarations:
-        if isinstance(parser, ast.Parser):
-            reached = _reached({state.name.text: state for state in parser.states})
-            for state in parser.states:
-                if state.name.text not in reached:
-                    message = f"state `{state.name.text}` cannot be reached from `start`"
-                    span = state.name.span
-                    yield Diagnostic("unreachable-state", message, span, severity="warning")
+def unreachable_code(instances: list[ir.Declaration]) -> Iterator[Diagnostic]:
+    for instance in instances:
+        if isinstance(instance, ir.Parser):
+            reached = set(reachable_states(instance.states))
+            for state in instance.states.values():
+                if state not in reached:
+                    message = f"state `{state.name}` cannot be reached from `start`"
+                    yield warning("unreachable-state", message, state.span)
+                yield from _hidden(state.transition.cases, len(state.transition.keys), "case")
+        elif isinstance(instance, ir.Table) and _first_match_wins(instance):
+            yield from _hidden(instance.entries, len(instance.keys), "entry")
 
 
-def _reached(states: dict[str, ast.State]) -> set[str]:
-    reached = set()
-    pending = ["start"]
-    while pending:
-        name = pending.pop()
-        if name in states and name not in reached:
-            reached.add(name)
-            match states[name].transition:
-                case ast.Name(text):
-                    pending.append(text)
-                case ast.Select(_, cases):
-                    pending += [case.state.text for case in cases]
-    return reached
+def _first_match_wins(table: ir.Table) -> bool:
+    has_priorities = any(
+        entry.priority is not None or ir.find_annotation(entry.annotations, "priority")
+        for entry in table.entries
+    )
+    is_ordered = any(key.match_kind not in ("exact", "lpm") for key in table.keys)
+    return is_ordered and not has_priorities
 
 
-def unreachable_cases(instances: list[ir.Declaration]) -> Iterator[Diagnostic]:
-    for parser in instances:
-        if isinstance(parser, ir.Parser):
-            for state in parser.states.values():
-                yield from _hidden_cases(state.transition)
-
-
-def _hidden_cases(transition: ir.Transition) -> Iterator[Diagnostic]:
-    exact: dict[tuple[int, ...], ir.SelectCase] = {}
-    wide: list[ir.SelectCase] = []
-    for case in transition.cases:
-        point = _point(case, len(transition.keys))
+def _hidden(cases: Iterable[_Case], key_count: int, noun: str) -> Iterator[Diagnostic]:
+    exact: dict[tuple[int, ...], _Case] = {}
+    wide: list[_Case] = []
+    code, message = f"unreachable-{noun}", f"this {noun} can never be chosen"
+    for case in cases:
+        point = _point(case, key_count)
         earlier = exact.get(point) if point else None
         earlier = earlier or next((each for each in wide if _covers(each, case)), None)
-        if earlier:
-            yield Diagnostic(
-                "unreachable-case",
-                "this case can never be chosen",
-                case.span,
-                labels=(Label(earlier.span, "this one matches the same values first"),),
-                severity="warning",
-            )
+        if any(low > high for low, high in filter(None, map(_as_range, case.patterns))):
+            yield warning(code, message, case.span, "a range is empty if it ends below its start")
+        elif earlier:
+            label = Label(earlier.span, "this one matches the same values first")
+            yield warning(code, message, case.span, None, label)
         elif point:
             exact[point] = case
         elif len(wide) < _MAX_WIDE_CASES_COMPARED or not case.patterns:
             wide.append(case)
 
 
-def _point(case: ir.SelectCase, key_count: int) -> tuple[int, ...] | None:
+def _point(case: _Case, key_count: int) -> tuple[int, ...] | None:
     """The one combination of values that a case matches, if there is just one."""
     values = [_known(each.value) for each in case.patterns if isinstance(each, ir.Equals)]
     known = tuple(value for value in values if value is not None)
     return known if len(known) == key_count else None
 
 
-def _covers(earlier: ir.SelectCase, later: ir.SelectCase) -> bool:
+def _covers(earlier: _Case, later: _Case) -> bool:
     return all(
         any(_includes(outer, inner) for inner in later.patterns) for outer in earlier.patterns
     )
@@ -84,7 +73,7 @@ def _includes(outer: ir.Pattern, inner: ir.Pattern) -> bool:
         return False
     if (wider := _as_mask(outer)) and (narrower := _as_mask(inner)):
         (value, mask), (inner_value, inner_mask) = wider, narrower
-        return mask & ~inner_mask == 0 and (value ^ inner_value) & mask == 0
+        return (mask & ~inner_mask) == 0 and ((value ^ inner_value) & mask) == 0
     if (wider := _as_range(outer)) and (narrower := _as_range(inner)):
         return wider[0] <= narrower[0] and narrower[1] <= wider[1]
     return False

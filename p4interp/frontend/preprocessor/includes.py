@@ -9,6 +9,7 @@ from p4interp.frontend.preprocessor.sections import Section, sections
 from p4interp.frontend.syntax import limits
 from p4interp.frontend.syntax.options import ParseOptions
 from p4interp.support.diagnostics import InputError, P4Error, Source, Span
+from p4interp.support.diagnostics.fixes import Edit, Fix
 from p4interp.support.diagnostics.suggest import did_you_mean
 from p4interp.support.reading import read_source
 
@@ -103,7 +104,8 @@ class Includes:
     def _hint(self, request: Request) -> str:
         name, wanted = request.name, Path(request.name)
         if not request.is_quoted and self._is_readable(_beside(request.span.source).path / name):
-            return f'it is beside this file, so write `#include "{name}"`'
+            hint = f'it is beside this file, so write `#include "{name}"`'
+            return Fix.of(hint, Edit(request.span, f'"{name}"'))
         neighbours = [
             str(wanted.parent / path.name)
             for folder in self._search_path(request)

@@ -39,6 +39,7 @@ class Target(ABC):
     # Whether to invalidate one member of a union is to invalidate all.
     invalidates_whole_unions: ClassVar[bool] = True
     entry_spelling: ClassVar[EntrySpelling] = EntrySpelling()
+    restrictions: ClassVar[ir.Restrictions] = ir.Restrictions()
 
     def __init__(self, program: ir.Program, runtime: Runtime) -> None:
         self.program = program

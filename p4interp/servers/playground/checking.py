@@ -3,17 +3,15 @@
 from p4interp.analysis import pi4, safep4
 from p4interp.frontend.elaboration import elaborate
 from p4interp.frontend.extensions import lower
-from p4interp.frontend.lint import lint
-from p4interp.loading import load_program, parse_program
+from p4interp.loading import check_tree, load_program, parse_program
 from p4interp.servers.playground.answers import Files
 from p4interp.servers.playground.limits import MAX_FINDINGS, PI4_SECONDS
 from p4interp.servers.playground.requests import Json, Program
 
 
 def check_types(request: Program) -> Json:
-    tree = lower(parse_program(*request))
-    program = elaborate(tree)
-    return Files(request.source).answer([*program.warnings, *lint(tree, program)])
+    program = check_tree(parse_program(*request), request.options)
+    return Files(request.source).answer(list(program.warnings))
 
 
 def check_safep4(request: Program) -> Json:

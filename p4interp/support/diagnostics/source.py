@@ -81,6 +81,9 @@ class Span(NamedTuple):
         """Where the text is written out, which may be in the body of a macro."""
         return self
 
+    def contains(self, other: "Span") -> bool:
+        return other.source is self.source and self.start <= other.start <= other.end <= self.end
+
     def to(self, last: "Span") -> "Span":
         """From here to the end of `last`, unless that lies in another file."""
         if last is self or last.source is not self.source or last.end < self.end:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from p4interp.support.diagnostics.fixes import Respelling
+
 _MAX_CHOICES_LISTED = 12
 _MAX_LENGTH_COMPARED = 200
 
@@ -27,7 +29,7 @@ def nearest(name: str, candidates: Iterable[str]) -> str | None:
 
 def did_you_mean(name: str, candidates: Iterable[str]) -> str | None:
     near = nearest(name, candidates)
-    return f"did you mean `{near}`?" if near else None
+    return Respelling.of(name, near) if near else None
 
 
 def valid_choices(candidates: Iterable[str], noun: str = "choices") -> str:

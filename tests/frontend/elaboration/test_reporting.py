@@ -127,10 +127,12 @@ def test_checking_stops_after_many_errors():
 
 def test_the_manual_lists_every_code_and_limit():
     manual = (ROOT / "docs/diagnostics.md").read_text(encoding="utf-8")
-    code = "".join(
-        path.read_text("utf-8") for path in (ROOT / "p4interp/frontend/elaboration").glob("*.py")
-    )
-    used = set(re.findall(r'(?:problem\(|warn\(|Diagnostic\(|code = )\s*"([a-z-]+)"', code))
+    folders = (ROOT / "p4interp/frontend" / name for name in ("elaboration", "lint"))
+    code = "".join(path.read_text("utf-8") for each in folders for path in each.glob("*.py"))
+    makers = r"problem\(|warn\(|warning\(|Diagnostic\(|code = "
+    used = set(re.findall(rf'(?:{makers})\s*"([a-z-]+)"', code))
+    used |= {"unreachable-case", "unreachable-entry"}
+    manual = re.sub(r"### What the real.*?\n## ", "", manual, flags=re.DOTALL)
     assert used == set(re.findall(r"^\| `([a-z-]+)` \|", manual, re.MULTILINE))
     for name, value in vars(limits).items():
         if name.isupper():

@@ -1,8 +1,6 @@
 import pytest
 
-from p4interp.frontend.elaboration import elaborate
-from p4interp.frontend.lint import lint
-from p4interp.loading import ProgramOptions, parse_program
+from p4interp.loading import ProgramOptions, check_tree, parse_program
 from p4interp.support.diagnostics import Source
 
 PRELUDE = """#include <core.p4>
@@ -17,14 +15,14 @@ def warnings(locals_="", apply="", states="state start { transition accept; }"):
     control MyC(inout bit<8> v, in E e) {{ {locals_} apply {{ {apply} }} }}
     Top(MyP(), MyC(), MyC()) main;"""
     tree = parse_program(Source("a.p4", text), ProgramOptions())
-    return [(each.code, each.span.text) for each in lint(tree, elaborate(tree))]
+    return [(each.code, each.span.text) for each in check_tree(tree, ProgramOptions()).warnings]
 
 
 def test_unused():
     locals_ = """const bit<8> k = 1; const bit<8> folded = 2; @unused bit<8> spare; bit<8> x = 0;
         action a() {} action b() {} table t { actions = { a; } }"""
     found = warnings(locals_, "bit<8> x = folded; v = x;")
-    assert found == [("unused", name) for name in ("k", "x", "b", "t")]
+    assert found == [*(("unused", name) for name in ("k", "x", "b", "t")), ("shadowed-name", "x")]
 
 
 @pytest.mark.parametrize(
@@ -92,3 +90,49 @@ def test_unreachable_state():
 def test_unreachable_case(first, second, warns):
     states = f"state start {{ transition select(v) {{ {first}: accept; {second}: reject; }} }}"
     assert warnings(states=states) == [("unreachable-case", f"{second}: reject;")] * warns
+
+
+@pytest.mark.parametrize(
+    ("parts", "expected"),
+    [
+        ({"states": "state start {}"}, ("implicit-reject", "start")),
+        (
+            {"states": "state start { transition select(v) { 5 .. 1: accept; } }"},
+            ("unreachable-case", "5 .. 1: accept;"),
+        ),
+        ({"apply": "switch (v) { 1: {} 2: }"}, ("empty-case", "2:")),
+        ({"apply": "if (v == 1); { v = 2; }"}, ("empty-branch", ";")),
+        (
+            {"locals_": '@deprecated("use b") action a() {}', "apply": "a();"},
+            ("deprecated", "a()"),
+        ),
+    ],
+)
+def test_slips(parts, expected):
+    assert warnings(**parts) == [expected]
+
+
+@pytest.mark.parametrize(
+    ("properties", "expected"),
+    [
+        (
+            "actions = { NoAction; } defualt_action = NoAction;",
+            ("unknown-property", "defualt_action"),
+        ),
+        ("actions = { @defaultOnly NoAction; }", ("unknown-annotation", "defaultOnly")),
+        (
+            "key = { v: ternary; } actions = { NoAction; } entries = { _: NoAction; 1: NoAction; }",
+            ("unreachable-entry", "1: NoAction;"),
+        ),
+        ("key = { v: lpm; } actions = { NoAction; } entries = { _: NoAction; 1: NoAction; }", None),
+        ("actions = { @ours NoAction; } colour = 1;", None),
+    ],
+)
+def test_slips_in_tables(properties, expected):
+    found = warnings(f"table t {{ {properties} }}", "t.apply();")
+    assert found == ([expected] if expected else [])
+
+
+def test_no_warn_silences_one_code_in_one_declaration():
+    states = '@noWarn("implicit-reject") state start {} state other {}'
+    assert warnings(states=states) == [("unreachable-state", "other"), ("implicit-reject", "other")]

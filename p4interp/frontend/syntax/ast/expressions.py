@@ -19,6 +19,7 @@ def node(cls: type[_Class]) -> type[_Class]:
 class Node:
     __slots__ = ()
     __match_args__: tuple[str, ...] = ()
+    span: Span
 
     def __repr__(self) -> str:
         """The tree without its spans."""

@@ -6,8 +6,9 @@ from functools import cached_property
 from typing import TypeVar
 
 from p4interp.frontend.syntax import ast, lexer, limits
-from p4interp.frontend.syntax.parser import recovery
+from p4interp.frontend.syntax.parser import habits, recovery
 from p4interp.support.diagnostics import Diagnostic, Label, P4Error, Span
+from p4interp.support.diagnostics.fixes import Edit, Fix
 
 _Item = TypeVar("_Item")
 
@@ -174,10 +175,12 @@ class Cursor:
     def unexpected(
         self, wanted: str, hint: str | None = None, label: Label | None = None
     ) -> P4Error:
+        hint = habits.habit(wanted, self.texts, self.spans, self.position) or hint
         previous = self.spans[self.position - 1] if self.position else self.span
         on_later_line = previous.source is self.span.source and previous.line < self.span.line
         if wanted == "`;`" and on_later_line:
             label = Label(previous, "a `;` may be missing after this")
+            hint = hint or Fix.of("add the `;`", Edit.after(previous, ";"))
         message = f"expected {wanted}, found {_describe(self.text)}"
         return P4Error(Diagnostic("syntax", message, self.span, hint, (label,) if label else ()))
 

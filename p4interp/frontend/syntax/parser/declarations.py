@@ -6,6 +6,7 @@ from typing import Literal
 from p4interp.frontend.syntax import ast
 from p4interp.frontend.syntax.parser.blocks import BlockParser
 from p4interp.frontend.syntax.parser.cursor import END, RESERVED, is_name
+from p4interp.frontend.syntax.parser.habits import with_address_hint
 from p4interp.support.diagnostics import P4Error
 from p4interp.support.diagnostics.suggest import did_you_mean
 
@@ -20,7 +21,7 @@ class ProgramParser(BlockParser):
         except P4Error as error:
             self.errors += error.diagnostics
         if self.errors:
-            raise P4Error(*self.errors)
+            raise P4Error(*map(with_address_hint, self.errors))
 
     def _top_level(self, extensions: Collection[str]) -> Iterator[tuple[int, ast.Declaration]]:
         start, names = self.position, len(self.is_global_type)
