@@ -4,7 +4,6 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from p4interp.cli import check as check_module
 from p4interp.cli.check import check
 from p4interp.cli.parse import parse
 
@@ -52,7 +51,7 @@ def test_one_bad_file_never_stops_the_others(jobs):
 
 
 def test_a_bug_of_ours_is_internal(monkeypatch):
-    monkeypatch.setattr(check_module, "check_tree", lambda *_: 1 / 0)
+    monkeypatch.setattr("p4interp.frontend.lint.lint", lambda *_: 1 / 0)
     result = run(check, "--format", "json", "good.p4", "bad one.p4")
     crashed, bad = records(result)
     assert result.exit_code == 70
