@@ -40,6 +40,7 @@ class RunOptions:
     plugins: Sequence[str | Path] = ()
     safep4: bool = False
     pi4: bool = False
+    target_settings: Mapping[str, int] = field(default_factory=dict)  # Such as `drop_port`.
 
 
 def parse_program(program: str | Path | Source, options: ProgramOptions) -> ast.Program:
@@ -101,7 +102,8 @@ def link(program: ir.Program, options: ProgramOptions, run: RunOptions) -> Pipel
 
     architecture = registry.select_target(program, options.target)
     plugins = [registry.load_module(path) for path in run.plugins]
-    return Pipeline(program, architecture, Runtime(program, seed=run.seed), run.havoc, plugins)
+    runtime = Runtime(program, run.seed, run.target_settings)
+    return Pipeline(program, architecture, runtime, run.havoc, plugins)
 
 
 def start_engine(pipeline: Pipeline, name: EngineName) -> Engine:

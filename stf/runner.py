@@ -13,6 +13,7 @@ from p4interp.control.formats.stf import model
 from p4interp.control.values import read_bounded
 from p4interp.semantics.architecture.pipeline import Engine
 from p4interp.semantics.runtime.clock import SECOND
+from p4interp.semantics.runtime.queues import Departure
 from p4interp.support.diagnostics import Diagnostic, Label, P4Error, Span
 
 from . import checks
@@ -58,6 +59,7 @@ class Run:
         with gathering_doubts(self.warnings):
             for command in commands:
                 self._execute(command)
+        self._receive(self._control.runtime.queues.drain())
 
     def _execute(self, command: model.Command) -> None:
         if isinstance(command, model.SetupCommand):
@@ -70,6 +72,7 @@ class Run:
             self._check(command)
         elif isinstance(command, model.Wait):
             self._control.runtime.clock.now += round(command.seconds * SECOND)
+            self._receive(self._control.runtime.queues.due())
         elif not isinstance(command, model.Comment):
             assert_never(command)
 
@@ -82,14 +85,28 @@ class Run:
         runtime.clock.now += model.PACKET_INTERVAL
         drops_before = Counter(runtime.drops)
         try:
-            outputs = self._engine.process(command.data, command.port)
+            is_sent_on = self._process(command)
         except P4Error as error:
             raise _during(error, command.span) from None
-        for port, data in outputs:
-            self.received[port].append(Output(port, data, command.span))
-        if not outputs:
+        if not is_sent_on:
             causes = runtime.drops - drops_before
             self.drops += [Drop(*cause, command.span) for cause in causes]
+
+    def _process(self, command: model.Send) -> bool:
+        """Whether anything has left the switch, or waits in a queue to leave it."""
+        queues, process = self._control.runtime.queues, self._engine.process
+        if queues.are_in_use:
+            count = queues.process(process, command.data, command.port, command.span)
+            self._receive(queues.due())
+            return count > 0
+        outputs = process(command.data, command.port)
+        for port, data in outputs:
+            self.received[port].append(Output(port, data, command.span))
+        return bool(outputs)
+
+    def _receive(self, departures: list[Departure]) -> None:
+        for _, port, data, cause in departures:
+            self.received[port].append(Output(port, data, cause))
 
     def _check(self, check: model.Check) -> None:
         try:

@@ -81,7 +81,7 @@ def net(
         serves_grpc=bool(find_spec("grpc") and find_spec("p4")),
     )
     topology = read_topology(topology_file)
-    plans = plan(topology, choices, Settings("", options, run, (), {}, pcap, watch=watch))
+    plans = plan(topology, choices, Settings(None, options, run, (), {}, pcap, watch=watch))
 
     from p4interp.dataplane.net.network import build
     from p4interp.dataplane.net.prompt import Prompt

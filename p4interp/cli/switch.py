@@ -4,30 +4,27 @@ from __future__ import annotations
 
 import json
 import re
-import signal
 import sys
-from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 from p4interp.cli.options import format_option, program_options, run_options
-from p4interp.dataplane.live.platform import require_linux, termination_signals
+from p4interp.dataplane.live.platform import require_linux
 from p4interp.dataplane.live.settings import Settings
 from p4interp.loading import ProgramOptions, RunOptions
-from p4interp.servers.p4runtime.protocols import Tls
+from p4interp.semantics.runtime.queues import MAX_PRIORITIES
+from p4interp.servers.p4runtime.tls import Tls
 from p4interp.support.diagnostics.render import write
-
-if TYPE_CHECKING:
-    from p4interp.dataplane.live.counts import Counts
 
 _PEM = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
 @click.command(short_help="Forward packets between Linux interfaces.")
-@click.argument("program", metavar="PROG")
+@click.argument("program", metavar="PROG", required=False)
 @click.argument("more_bindings", metavar="", nargs=-1)
+@click.option("--no-p4", is_flag=True, help="Start with no program: a controller pushes one.")
 @click.option("--entries", metavar="FILE", multiple=True, help="Table entries and other state.")
 @click.option(
     "-i",
@@ -45,6 +42,12 @@ _PEM = click.Path(exists=True, dir_okay=False, path_type=Path)
 )
 @click.option("--trace", metavar="FILTER", help="Explain packets: `all`, `icmp`, `tcp port 80`.")
 @click.option("--watch", is_flag=True, help="Reload the program and the entries when saved.")
+@click.option(
+    "--priority-queues",
+    type=click.IntRange(1, MAX_PRIORITIES),
+    metavar="N",
+    help="Give each port only N queues, and drop packets of a higher priority.",
+)
 @click.option("--grpc", metavar="[HOST:]PORT", help="Serve P4Runtime; on loopback without HOST.")
 @click.option(
     "--device-id", type=click.IntRange(0, 2**64 - 1), metavar="N", help="For P4Runtime. Default: 0."
@@ -59,13 +62,15 @@ _PEM = click.Path(exists=True, dir_okay=False, path_type=Path)
 @program_options
 @run_options("compiled")
 def switch(
-    program: str,
-    bindings: tuple[str, ...],
+    program: str | None,
     more_bindings: tuple[str, ...],
+    no_p4: bool,
+    bindings: tuple[str, ...],
     entries: tuple[str, ...],
     pcap: Path | None,
     trace: str | None,
     watch: bool,
+    priority_queues: int | None,
     grpc: str | None,
     device_id: int | None,
     cpu_port: int | None,
@@ -83,6 +88,15 @@ def switch(
       sudo p4interp switch examples/router/router.p4 --entries examples/router/routes.yaml \\
           -i 1@veth1 -i 3@veth3 --trace icmp --watch
     """
+    if no_p4 and program and "@" in program:  # As in `-i 1@veth1 2@veth2`.
+        more_bindings = (program, *more_bindings)
+        program = None
+    if program is None and not no_p4:
+        raise click.UsageError("give the switch a program, or --no-p4")
+    if no_p4 and grpc is None:
+        raise click.UsageError("--no-p4 needs --grpc, so that a controller can push a program")
+    if no_p4 and (program or entries or watch):
+        raise click.UsageError("--no-p4 goes with no program, --entries or --watch")
     interfaces = _interfaces([*bindings, *more_bindings])
     if not interfaces and grpc is None:
         raise click.UsageError("give the switch a port, as in `-i 1@veth1`")
@@ -94,9 +108,11 @@ def switch(
     if not tls and (tls_cert or tls_key or tls_client_ca):
         raise click.UsageError("TLS needs both --tls-cert and --tls-key")
     require_linux("switch")
+    from p4interp.dataplane.live.running import run_until_signalled
+
     serving = grpc, device_id or 0, cpu_port, tls
     settings = Settings(program, options, run, entries, interfaces, pcap, trace, watch, *serving)
-    counts = _forward_until_stopped(settings)
+    counts = run_until_signalled(replace(settings, priority_queues=priority_queues))
     write(f"{json.dumps(counts.as_json()) if output_format == 'json' else counts}\n", sys.stdout)
 
 
@@ -112,18 +128,3 @@ def _interfaces(bindings: list[str]) -> dict[int, str]:
             raise click.UsageError(f"the interface {name!r} is bound twice")
         interfaces[port] = name
     return interfaces
-
-
-def _forward_until_stopped(settings: Settings) -> Counts:
-    from p4interp.dataplane.live.console import Console
-    from p4interp.dataplane.live.running import running
-
-    with closing(Console()) as console, running(settings, console) as forwarder:
-        for number in signal.SIGINT, *termination_signals():
-            signal.signal(number, lambda *_: forwarder.loop.stop())
-        places = [f"{port}@{name}" for port, name in settings.interfaces.items()]
-        if forwarder.server:
-            places.append(f"P4Runtime at {forwarder.server.address}")
-        console.log(f"ready: {settings.program} with {', '.join(places)}; Ctrl-C stops it")
-        forwarder.loop.run(forwarder.do_chores)
-        return forwarder.exclusively(forwarder.counts)

@@ -10,6 +10,7 @@ from p4interp.control.errors import located, refusal
 from p4interp.control.journal import Journal
 from p4interp.control.names import Names
 from p4interp.control.profiles import ProfileHandle
+from p4interp.control.queues import QueueSettings
 from p4interp.control.replication import CloneSessions, MulticastGroups
 from p4interp.control.table_editor import Guard, TableEditor
 from p4interp.control.tables import TableHandle
@@ -79,6 +80,7 @@ class ControlPlane:
         self.port_width = width = pipeline.target.port_width
         self.multicast_groups = MulticastGroups(runtime.multicast_groups, journal, width)
         self.clone_sessions = CloneSessions(runtime.clone_sessions, journal, width)
+        self.queues = QueueSettings(runtime.queues, journal, width)
 
     def batch(self) -> AbstractContextManager[None]:
         """If the `with` block raises, every change made in it is undone. Batches nest."""

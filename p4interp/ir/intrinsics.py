@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from p4interp.ir.declarations import Table
 
 GREEN, YELLOW, RED = range(3)  # A meter's colours.
+JOINED, QUEUE_FULL, NO_SUCH_QUEUE = range(3)  # The outcomes of `JoinQueue`.
 
 
 class Effect(Enum):
@@ -142,8 +143,15 @@ class ReadClock(_Operation):
 class ReadBacklog(_Operation):
     """What lies ahead of a packet that joins a port's queue now. The result has 64 bits."""
 
-    name, signature, _effect = "backlog", "(port) -> amount", Effect.READS
+    name, signature, _effect = "backlog", "(port, priority) -> amount", Effect.READS
     measure: Literal["packets", "nanoseconds"]
+
+
+@dataclass(slots=True, eq=False)
+class JoinQueue(_Operation):
+    """Takes a place for the packet in a port's queue. With no queue in use, it gives `JOINED`."""
+
+    name, signature, _effect = "queue.join", "(port, priority) -> outcome", Effect.WRITES
 
 
 @dataclass(slots=True, eq=False)
@@ -205,6 +213,6 @@ class HostCall(_Operation):
 Intrinsic: TypeAlias = (
     ReadRegister | WriteRegister | Count | ExecuteMeter | LastEntry
     | Hash | ClearBuffer | AppendToBuffer | HashBuffer
-    | ReadClock | ReadBacklog | DrawRandom | ListReplicas | SendDigest | Log | Violate
+    | ReadClock | ReadBacklog | JoinQueue | DrawRandom | ListReplicas | SendDigest | Log | Violate
 )  # fmt: skip
 Operation: TypeAlias = Intrinsic | HostCall

@@ -23,7 +23,7 @@ from .field_lists import EMPTY
 if TYPE_CHECKING:
     from .switch import V1Model
 
-DROP_PORT = 511
+DEFAULT_DROP_PORT = 511
 WHOLE = 0xFFFF_FFFF  # The length of a packet that is not truncated.
 
 
@@ -45,7 +45,7 @@ class Request(NamedTuple):
 def mark_to_drop(site: Site[V1Model], standard: Term | None = None) -> Steps:
     if standard is None:
         return site.target.marked_to_drop.set(True)
-    return standard.egress_spec.set(DROP_PORT), standard.mcast_grp.set(0)
+    return standard.egress_spec.set(site.target.drop_port), standard.mcast_grp.set(0)
 
 
 @inline()

@@ -2,7 +2,7 @@
 
 from p4interp.plugin import Restrictions
 
-from .packet_externs import DROP_PORT
+from .packet_externs import DEFAULT_DROP_PORT
 
 _PORT = "standard_metadata_t.egress_port"
 _TOO_LATE = "ingress has already chosen where the packet goes; egress can only drop or clone it"
@@ -44,5 +44,5 @@ RESTRICTIONS = Restrictions(
             for field in _QUEUE_FIELDS
         },
     },
-    drop_port=DROP_PORT,
+    drop_port=DEFAULT_DROP_PORT,
 )

@@ -20,11 +20,13 @@ from p4interp.plugin import (
     backlog,
     choose,
     clear,
+    clock,
     clone_replicas,
     drop,
     finish,
     goto,
     headers_in,
+    join_queue,
     local,
     multicast_replicas,
     reload,
@@ -41,7 +43,7 @@ from ..common import assertions
 from ..common.state import MICROSECOND, attach_externs, stamp
 from . import arrays, checksums, keys, packet_externs
 from .field_lists import NUMBER, FieldLists
-from .packet_externs import DROP_PORT, WHOLE, Digests, Request
+from .packet_externs import DEFAULT_DROP_PORT, WHOLE, Digests, Request
 from .restrictions import RESTRICTIONS
 
 # The values of `instance_type`.
@@ -59,6 +61,7 @@ class V1Model(Target):
 
     def __init__(self, program: Program, runtime: Runtime) -> None:
         super().__init__(program, runtime)
+        self.drop_port = runtime.target_settings.get("drop_port", DEFAULT_DROP_PORT)
         blocks = [self.block(position) for position in range(6)]
         self.parser, self.verify, self.ingress, self.egress, self.compute, self.deparser = blocks
         self.headers, self.meta, self.standard = self.variables_for(self.parser)
@@ -146,20 +149,18 @@ class V1Model(Target):
             ),
             finish(),
         )
-        yield when(standard.egress_spec == DROP_PORT, drop("marked to drop in ingress"))
+        yield when(standard.egress_spec == self.drop_port, drop("marked to drop in ingress"))
         yield standard.instance_type.set(NORMAL), self.egress_port.set(standard.egress_spec)
         yield goto("egress")
 
     def _egress(self) -> Iterator[Steps]:
         standard = self.standard
         yield standard.egress_port.set(self.egress_port), standard.packet_length.set(self.length)
-        yield stamp(standard.enq_timestamp), stamp(standard.egress_global_timestamp)
-        yield self._backlog(standard.enq_qdepth), self._backlog(standard.deq_qdepth)
-        yield self._backlog(standard.deq_timedelta, as_time=True)
+        yield self._wait_in_queue()
         yield clear(standard.egress_spec)
         yield self._match_action(self.egress)
         yield self.clone.then(self._make_clones("egress clone"))
-        is_marked = (standard.egress_spec == DROP_PORT) | self.marked_to_drop
+        is_marked = (standard.egress_spec == self.drop_port) | self.marked_to_drop
         yield when(is_marked, drop("marked to drop in egress"))
         yield run(self.compute, self.headers, self.meta)
         yield run(self.deparser, self.headers)
@@ -221,11 +222,22 @@ class V1Model(Target):
         made = [request.is_made for request in (self.clone, self.resubmit, self.recirculate)]
         return clear(*made, self.marked_to_drop)
 
-    def _backlog(self, field: Term, *, as_time: bool = False) -> Steps:
+    def _wait_in_queue(self) -> Iterator[Steps]:
         """Egress runs before the packet waits, so it is told what lies ahead of it."""
-        port, most = self.egress_port, (1 << width_of(field)) - 1
-        measured = (
-            backlog(port, "nanoseconds") // MICROSECOND if as_time else backlog(port, "packets")
-        )
-        declare, amount = local("amount", measured)
-        return declare, field.set(choose(amount < most, amount, most))
+        standard, port = self.standard, self.egress_port
+        declare_depth, depth = local("depth", backlog(port, "packets", standard.priority))
+        declare_wait, wait = local("wait", backlog(port, "nanoseconds", standard.priority))
+        yield declare_depth, declare_wait
+        # If the program cannot tell, the packet joins its queue when it is sent, which costs less.
+        can_tell = self.usage.mentions(standard.priority) or self.recirculate.is_used
+        if can_tell or not self.usage.is_idle(self.egress):
+            yield join_queue(port, standard.priority)
+        yield stamp(standard.enq_timestamp)
+        yield standard.egress_global_timestamp.set((clock() + wait) // MICROSECOND)
+        yield _saturate(standard.enq_qdepth, depth), _saturate(standard.deq_qdepth, depth)
+        yield _saturate(standard.deq_timedelta, wait // MICROSECOND)
+
+
+def _saturate(field: Term, amount: Term) -> Steps:
+    most = (1 << width_of(field)) - 1
+    return field.set(choose(amount < most, amount, most))

@@ -126,11 +126,6 @@ def test_yaml_takes_comments_in_old_code_pages_and_pasted_spaces():
     assert lab.control.registers["memory"][1] == 7
 
 
-def test_a_queue_command_is_a_warning():
-    [warning] = Lab().load("show_tables\nset_queue_rate 10")
-    assert (warning.code, warning.span.line) == ("no-queues", 2)
-
-
 @pytest.mark.parametrize(
     ("line", "match"),
     [

@@ -19,6 +19,7 @@ from helpers.waiting import PATIENCE
 
 from p4interp.loading import ProgramOptions, RunOptions
 from p4interp.servers.p4runtime import messages, serve
+from p4interp.servers.protocols import PortStatus
 from p4interp.switch import open_switch
 
 KITCHEN = ROOT / "tests/servers/p4runtime/kitchen.p4"
@@ -52,12 +53,11 @@ def certify(folder, name):
 class Bench(ExitStack):
     """A `RunningSwitch` whose clock moves only when a test sets `now`."""
 
-    ports = (CPU_PORT,)
-
     def __init__(self, program=KITCHEN, options=None, run=None, address="0", tls=None):
         super().__init__()
         self.options, self.run = options or ProgramOptions(), run or RunOptions("compiled")
-        self.current = open_switch(program, self.options, self.run)
+        self.current = program and self.prepare(program, self.options)
+        self.links = dict.fromkeys(range(1, 5), True)
         self.now, self.drops, self.logged, self.injected = 0, Counter(), [], queue.Queue()
         self._lock = threading.RLock()
         self.server = serve(self, address, device_id=1, cpu_port=CPU_PORT, tls=tls)
@@ -65,11 +65,30 @@ class Bench(ExitStack):
 
     def exclusively(self, function):
         with self._lock:
-            self.current.pipeline.runtime.clock.now = self.now
+            if self.current:
+                self.current.pipeline.runtime.clock.now = self.now
             return function()
 
+    def prepare(self, program, options):
+        opened = open_switch(program, options, self.run)
+        opened.require_port(CPU_PORT)
+        return opened
+
     def replace(self, opened):
-        self.current = opened
+        with self._lock:
+            self.current = opened
+            self.server.program_replaced()
+
+    def ports(self):
+        return [PortStatus(n, f"veth{n}", is_up) for n, is_up in self.links.items()]
+
+    def set_link(self, port, is_up):
+        with self._lock:
+            self.links[port] = is_up
+            self.server.ports_changed()
+
+    def connect_controller(self, _port, take):
+        self.packet_in = take
 
     def inject(self, data, port):
         self.injected.put(self.send(data, port))
@@ -86,7 +105,7 @@ class Bench(ExitStack):
         def process():
             outputs = self.current.engine.process(data, port)
             for _, packet in (each for each in outputs if each[0] == CPU_PORT):
-                self.server.packet_in(packet)
+                self.packet_in(packet)
             return sorted(each for each in outputs if each[0] != CPU_PORT)
 
         return self.exclusively(process)

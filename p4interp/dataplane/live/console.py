@@ -15,11 +15,11 @@ _PATIENCE_SECONDS = 2
 
 
 class Console:
-    """Writes to standard error from a thread of its own. `prefix` tells switches apart."""
+    """Writes to a file descriptor from a thread of its own. `prefix` tells switches apart."""
 
-    def __init__(self, prefix: str = "") -> None:
-        self.uses_colour = uses_colour(sys.stderr)
-        self._prefix = prefix
+    def __init__(self, prefix: str = "", descriptor: int = 2) -> None:
+        self.uses_colour = descriptor == 2 and uses_colour(sys.stderr)
+        self._prefix, self._descriptor = prefix, descriptor
         self._waiting: SimpleQueue[str | None] = SimpleQueue()
         self._lost = 0
         self._writer = threading.Thread(target=self._write_all, daemon=True)
@@ -55,4 +55,4 @@ class Console:
             data = f"{self._prefix}{text}\n".encode(sys.stderr.encoding, "backslashreplace")
             with suppress(OSError):
                 while data:
-                    data = data[os.write(sys.stderr.fileno(), data) :]
+                    data = data[os.write(self._descriptor, data) :]

@@ -1,114 +1,135 @@
-"""Takes frames from ports through the program and out again. It is P4Runtime's `RunningSwitch`."""
+"""The path of each frame: from a port, through the program and its queues, and out again."""
 
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from functools import partial
-from typing import TypeVar
 
 from p4interp.dataplane.live.batches import Batch
 from p4interp.dataplane.live.console import Console
-from p4interp.dataplane.live.counts import Counts, PortCounts
+from p4interp.dataplane.live.counts import PortCounts
 from p4interp.dataplane.live.loop import Loop
 from p4interp.dataplane.live.ports import FRAMES_PER_TURN, Burst, Port
-from p4interp.dataplane.live.recording import Recordings
-from p4interp.dataplane.live.settings import Settings
+from p4interp.dataplane.live.recording import NOT_RECORDED, Recording, Recordings
 from p4interp.dataplane.live.tracing import Tracer
-from p4interp.dataplane.live.wires import Wire
-from p4interp.servers.p4runtime.protocols import Server
+from p4interp.dataplane.live.wires import Shape, Wire
+from p4interp.semantics.runtime.queues import Backlog
 from p4interp.support.diagnostics import Diagnostic, P4Error
 from p4interp.support.diagnostics.diagnostic import our_bug
 from p4interp.switch import OpenSwitch
 
-T = TypeVar("T")
-
 MAX_WAITING_PACKET_OUTS = 4_096
+_MAX_NAMED_PORT = 1_023  # A port may have 32 bits, and the reasons for drops must stay few.
+
+Send = Callable[[bytes], object]
 
 
 class Forwarder:
-    def __init__(
-        self,
-        opened: OpenSwitch,
-        ports: list[Port],
-        drops: Counter[str],
-        settings: Settings,
-        console: Console,
-    ) -> None:
-        self.options, self.run, self.ports = settings.options, settings.run, settings.ports
-        self.loop = Loop()
-        self.server: Server | None = None
-        self.tracer = Tracer(settings.trace, console) if settings.trace is not None else None
-        self._console = console
-        self._interfaces = ports
-        self._drops = drops  # All but those of the current program, which counts its own.
+    """But for `inject`, its methods are called only by a thread that has the loop's turn."""
+
+    def __init__(self, loop: Loop, console: Console) -> None:
+        self.current: OpenSwitch | None = None
+        self.tracer: Tracer | None = None
+        self.drops: Counter[str] = Counter()  # The current program counts its own.
+        self.port_counts: dict[int, PortCounts] = {}
+        self._loop, self._console = loop, console
+        self._batch = Batch()
         self._reported: set[str] = set()
         self._injected: deque[tuple[bytes, int]] = deque()
-        self._port_counts = {port.number: port.counts for port in ports}
-        self._senders: dict[int, Callable[[bytes], object]] = {}
-        self._queues: dict[int, Wire] = {}
-        self.recordings = Recordings(settings.pcap, settings.ports, console)
-        for port in ports:
-            self._connect(port, settings)
-        if settings.cpu_port is not None:
-            self._connect_controller(settings.cpu_port)
-        self._batch = Batch()
-        # A capture and a queue need each frame by itself.
-        is_plain = not settings.pcap and not settings.leaving
-        self._take_whole = {port.number: port for port in ports if is_plain}
-        self._adopt(opened)
+        # These are all by port.
+        self._senders: dict[int, Send] = {}
+        self._recordings: dict[int, Recording] = {}  # Of what arrives.
+        self._wires_out: dict[int, Wire] = {}
+        self._wires_in: dict[int, Wire] = {}
+        self._take_whole: dict[int, Port] = {}  # A capture and a wire need each frame by itself.
+        loop.on_wake = self._forward_injected
+        loop.timers.append(self)
 
-    def _connect(self, port: Port, settings: Settings) -> None:
-        number, send = port.number, self._recorded(port.number, port.send)
-        self._senders[number] = send
-        if shape := settings.leaving.get(number):
-            self._queues[number] = leaving = Wire(shape, send)
-            self._senders[number] = partial(self._queue, leaving, number)
-            self.loop.wires.append(leaving)
-        if shape := settings.arriving.get(number):
-            arriving = Wire(shape, lambda frame: self._forward([frame], number))
-            self.loop.wires.append(arriving)
+    def adopt(self, opened: OpenSwitch) -> None:
+        self.current = opened
+        opened.pipeline.runtime.queues.link_backlog = self._link_backlog
+        self._reported.clear()
 
-        def read() -> None:
-            for burst in port.receive(self._batch):
-                if shape:
-                    for frame in burst.frames:
-                        self._queue(arriving, number, frame)
-                elif burst.whole and self._take_whole:
-                    self._forward_whole(burst, number)
-                else:
-                    self._forward(burst.frames, number)
+    def connect(
+        self, port: Port, recordings: Recordings, leaving: Shape | None, arriving: Shape | None
+    ) -> None:
+        number = port.number
+        send = self._attach(number, port.counts, port.send, recordings)
+        if leaving:
+            wire = self._wires_out[number] = Wire(leaving, send)
+            self._senders[number] = partial(self._put_on, wire, number)
+            self._loop.timers.append(wire)
+        elif recordings is NOT_RECORDED:
+            self._take_whole[number] = port
+        if arriving:
+            wire = Wire(arriving, lambda frame: self._forward([frame], number))
+            self._wires_in[number] = wire
+            self._loop.timers.append(wire)
+        self._loop.when_readable(port.socket.fileno(), partial(self._read, port))
 
-        self.loop.when_readable(port.socket.fileno(), read)
+    def disconnect(self, port: Port) -> None:
+        """Its counts stay until its number is used again."""
+        self._loop.forget(port.socket.fileno())
+        for by_port in self._senders, self._recordings, self._take_whole:
+            by_port.pop(port.number, None)
+        for wires in self._wires_out, self._wires_in:
+            if wire := wires.pop(port.number, None):
+                self._loop.timers.remove(wire)
 
-    def _connect_controller(self, number: int) -> None:
-        counts = self._port_counts[number] = PortCounts("(controller)")
+    def connect_controller(
+        self, number: int, take: Callable[[bytes], bool], recordings: Recordings
+    ) -> None:
+        counts = PortCounts("(controller)")
 
         def send(frame: bytes) -> bool:
-            assert self.server
-            is_taken = self.server.packet_in(frame)
-            counts.packets_out += is_taken
+            is_taken = take(frame)
+            if is_taken:
+                counts.packets_out += 1
             return is_taken
 
-        self._senders[number] = self._recorded(number, send)
-        self.loop.on_wake = self._forward_injected
+        self._attach(number, counts, send, recordings)
 
-    def _recorded(self, number: int, send: Callable[[bytes], bool]) -> Callable[[bytes], object]:
-        if (recording := self.recordings.leaving.get(number)) is None:
-            return send
-
+    def _attach(
+        self, number: int, counts: PortCounts, send: Callable[[bytes], bool], recordings: Recordings
+    ) -> Send:
         def send_and_record(frame: bytes) -> None:
-            if send(frame):
-                recording.add(frame)
+            if send(frame) and recordings.leaving:
+                recordings.leaving.add(frame)
 
-        return send_and_record
+        self.port_counts[number] = counts
+        self._senders[number] = send_and_record if recordings.leaving else send
+        if recordings.arriving:
+            self._recordings[number] = recordings.arriving
+        return self._senders[number]
 
-    def _queue(self, wire: Wire, number: int, frame: bytes) -> None:
-        if not wire.accept(frame, self.loop.now()):
-            self._drops[f"port {number}: the link's queue is full"] += 1
+    def inject(self, data: bytes, port: int) -> None:
+        if len(self._injected) >= MAX_WAITING_PACKET_OUTS:
+            self.drops[f"port {port}: overload"] += 1
+        else:
+            self._injected.append((data, port))
+            self._loop.wake()
 
-    def _backlog(self, number: int) -> tuple[int, int]:
-        queue = self._queues.get(number)
-        return queue.backlog(self.loop.now()) if queue else (0, 0)
+    # Frames come in.
+
+    def _read(self, port: Port) -> None:
+        number, wire = port.number, self._wires_in.get(port.number)
+        for burst in port.receive(self._batch):
+            if wire:
+                for frame in burst.frames:
+                    self._put_on(wire, number, frame)
+            elif burst.whole and self._take_whole:
+                self._forward_whole(burst, number)
+            else:
+                self._forward(burst.frames, number)
+
+    def _forward_injected(self) -> None:
+        for _ in range(min(len(self._injected), FRAMES_PER_TURN)):
+            frame, number = self._injected.popleft()
+            self.port_counts[number].packets_in += 1
+            self._forward([frame], number)
+        if self._injected:
+            self._loop.wake()
+
+    # The program works on them.
 
     def _forward(self, frames: list[bytes], number: int) -> None:
         self._send(self._process(frames, number))
@@ -123,19 +144,50 @@ class Forwarder:
         self._send(outputs)
 
     def _process(self, frames: list[bytes], number: int) -> Iterator[tuple[int, bytes]]:
-        switch, now = self.current, self.loop.now
-        clock, recording = switch.pipeline.runtime.clock, self.recordings.arriving.get(number)
+        if recording := self._recordings.get(number):
+            for frame in frames:
+                recording.add(frame)
+        if (switch := self.current) is None:
+            self.drops["the switch has no program"] += len(frames)
+            return
+        runtime, now = switch.pipeline.runtime, self._loop.now
+        clock, queues = runtime.clock, runtime.queues
         process = partial(self.tracer.process, switch) if self.tracer else switch.engine.process
         for frame in frames:
-            if recording:
-                recording.add(frame)
             clock.now = now()
             try:
-                yield from process(frame, number)
+                if queues.are_in_use:
+                    queues.process(process, frame, number)
+                    yield from ((each.port, each.data) for each in queues.due())
+                else:
+                    yield from process(frame, number)
             except P4Error as error:
                 self._count_failure(error.diagnostics[0])
             except Exception as error:  # One packet must not end the switch.
                 self._count_failure(our_bug(error))
+
+    def _count_failure(self, diagnostic: Diagnostic) -> None:
+        """Shown in full only once. The message is left out of the reason, as it may hold values."""
+        place = f" at {diagnostic.span}" if diagnostic.span else ""
+        reason = f"stopped by {diagnostic.code}{place}"
+        self.drops[reason] += 1
+        if reason not in self._reported:
+            self._reported.add(reason)
+            self._console.report([diagnostic])
+            self._console.log("such packets are dropped and counted")
+
+    # They wait in the program's queues, for which the forwarder is the loop's timer.
+
+    @property
+    def next_due(self) -> int | None:
+        return self.current.pipeline.runtime.queues.next_departure if self.current else None
+
+    def advance(self, now: int) -> None:
+        if self.current and (runtime := self.current.pipeline.runtime).queues.are_in_use:
+            runtime.clock.now = now
+            self._send((each.port, each.data) for each in runtime.queues.due())
+
+    # They go out.
 
     def _send(self, outputs: Iterable[tuple[int, bytes]]) -> None:
         senders = self._senders
@@ -143,75 +195,13 @@ class Forwarder:
             if send := senders.get(port):
                 send(frame)
             else:
-                self._count_stray(port)
+                which = f"port {port}" if port <= _MAX_NAMED_PORT else "a port above 1023"
+                self.drops[f"sent to {which}, which has no interface"] += 1
 
-    def _count_failure(self, diagnostic: Diagnostic) -> None:
-        """Shown in full only once. The message is left out of the reason, as it may hold values."""
-        reason = f"stopped by {diagnostic.code}" + f" at {diagnostic.span}" * bool(diagnostic.span)
-        self._drops[reason] += 1
-        if reason not in self._reported:
-            self._reported.add(reason)
-            self._console.report([diagnostic])
-            self.log("such packets are dropped and counted")
+    def _put_on(self, wire: Wire, number: int, frame: bytes) -> None:
+        if not wire.accept(frame, self._loop.now()):
+            self.drops[f"port {number}: the link's queue is full"] += 1
 
-    def _count_stray(self, port: int) -> None:
-        """A port may have 32 bits, and the reasons must stay few."""
-        which = f"port {port}" if port < 1024 else "a port above 1023"
-        self._drops[f"sent to {which}, which has no interface"] += 1
-
-    def _forward_injected(self) -> None:
-        for _ in range(min(len(self._injected), FRAMES_PER_TURN)):
-            frame, number = self._injected.popleft()
-            self._port_counts[number].packets_in += 1
-            self._forward([frame], number)
-        if self._injected:
-            self.loop.wake()
-
-    def _adopt(self, opened: OpenSwitch) -> None:
-        self.current = opened
-        opened.pipeline.runtime.log = self.log
-        opened.pipeline.runtime.backlog = self._backlog
-        self._reported.clear()
-        self._console.report(opened.warnings)
-
-    def _program_drops(self) -> Counter[str]:
-        drops: Counter[str] = Counter()
-        for (reason, span), count in self.current.pipeline.runtime.drops.items():
-            drops[f"{reason} at {span}" if span else reason] += count
-        return drops
-
-    def do_chores(self) -> None:
-        self.recordings.flush()
-        for port in self._interfaces:
-            port.count_overflow()
-
-    def counts(self) -> Counts:
-        self.do_chores()
-        ports = {number: replace(counts) for number, counts in self._port_counts.items()}
-        return Counts(ports, self._drops.copy() + self._program_drops())
-
-    # The rest is for other threads.
-
-    def exclusively(self, function: Callable[[], T]) -> T:
-        def at_present() -> T:
-            self.current.pipeline.runtime.clock.now = self.loop.now()
-            return function()
-
-        return self.loop.in_turn(at_present)
-
-    def replace(self, opened: OpenSwitch) -> None:
-        self._drops.update(self._program_drops())
-        self._adopt(opened)
-
-    def inject(self, data: bytes, port: int) -> None:
-        if len(self._injected) >= MAX_WAITING_PACKET_OUTS:
-            self.count_drop(f"port {port}: overload")
-        else:
-            self._injected.append((data, port))
-            self.loop.wake()
-
-    def count_drop(self, reason: str) -> None:
-        self._drops[reason] += 1
-
-    def log(self, text: str) -> None:
-        self._console.log(text)
+    def _link_backlog(self, number: int) -> Backlog:
+        wire = self._wires_out.get(number)
+        return wire.backlog(self._loop.now()) if wire else Backlog()

@@ -5,27 +5,35 @@ import select
 import threading
 import time
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
-from p4interp.dataplane.live.wires import Wire
 from p4interp.semantics.runtime.clock import SECOND
 
 T = TypeVar("T")
 
-_CHORES_NANOSECONDS = SECOND // 4
+_PERIOD_NANOSECONDS = SECOND // 4
 _MILLISECOND = SECOND // 1000
+
+
+class Timer(Protocol):
+    @property
+    def next_due(self) -> int | None:
+        """When it next has something to do."""
+
+    def advance(self, now: int) -> None:
+        """Does all that is due."""
 
 
 class Loop:
     def __init__(self) -> None:
-        self.wires: list[Wire] = []
+        self.timers: list[Timer] = []
         self.on_wake: Callable[[], None] = lambda: None
         self._start = time.monotonic_ns()
         self._poll = select.poll()
         self._handlers: dict[int, Callable[[], None]] = {}
         self._is_stopped = False
-        self._bell = os.eventfd(0, os.EFD_NONBLOCK | os.EFD_CLOEXEC)
-        self.when_readable(self._bell, self._answer_bell)
+        self._wakeup_fd = os.eventfd(0, os.EFD_NONBLOCK | os.EFD_CLOEXEC)
+        self.when_readable(self._wakeup_fd, self._wake_up)
         self._turn = threading.Lock()
         self._next_turn = threading.Lock()
         self._holder: int | None = None
@@ -37,12 +45,18 @@ class Loop:
     def when_readable(self, descriptor: int, handler: Callable[[], None]) -> None:
         self._handlers[descriptor] = handler
         self._poll.register(descriptor, select.POLLIN)
+        self.wake()  # A poll that is under way has the old list.
+
+    def forget(self, descriptor: int) -> None:
+        del self._handlers[descriptor]
+        self._poll.unregister(descriptor)
+        self.wake()
 
     def wake(self) -> None:
-        os.eventfd_write(self._bell, 1)
+        os.eventfd_write(self._wakeup_fd, 1)
 
-    def _answer_bell(self) -> None:
-        os.eventfd_read(self._bell)
+    def _wake_up(self) -> None:
+        os.eventfd_read(self._wakeup_fd)
         self.on_wake()
 
     def stop(self) -> None:
@@ -64,19 +78,21 @@ class Loop:
             self._holder = None
             self._turn.release()
 
-    def run(self, chores: Callable[[], None]) -> None:
-        chores_due = 0
+    def run(self, periodic_tasks: Callable[[], None]) -> None:
+        tasks_due = 0
         while not self._is_stopped:
-            due = chores_due
-            for wire in self.wires:
-                due = min(due, wire.next_arrival or due)
+            due = tasks_due
+            for timer in self.timers:
+                if (timer_due := timer.next_due) is not None:
+                    due = min(due, timer_due)
             self.in_turn(self._serve, self._poll.poll(max(due - self.now(), 0) / _MILLISECOND))
-            if self.now() >= chores_due:
-                self.in_turn(chores)
-                chores_due = self.now() + _CHORES_NANOSECONDS
+            if self.now() >= tasks_due:
+                self.in_turn(periodic_tasks)
+                tasks_due = self.now() + _PERIOD_NANOSECONDS
 
     def _serve(self, events: list[tuple[int, int]]) -> None:
         for descriptor, _ in events:
-            self._handlers[descriptor]()
-        for wire in self.wires:
-            wire.advance(self.now())
+            if handler := self._handlers.get(descriptor):  # Its port may have been removed since.
+                handler()
+        for timer in self.timers:
+            timer.advance(self.now())

@@ -54,12 +54,16 @@ class Port:
         index = _find(interface)
         self.socket = _open_socket()
         if self._ask(_GET_FLAGS, _FLAGS) & _LOOPBACK:
+            self.close()
             message = f"`{interface}` is a loopback, where the switch would read its own output"
             raise InputError.of("bad-interface", message, hint="use one end of a veth pair")
         self._attach(index)
         self.is_up = self._is_running()
         self._mtu = self._ask(_GET_MTU, _MTU)
         self._packets_per_turn = MAX_PACKETS
+
+    def close(self) -> None:
+        self.socket.close()
 
     def _attach(self, index: int) -> None:
         self.socket.bind((self.interface, _ALL_PROTOCOLS))
@@ -93,7 +97,8 @@ class Port:
                 self._attach(index)
             self._mtu = self._ask(_GET_MTU, _MTU)
         was_up, self.is_up = self.is_up, self._is_running()
-        self.counts.link_downs += was_up and not self.is_up
+        if was_up and not self.is_up:
+            self.counts.link_downs += 1
         return self.is_up != was_up
 
     def receive(self, batch: Batch) -> list[Burst]:

@@ -1,8 +1,8 @@
-"""Captures of each port: `portN.pcap` for what leaves, and `portN_in.pcap` for what arrives."""
+"""Captures of what arrives at each port, and of what leaves it."""
 
 import time
-from collections.abc import Iterable
 from pathlib import Path
+from typing import NamedTuple
 
 from p4interp.dataplane.live.console import Console
 from p4interp.dataplane.packets.folders import make_room
@@ -40,24 +40,57 @@ class Recording:
         self._records.clear()
 
 
-class Recordings:
-    def __init__(self, folder: Path | None, ports: Iterable[int], console: Console) -> None:
-        self._folder, self._console = folder, console
-        self.arriving: dict[int, Recording] = {}
-        self.leaving: dict[int, Recording] = {}
-        if folder:
-            for port in ports:
-                self.arriving[port] = Recording(folder / f"port{port}_in.pcap", console)
-                self.leaving[port] = Recording(folder / f"port{port}.pcap", console)
-        self._all = [*self.arriving.values(), *self.leaving.values()]
+class Recordings(NamedTuple):
+    """Of one port."""
+
+    arriving: Recording | None
+    leaving: Recording | None
+
+
+NOT_RECORDED = Recordings(None, None)
+
+
+class Recorder:
+    """Its files are `portN_in.pcap` and `portN.pcap`, or are named as BMv2 names them."""
+
+    def __init__(self, folder: Path | None, names_by_interface: bool, console: Console) -> None:
+        self._folder, self._names_by_interface = folder, names_by_interface
+        self._console = console
+        self._by_port: dict[int, list[Recording]] = {}
+        self._has_started = False
+
+    def open(self, port: int, interface: str | None, path: Path | None = None) -> Recordings:
+        """A controller's port has no interface. `path` takes both directions."""
+        if path:
+            paths = [path]
+        elif self._folder and not self._names_by_interface:
+            paths = [self._folder / f"port{port}_in.pcap", self._folder / f"port{port}.pcap"]
+        elif self._folder and interface:
+            paths = [self._folder / f"{interface}_{way}.pcap" for way in ("in", "out")]
+        else:
+            return NOT_RECORDED
+        recordings = [Recording(each, self._console) for each in paths]
+        if self._has_started:
+            self._start(recordings)
+        self._by_port[port] = recordings
+        return Recordings(recordings[0], recordings[-1])
+
+    def close(self, port: int) -> None:
+        for recording in self._by_port.pop(port, ()):
+            recording.flush()
 
     def start(self) -> None:
         """No file is touched before this."""
-        if self._folder:
-            self._console.report(make_room([self._folder], [each.path for each in self._all]))
-        for recording in self._all:
+        self._has_started = True
+        self._start([each for recordings in self._by_port.values() for each in recordings])
+
+    def _start(self, recordings: list[Recording]) -> None:
+        folders = [self._folder] if self._folder else []
+        self._console.report(make_room(folders, [each.path for each in recordings]))
+        for recording in recordings:
             recording.start()
 
     def flush(self) -> None:
-        for recording in self._all:
-            recording.flush()
+        for recordings in self._by_port.values():
+            for recording in recordings:
+                recording.flush()

@@ -1,95 +1,114 @@
 """Starts a live switch with all that its settings ask for, and stops it again."""
 
+import signal
 import socket
 import sys
-from collections import Counter
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
 
 from p4interp import ir
 from p4interp.dataplane.live.console import Console
-from p4interp.dataplane.live.forwarder import Forwarder
-from p4interp.dataplane.live.ports import Port
+from p4interp.dataplane.live.counts import Counts
+from p4interp.dataplane.live.platform import termination_signals
 from p4interp.dataplane.live.settings import Settings
+from p4interp.dataplane.live.switch import LiveSwitch
 from p4interp.dataplane.live.watching import Watcher
-from p4interp.servers.p4runtime import serve
-from p4interp.support.diagnostics import P4Error
+from p4interp.servers import p4runtime
+from p4interp.servers.protocols import Server, StartServer
+from p4interp.support.diagnostics import P4Error, Source
 from p4interp.support.diagnostics.diagnostic import our_bug
-from p4interp.switch import OpenSwitch, open_switch
 
 _LINK_NEWS = 1  # RTMGRP_LINK
 # After each system call the forwarder waits this long for a thread that is busy.
 _THREAD_SWITCH_SECONDS = 0.0005
 
 
+def run_until_signalled(
+    settings: Settings, program: Source | ir.Program | None = None, log_descriptor: int = 2
+) -> Counts:
+    """Runs a switch in the main thread, until Ctrl-C, SIGTERM or SIGHUP."""
+    with (
+        closing(Console(descriptor=log_descriptor)) as console,
+        running(settings, console, program) as switch,
+    ):
+        for number in signal.SIGINT, *termination_signals():
+            signal.signal(number, lambda *_: switch.loop.stop())
+        places = [f"{port}@{name}" for port, name in settings.interfaces.items()]
+        places += [server.description for server in switch.servers]
+        what = settings.program or "no program yet,"
+        console.log(f"ready: {what} with {', '.join(places) or 'no port'}; Ctrl-C stops it")
+        switch.forward_until_stopped()
+        return switch.counts()
+
+
 @contextmanager
 def running(
-    settings: Settings, console: Console, program: ir.Program | None = None
-) -> Iterator[Forwarder]:
-    """Frames are kept from here on, until the forwarder's loop runs. `program` saves reading it."""
+    settings: Settings, console: Console, program: Source | ir.Program | None = None
+) -> Iterator[LiveSwitch]:
+    """Frames are kept from here on, until the switch forwards.
+
+    `program` stands for the file that the settings name, if that has been read already.
+    """
     with ExitStack() as stack:
-        drops: Counter[str] = Counter()
-        ports = [Port(number, name, drops) for number, name in settings.interfaces.items()]
+        switch = LiveSwitch(settings, console)
+        _follow_links(switch)
+        for number, interface in settings.interfaces.items():
+            switch.add_port(number, interface)
         watcher = None
-        if settings.watch:
-            watcher = Watcher(settings.program, settings.options.include_dirs, settings.entries)
-        forwarder = Forwarder(_open(settings, program), ports, drops, settings, console)
-        stack.callback(forwarder.exclusively, forwarder.do_chores)
-        _follow_links(forwarder, ports)
+        if settings.program is not None:
+            if settings.watch:
+                watcher = Watcher(settings.program, settings.options.include_dirs, settings.entries)
+            first = program or settings.program
+            switch.replace(switch.prepare(first, settings.options, with_entries=True))
+        stack.callback(switch.exclusively, switch.bring_up_to_date)
         sys.setswitchinterval(_THREAD_SWITCH_SECONDS)
-        if settings.grpc is not None:
-            server = forwarder.server = serve(
-                forwarder, settings.grpc, settings.device_id, settings.cpu_port, settings.tls
-            )
-            stack.callback(server.stop)
-        forwarder.recordings.start()  # Last, so that a failed start replaces no capture.
+        for start in _servers(settings):
+            # No client is served before its server hears the switch's news.
+            stack.callback(switch.exclusively(partial(_start, switch, start)).stop)
+        switch.exclusively(switch.recorder.start)  # Last: a failed start replaces no capture.
         if watcher:
-            watcher.start(partial(_reload, forwarder, settings, console))
+            watcher.start(partial(_reload, switch, console))
             stack.callback(watcher.stop)
-        yield forwarder
+        yield switch
 
 
-def _open(settings: Settings, program: ir.Program | None = None) -> OpenSwitch:
-    source = program or settings.program
-    opened = open_switch(source, settings.options, settings.run, settings.entries)
-    for port in settings.ports:
-        opened.require_port(port)
-    return opened
+def _servers(settings: Settings) -> Iterator[StartServer]:
+    if (address := settings.grpc) is not None:
+        details = settings.device_id, settings.cpu_port, settings.tls
+        yield lambda switch: p4runtime.serve(switch, address, *details)
+    yield from settings.more_servers
 
 
-def _reload(forwarder: Forwarder, settings: Settings, console: Console) -> None:
+def _start(switch: LiveSwitch, start: StartServer) -> Server:
+    server = start(switch)
+    switch.servers.append(server)
+    return server
+
+
+def _reload(switch: LiveSwitch, console: Console) -> None:
+    settings = switch.settings
+    assert settings.program is not None
     try:
-        opened = _open(settings)
+        opened = switch.prepare(settings.program, settings.options, with_entries=True)
     except Exception as error:  # Not even a bug of ours may end the watch.
         console.report(error.diagnostics if isinstance(error, P4Error) else [our_bug(error)])
         console.log("not reloaded: the old program and entries stay")
         return
-    forwarder.exclusively(partial(forwarder.replace, opened))
-    if forwarder.server:
-        forwarder.server.reloaded()
-    loss = "; what controllers wrote is gone" if forwarder.server else ""
+    switch.replace(opened, keeps_queue_settings=False)
+    loss = "; what controllers wrote is gone" if switch.servers else ""
     console.log(f"reloaded {', '.join([settings.program, *settings.entries])}{loss}")
 
 
-def _follow_links(forwarder: Forwarder, ports: list[Port]) -> None:
+def _follow_links(switch: LiveSwitch) -> None:
     news = socket.socket(socket.AF_NETLINK, socket.SOCK_RAW | socket.SOCK_NONBLOCK)
     news.bind((0, _LINK_NEWS))
-
-    def announce(port: Port) -> None:
-        forwarder.log(f"port {port.number} ({port.interface}) is {'up' if port.is_up else 'down'}")
 
     def look() -> None:
         """What the news says does not matter, and so neither does news that was lost."""
         with suppress(OSError):
             while news.recv(1):
                 pass
-        for port in ports:
-            if port.check_link():
-                announce(port)
+        switch.check_links()
 
-    for port in ports:
-        port.check_link()
-        if not port.is_up:
-            announce(port)
-    forwarder.loop.when_readable(news.fileno(), look)
+    switch.loop.when_readable(news.fileno(), look)

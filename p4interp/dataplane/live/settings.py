@@ -6,12 +6,13 @@ from pathlib import Path
 
 from p4interp.dataplane.live.wires import Shape
 from p4interp.loading import ProgramOptions, RunOptions
-from p4interp.servers.p4runtime.protocols import Tls
+from p4interp.servers.p4runtime.tls import Tls
+from p4interp.servers.protocols import StartServer
 
 
 @dataclass(frozen=True)
 class Settings:
-    program: str
+    program: str | None  # Without one, the switch waits for a controller to push one.
     options: ProgramOptions
     run: RunOptions
     entries: Sequence[str]
@@ -23,9 +24,8 @@ class Settings:
     device_id: int = 0
     cpu_port: int | None = None
     tls: Tls | None = None
-    leaving: Mapping[int, Shape] = field(default_factory=dict)
+    leaving: Mapping[int, Shape] = field(default_factory=dict)  # The links' shapes, by port.
     arriving: Mapping[int, Shape] = field(default_factory=dict)
-
-    @property
-    def ports(self) -> list[int]:
-        return [*self.interfaces] if self.cpu_port is None else [*self.interfaces, self.cpu_port]
+    priority_queues: int | None = None  # For each port. Without a number, one for each priority.
+    more_servers: Sequence[StartServer] = ()  # Beside P4Runtime.
+    names_captures_by_interface: bool = False  # As BMv2 does: `s1-eth1_in.pcap`.

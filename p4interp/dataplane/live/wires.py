@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from p4interp.semantics.runtime.clock import SECOND
+from p4interp.semantics.runtime.queues import Backlog
 
 # A queue is full when it has this many frames, as in BMv2, and they would also take this long.
 QUEUE_FRAMES = 64
@@ -29,12 +30,11 @@ class Wire:
         self._held: deque[tuple[int, bytes]] = deque()  # With the time at which each arrives.
         self._held_bytes = 0
 
-    def backlog(self, now: int) -> tuple[int, int]:
-        """The frames that wait to be sent, and how long a new one would wait."""
+    def backlog(self, now: int) -> Backlog:
         departures = self._departures
         while departures and departures[0] <= now:
             departures.popleft()
-        return len(departures), departures[-1] - now if departures else 0
+        return Backlog(len(departures), departures[-1] - now) if departures else Backlog()
 
     def accept(self, frame: bytes, now: int) -> bool:
         depth, wait = self.backlog(now)
@@ -48,7 +48,7 @@ class Wire:
         return True
 
     @property
-    def next_arrival(self) -> int | None:
+    def next_due(self) -> int | None:
         return self._held[0][0] if self._held else None
 
     def advance(self, now: int) -> None:

@@ -83,9 +83,9 @@ class Network:
 
 @contextmanager
 def build(topology: Topology, plans: Mapping[str, Settings]) -> Iterator[Network]:
-    programs: dict[str, ir.Program] = {}
+    programs: dict[str | None, ir.Program] = {}
     for settings in plans.values():
-        if settings.program not in programs:
+        if settings.program and settings.program not in programs:
             programs[settings.program] = load_program(settings.program, settings.options)
     _allow_many_files()
     with closing(Sandbox()) as box:

@@ -47,6 +47,7 @@ def plan(topology: Topology, choices: Choices, common: Settings) -> dict[str, Se
             grpc=f"127.0.0.1:{FIRST_GRPC_PORT + index}" if choices.serves_grpc else None,
             device_id=index,
             cpu_port=node.cpu_port if choices.serves_grpc else None,
+            priority_queues=node.priority_queues,
         )
         for index, (name, node) in enumerate(topology.switches.items())
     }

@@ -172,7 +172,7 @@ class Prompt:
         for name, switch in self._network.switches.items():
             settings = switch.settings
             server = f", P4Runtime at {settings.grpc} as device {settings.device_id}"
-            print(f"{name:<6}{printable(settings.program)}{server if settings.grpc else ''}")
+            print(f"{name:<6}{printable(settings.program or '')}{server if settings.grpc else ''}")
 
     def _links(self) -> None:
         for ends, _ in self._network.topology.links:
@@ -190,6 +190,7 @@ class Prompt:
         self._network.offer_stand_ins()
         switches = self._network.switches.values()
         for path, options in {s.settings.program: s.settings.options for s in switches}.items():
+            assert path
             print(*write_build_products(path, options))
 
 

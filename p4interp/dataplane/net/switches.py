@@ -8,10 +8,9 @@ from typing import Literal
 
 from p4interp import ir
 from p4interp.dataplane.live.console import Console
-from p4interp.dataplane.live.forwarder import Forwarder
 from p4interp.dataplane.live.running import running
 from p4interp.dataplane.live.settings import Settings
-from p4interp.dataplane.live.tracing import Tracer
+from p4interp.dataplane.live.switch import LiveSwitch
 from p4interp.dataplane.net.sandbox import Sandbox
 from p4interp.support.diagnostics import InputError, P4Error
 
@@ -45,25 +44,25 @@ class SwitchProcess:
 def _run(name: str, settings: Settings, program: ir.Program, connection: Connection) -> None:
     with closing(Console(f"{name}: ")) as console:
         try:
-            with running(settings, console, program) as forwarder:
-                loop = forwarder.loop
+            with running(settings, console, program) as switch:
+                loop = switch.loop
                 signal.signal(signal.SIGTERM, lambda *_: loop.stop())
-                serve = partial(_serve, connection, forwarder, console)
+                serve = partial(_serve, connection, switch)
                 loop.when_readable(connection.fileno(), serve)
                 connection.send("ready")
-                loop.run(forwarder.do_chores)
+                switch.forward_until_stopped()
         except Exception as error:  # It is shown at the start, or else at the next request.
             connection.send(error)
             raise
 
 
-def _serve(connection: Connection, forwarder: Forwarder, console: Console) -> None:
+def _serve(connection: Connection, switch: LiveSwitch) -> None:
     try:
         match connection.recv():
             case "counts", _:
-                connection.send(str(forwarder.counts()))
+                connection.send(str(switch.counts()))
             case "trace", text:
-                forwarder.tracer = None if text is None else Tracer(text, console)
+                switch.trace(text)
                 connection.send("")
     except P4Error as error:
         connection.send(error)

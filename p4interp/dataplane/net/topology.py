@@ -10,6 +10,7 @@ from typing import NamedTuple
 from p4interp.control.errors import quoted
 from p4interp.control.formats.document import Node, read_json, read_yaml
 from p4interp.dataplane.live.wires import Shape
+from p4interp.semantics.runtime.queues import MAX_PRIORITIES
 from p4interp.support.diagnostics import InputError, P4Error, Span
 from p4interp.support.diagnostics.suggest import suggest
 from p4interp.support.reading import read_source
@@ -39,6 +40,7 @@ class SwitchNode(NamedTuple):
     program: str | None  # The paths are as the file has them.
     entries: list[str]
     cpu_port: int | None
+    priority_queues: int | None
     span: Span
 
 
@@ -147,7 +149,11 @@ def _switch(name: str, node: Node) -> SwitchNode:
         raise fields["cpu_port"].error(f"the `cpu_port` of `{name}` must be a number")
     cpu_port = int(texts["cpu_port"]) if "cpu_port" in texts else None
     entries = [texts[key] for key in files if key in texts]
-    return SwitchNode(name, texts.get("program"), entries, cpu_port, node.span)
+    queues = texts.get("priority_queues")
+    if queues is not None and queues not in map(str, range(1, MAX_PRIORITIES + 1)):
+        raise fields["priority_queues"].error(f"a port has from 1 to {MAX_PRIORITIES} queues")
+    priorities = None if queues is None else int(queues)
+    return SwitchNode(name, texts.get("program"), entries, cpu_port, priorities, node.span)
 
 
 def _plain_text(node: Node, what: str) -> str:

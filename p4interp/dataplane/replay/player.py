@@ -8,7 +8,13 @@ from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from p4interp.dataplane.packets.frames import MAX_FRAME_BYTES, STAMP_BYTES, Arrival, record_lengths
+from p4interp.dataplane.packets.frames import (
+    MAX_FRAME_BYTES,
+    STAMP_BYTES,
+    Arrival,
+    make_record,
+    record_lengths,
+)
 from p4interp.dataplane.packets.writing import CaptureWriter
 from p4interp.dataplane.replay.folders import OutputFolder
 from p4interp.dataplane.replay.traffic import Traffic
@@ -16,6 +22,7 @@ from p4interp.support.diagnostics import Diagnostic, P4Error
 
 if TYPE_CHECKING:
     from p4interp.explain.trace import Trace
+    from p4interp.semantics.runtime.queues import Departure
     from p4interp.switch import OpenSwitch
 
 _PACKETS_PER_WRITE = 1_000
@@ -30,6 +37,7 @@ class Player:
         traced: Collection[int] = (),
     ) -> None:
         self._switch = switch
+        self._queues = switch.pipeline.runtime.queues
         self._traffic = traffic
         self._folder = folder
         self._untraced = set(traced)
@@ -41,28 +49,41 @@ class Player:
     def play(self, on_progress: Callable[[int], None]) -> None:
         """Whatever stops the switch, what has left it is written."""
         arrivals, before = iter(self._traffic), -1
+        send = self._send_through_queues if self._queues.are_in_use else self._send
         while self.packets_in > before:
             before = self.packets_in
             try:
-                self._send(islice(arrivals, _PACKETS_PER_WRITE))
+                send(islice(arrivals, _PACKETS_PER_WRITE))
+            except P4Error as error:
+                raise type(error)(*map(self._with_number, error.diagnostics)) from None
             finally:
                 self._flush()
             on_progress(self.packets_in)
+        self._record(self._queues.drain())
+        self._flush()
 
     def _send(self, arrivals: Iterator[Arrival]) -> None:
         clock, records = self._switch.pipeline.runtime.clock, self._records
         process = self._process_or_trace if self._untraced else self._switch.engine.process
         numbered = enumerate(arrivals, self.packets_in + 1)
         for self.packets_in, (clock.now, header, frame, port) in numbered:
-            try:
-                for out_port, output in process(frame, port):
-                    if len(output) == len(frame):
-                        records[out_port].append(header + output)
-                    else:
-                        resized = header[:STAMP_BYTES] + record_lengths(len(output))
-                        records[out_port].append(resized + output[:MAX_FRAME_BYTES])
-            except P4Error as error:
-                raise type(error)(*map(self._with_number, error.diagnostics)) from None
+            for out_port, output in process(frame, port):
+                if len(output) == len(frame):
+                    records[out_port].append(header + output)
+                else:
+                    resized = header[:STAMP_BYTES] + record_lengths(len(output))
+                    records[out_port].append(resized + output[:MAX_FRAME_BYTES])
+
+    def _send_through_queues(self, arrivals: Iterator[Arrival]) -> None:
+        clock = self._switch.pipeline.runtime.clock
+        for clock.now, _, frame, port in arrivals:
+            self.packets_in += 1
+            self._queues.process(self._process_or_trace, frame, port)
+            self._record(self._queues.due())
+
+    def _record(self, departures: list[Departure]) -> None:
+        for time, port, data, _ in departures:
+            self._records[port].append(make_record(time, self._traffic.tick_ns, data))
 
     def _process_or_trace(self, frame: bytes, port: int) -> list[tuple[int, bytes]]:
         number = self._traffic.number(self.packets_in)

@@ -5,13 +5,14 @@ from typing import Any, Literal
 from p4interp import ir
 from p4interp.ir import intrinsics
 from p4interp.semantics.architecture.externs import Extern, Site
-from p4interp.semantics.architecture.steps import Steps, evaluate, when
+from p4interp.semantics.architecture.steps import Steps, drop, evaluate, local, when
 from p4interp.semantics.architecture.target import Target
-from p4interp.semantics.architecture.terms import Term, concatenate, perform
+from p4interp.semantics.architecture.terms import Term, concatenate, constant, perform
 from p4interp.semantics.runtime.digest import Digest
 from p4interp.semantics.runtime.replication import CloneSession, Replica
 
 _NUMBER = ir.BitsType(64)
+_LOWEST_PRIORITY = constant(0, ir.BitsType(1))
 
 
 def clock() -> Term:
@@ -19,9 +20,23 @@ def clock() -> Term:
     return perform(intrinsics.ReadClock(), result=_NUMBER)
 
 
-def backlog(port: Term, measure: Literal["packets", "nanoseconds"]) -> Term:
+def backlog(
+    port: Term, measure: Literal["packets", "nanoseconds"], priority: Term = _LOWEST_PRIORITY
+) -> Term:
     """What lies ahead of a packet that joins the port's queue now, in 64 bits."""
-    return perform(intrinsics.ReadBacklog(measure), port, result=_NUMBER)
+    return perform(intrinsics.ReadBacklog(measure), port, priority, result=_NUMBER)
+
+
+def join_queue(port: Term, priority: Term = _LOWEST_PRIORITY) -> Steps:
+    """Drops the packet if its queue has no room. What it later sends to `port` waits its turn."""
+    joining = perform(intrinsics.JoinQueue(), port, priority, result=ir.BitsType(2))
+    declare, outcome = local("queue", joining)
+    refuse = when(
+        outcome == intrinsics.QUEUE_FULL,
+        drop("the port's queue is full"),
+        otherwise=drop("the port has no queue of that priority"),
+    )
+    return declare, when(outcome != intrinsics.JOINED, refuse)
 
 
 def random_between(low: Term, high: Term) -> Term:

@@ -50,6 +50,10 @@ class Usage:
         """By `setInvalid`."""
         return header.type in self._invalidated
 
+    def is_idle(self, control: ir.Routine) -> bool:
+        """Whether it has no statement at all."""
+        return all(isinstance(node, ir.Block) for node in walk.nodes(control.body))
+
     def emitted_by(self, block: ir.Routine) -> list[Term]:
         """The arguments of the block's own calls of `emit`, as they were written."""
         return [Term(node.value) for node in walk.nodes(block) if isinstance(node, ir.Emit)]

@@ -38,7 +38,9 @@ def meaning(operation: intrinsics.Operation, runtime: Runtime) -> Callable[..., 
         case intrinsics.ReadClock():
             return lambda: ir.unsigned(runtime.clock.now, 64)
         case intrinsics.ReadBacklog(measure):
-            return lambda port: runtime.backlog(port)[0 if measure == "packets" else 1]
+            return lambda port, priority: getattr(runtime.queues.backlog(port, priority), measure)
+        case intrinsics.JoinQueue():
+            return runtime.queues.join
         case intrinsics.DrawRandom():
             return lambda greatest: runtime.random.randint(0, greatest)
         case intrinsics.ListReplicas():

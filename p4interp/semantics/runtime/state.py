@@ -1,7 +1,7 @@
 """All that a switch remembers between packets."""
 
 import collections
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from random import Random
 from typing import Any, TypeVar, assert_never
 
@@ -15,6 +15,7 @@ from p4interp.semantics.runtime.digest import Digest, DigestMessage, DigestQueue
 from p4interp.semantics.runtime.hashes import hash_function
 from p4interp.semantics.runtime.meter import DirectMeter, Meter
 from p4interp.semantics.runtime.profile import ActionProfile
+from p4interp.semantics.runtime.queues import Queues
 from p4interp.semantics.runtime.register import Register
 from p4interp.semantics.runtime.replication import CloneSession, Replica
 from p4interp.semantics.runtime.table import Table
@@ -27,14 +28,13 @@ _Resource = TypeVar("_Resource", bound=Resource)
 MAX_KEPT_LOG_MESSAGES = 1_000
 
 
-def no_backlog(_port: int) -> tuple[int, int]:
-    return 0, 0
-
-
 class Runtime:
     """Its containers are changed in place, so an engine may hold on to them."""
 
-    def __init__(self, program: ir.Program, seed: int = 0) -> None:
+    def __init__(
+        self, program: ir.Program, seed: int = 0, target_settings: Mapping[str, int] | None = None
+    ) -> None:
+        self.target_settings = target_settings or {}  # Fixed at the start, and read by the target.
         self.clock = Clock()
         self.random = Random(seed)
         declarations = walk.declarations(program)
@@ -51,8 +51,7 @@ class Runtime:
         self.digest_queue = DigestQueue()
         self.log_messages: collections.deque[str] = collections.deque(maxlen=MAX_KEPT_LOG_MESSAGES)
         self.log: Callable[[str], None] = self.log_messages.append  # A front end may replace it.
-        # The packets that wait at a port, and for how many nanoseconds. Only a live link has any.
-        self.backlog: Callable[[int], tuple[int, int]] = no_backlog
+        self.queues = Queues(self.clock, lambda reason: self.drops.update([(reason, None)]))
 
         # By control-plane name. The target fills them through `add`.
         self.counters: dict[str, Counter | DirectCounter] = {}

@@ -1,11 +1,12 @@
-"""P4Info, and a P4Runtime server in front of the control plane. See docs/p4runtime.md."""
+"""A P4Runtime server in front of the control plane. See docs/p4runtime.md."""
 
 import os
 
-from p4interp.servers.p4runtime.protocols import RunningSwitch, Server, Tls
+from p4interp.servers.p4runtime.tls import Tls
+from p4interp.servers.protocols import RunningSwitch, Server
 from p4interp.support.diagnostics import InputError
 
-__all__ = ["RunningSwitch", "Server", "Tls", "serve"]
+__all__ = ["Tls", "serve"]
 
 
 def serve(

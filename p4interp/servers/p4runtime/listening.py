@@ -10,7 +10,7 @@ from pathlib import Path
 
 import grpc
 
-from p4interp.servers.p4runtime.protocols import Tls
+from p4interp.servers.p4runtime.tls import Tls
 from p4interp.support.diagnostics import InputError, P4Error
 
 _LOOPBACK = "127.0.0.1"

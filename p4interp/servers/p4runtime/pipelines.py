@@ -15,11 +15,11 @@ from p4interp.servers.p4runtime import messages
 from p4interp.servers.p4runtime.agreement import require_agreement
 from p4interp.servers.p4runtime.device import Device
 from p4interp.servers.p4runtime.messages import Message, SetConfigRequest
-from p4interp.servers.p4runtime.protocols import RunningSwitch
 from p4interp.servers.p4runtime.status import Code, Refusal, invalid
+from p4interp.servers.protocols import RunningSwitch
 from p4interp.support.diagnostics import P4Error
 from p4interp.support.reading import decode_source
-from p4interp.switch import OpenSwitch, open_switch
+from p4interp.switch import OpenSwitch
 
 _JSON = re.compile(rb"(\xef\xbb\xbf)?\s*\{")
 _WRAPPER_TAGS = (b"\x08", b"\x12", b"\x1a")  # No text starts with one.
@@ -32,30 +32,25 @@ class _Candidate(NamedTuple):
 
 
 class Pipelines:
-    """Its callers take turns, but may look at `running` and `is_behind` at any time."""
+    """Its callers take turns, but may look at `running` at any time."""
 
     def __init__(
         self, switch: RunningSwitch, bind: Callable[[OpenSwitch, Message], Device]
     ) -> None:
         self._switch, self._bind = switch, bind
-        self._followed: OpenSwitch | None = None
         self._saved: _Candidate | None = None
-        self.running: Device | None = None  # None if P4Info cannot describe the program.
+        self.running: Device | None = None  # None with no program that P4Info can describe.
         self.follow()
-
-    @property
-    def is_behind(self) -> bool:
-        return self._switch.current is not self._followed
 
     def follow(self) -> None:
         """Catches up with a program that was loaded by other means than P4Runtime."""
         opened, earlier = self._switch.current, self.running
-        if opened is self._followed:
+        if opened is None or (earlier and earlier.opened is opened):
             return
         try:
             own = _p4info(opened)
         except P4Error as error:
-            self.running, self._followed = None, opened
+            self.running = None
             self._switch.log(f"P4Runtime cannot serve this program: {error}")
             return
         if earlier and _still_fits(earlier.config, own):
@@ -63,18 +58,16 @@ class Pipelines:
             device.digests.configs.update(earlier.digests.configs)
         else:
             device = self._bind(opened, messages.ForwardingPipelineConfig(p4info=own))
-        self.running, self._followed = device, opened
+        self.running = device
 
     def addressed(self) -> Device:
         """What reads and writes refer to."""
-        self.follow()
         device = self._saved.device if self._saved else self.running
         if device is None:
             raise Refusal(Code.FAILED_PRECONDITION, "no pipeline has been configured")
         return device
 
     def configure(self, request: Message) -> None:
-        self.follow()
         action, has_config = request.action, request.HasField("config")
         if action not in SetConfigRequest.Action.values() or not action:
             raise invalid("the request has no valid action")
@@ -99,12 +92,12 @@ class Pipelines:
         switch, source = self._switch, _source(config)
         options = replace(switch.options, confined=True)
         try:
-            program = (
-                decode_source("pushed.p4", source) if source else switch.current.pipeline.program
-            )
-            opened = open_switch(program, options, switch.run)
-            for port in switch.ports:
-                opened.require_port(port)
+            if source:
+                opened = switch.prepare(decode_source("pushed.p4", source), options)
+            elif current := switch.current:
+                opened = switch.prepare(current.pipeline.program, options)
+            else:
+                raise invalid("the switch has no program yet, so push the text of one")
             own = _p4info(opened)
         except P4Error as error:
             raise invalid(str(error)) from None
@@ -121,8 +114,8 @@ class Pipelines:
         device, note = candidate
 
         def swap() -> None:
+            self.running, self._saved = device, None
             self._switch.replace(device.opened)
-            self._followed, self.running, self._saved = device.opened, device, None
 
         self._switch.exclusively(swap)
         self._switch.log(f"{note}: it starts afresh")

@@ -13,9 +13,10 @@ from p4interp.servers.p4runtime import messages
 from p4interp.servers.p4runtime.controllers import Controller
 from p4interp.servers.p4runtime.listening import listen
 from p4interp.servers.p4runtime.messages import Message
-from p4interp.servers.p4runtime.protocols import RunningSwitch, Tls
 from p4interp.servers.p4runtime.service import Service
 from p4interp.servers.p4runtime.status import BatchRefusal, Code, Refusal, invalid
+from p4interp.servers.p4runtime.tls import Tls
+from p4interp.servers.protocols import RunningSwitch
 
 MAX_STREAMS = 32
 MAX_CALLS = 64  # At one time, counting the streams.
@@ -51,15 +52,18 @@ class GrpcServer:
             self._workers, [self._handlers()], options=_OPTIONS, maximum_concurrent_rpcs=MAX_CALLS
         )
         self.address = listen(self._server, address, tls, switch.log)
+        self.description = f"P4Runtime at {self.address}"
+        if cpu_port is not None:
+            switch.connect_controller(cpu_port, self._service.packet_in)
         self._server.start()
         self._timer = threading.Thread(target=self._keep_time, name="p4runtime-timer", daemon=True)
         self._timer.start()
 
-    def packet_in(self, data: bytes) -> bool:
-        return self._service.packet_in(data)
+    def program_replaced(self) -> None:
+        self._service.follow_switch()
 
-    def reloaded(self) -> None:
-        self._service.running()
+    def ports_changed(self) -> None:
+        pass
 
     def stop(self) -> None:
         self._stopping.set()

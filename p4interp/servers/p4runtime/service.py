@@ -12,8 +12,8 @@ from p4interp.servers.p4runtime.controllers import Arbitration, Controller
 from p4interp.servers.p4runtime.device import Device
 from p4interp.servers.p4runtime.messages import GetConfigRequest, Message, WriteRequest
 from p4interp.servers.p4runtime.pipelines import Pipelines
-from p4interp.servers.p4runtime.protocols import RunningSwitch
 from p4interp.servers.p4runtime.status import BatchRefusal, Code, Refusal, invalid, number
+from p4interp.servers.protocols import RunningSwitch
 
 T = TypeVar("T")
 
@@ -51,7 +51,7 @@ class Service:
         self._arbitration.require_device(request)
         if request.response_type not in _LEFT_OUT:
             raise invalid("the response type is unknown")
-        if (device := self.running()) is None:
+        if (device := self._pipelines.running) is None:
             return messages.GetConfigResponse()
         config = deepcopy(device.config)
         for field in _LEFT_OUT[request.response_type]:
@@ -142,7 +142,7 @@ class Service:
             raise Refusal(Code.UNIMPLEMENTED, "the architecture has no messages of its own")
         if controller not in self._arbitration.primaries:
             raise Refusal(Code.PERMISSION_DENIED, "only the primary controller may send this")
-        if (device := self.running()) is None:
+        if (device := self._pipelines.running) is None:
             raise Refusal(Code.FAILED_PRECONDITION, "no pipeline has been configured")
         if kind == "digest_ack":
             self._switch.exclusively(partial(device.digests.acknowledge, request.digest_ack))
@@ -153,8 +153,8 @@ class Service:
 
     def packet_in(self, data: bytes) -> bool:
         device = self._pipelines.running
-        if device is None or device.opened is not self._switch.current:
-            self._switch.count_drop("packet-in during a reload")
+        if device is None:
+            self._switch.count_drop("packet-in from a program that P4Info cannot describe")
         elif (response := device.inbound.packet_in(data)) is None:
             self._switch.count_drop("packet-in shorter than its header")
         else:
@@ -162,25 +162,26 @@ class Service:
         return False
 
     def send_digests(self) -> None:
-        if (device := self.running()) and device.digests.are_waiting:
+        if (device := self._pipelines.running) and device.digests.are_waiting:
             self._switch.exclusively(device.digests.send_due)
 
     def report_idle_entries(self) -> None:
-        if (device := self.running()) and device.timed_tables and self._arbitration.primaries:
+        if (
+            (device := self._pipelines.running)
+            and device.timed_tables
+            and self._arbitration.primaries
+        ):
             for response in self._on(device, lambda: list(idle.notifications(device.timed_tables))):
                 self._notify("idle notification", response)
 
-    def running(self) -> Device | None:
-        """It first catches up with a reload."""
-        if self._pipelines.is_behind:
-            with self._turn:
-                self._pipelines.follow()
-        return self._pipelines.running
+    def follow_switch(self) -> None:
+        self._pipelines.follow()
 
     def _on(self, device: Device, function: Callable[[], T]) -> T:
         def at_present() -> T:
             # A pipeline that is saved but not yet committed has nobody to wind its clock.
-            device.opened.control.runtime.clock.now = self._switch.current.control.runtime.clock.now
+            if current := self._switch.current:
+                device.opened.control.runtime.clock.now = current.control.runtime.clock.now
             return function()
 
         return self._switch.exclusively(at_present)

@@ -236,3 +236,12 @@ def test_tls_through_the_flags(tmp_path):
             with closing(Client(address, None, credentials=credentials)) as stranger:
                 assert failure(stranger.p4info) == "UNAVAILABLE"
         assert switch.stop() == 0
+
+
+def test_a_switch_without_a_program_waits_for_one(bench):
+    bench.start(program="--no-p4")
+    client, (one, two) = bench.client(), bench.taps()
+    assert failure(client.read, "table_entry {}") == "FAILED_PRECONDITION"
+    client.push(p4_device_config=v1model(CROSS).encode())
+    one.send(frame())
+    assert two.receive() == frame()

@@ -9,7 +9,7 @@ def test_frames_queue_for_the_bandwidth_and_then_travel():
     assert all(wire.accept(bytes([n]) * 1000, 0) for n in range(3))
     assert wire.backlog(MILLISECOND) == (2, 2 * MILLISECOND)
     wire.advance(7 * MILLISECOND)
-    assert ([frame[0] for frame in delivered], wire.next_arrival) == ([0, 1], 8 * MILLISECOND)
+    assert ([frame[0] for frame in delivered], wire.next_due) == ([0, 1], 8 * MILLISECOND)
 
 
 def test_what_a_wire_holds_is_bounded():

@@ -8,7 +8,6 @@ from helpers.controllers import KITCHEN, Bench, failure, packet, plain
 from p4interp.loading import ProgramOptions
 from p4interp.servers.p4runtime import messages
 from p4interp.support.reading import text_source
-from p4interp.switch import open_switch
 
 TO_4 = v1model("std.egress_spec = 4;").encode()
 WRAPPED_JSON = b"\x08\x01\x1a\x02{}"  # A `P4DeviceConfig`, as the tutorials send it.
@@ -112,8 +111,7 @@ def test_reconciling_keeps_the_state_of_the_same_program(bench, client):
 
 
 def reload(bench, text):
-    bench.current = open_switch(text_source("edited.p4", text), bench.options, bench.run)
-    bench.server.reloaded()
+    bench.replace(bench.prepare(text_source("edited.p4", text), bench.options))
 
 
 def test_a_reload_keeps_the_configuration_while_it_fits(bench, client):

@@ -96,7 +96,7 @@ def test_a_bad_packet_out_is_dropped_and_reported(bench, client, metadata):
 
 def test_packets_that_no_controller_takes_are_counted(bench):
     bench.send(packet(10))
-    bench.server.packet_in(b"\x01")
+    bench.packet_in(b"\x01")
     assert bench.drops == {
         "packet-in with no controller": 1,
         "packet-in shorter than its header": 1,

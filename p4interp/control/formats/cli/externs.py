@@ -7,7 +7,6 @@ from p4interp.control.formats.cli.session import Session, Words, command
 from p4interp.control.tables import show_entry
 from p4interp.control.values import read_bits, read_bounded, read_integer
 from p4interp.ir.hashes import Crc
-from p4interp.support.diagnostics import Diagnostic
 
 _MICROSECONDS = 10**6  # In a second. The commands give a rate for each microsecond.
 _CRC_USAGE = "CRC POLYNOMIAL INITIAL FINAL_XOR REFLECT_DATA REFLECT_REMAINDER"
@@ -147,7 +146,11 @@ def show_tables(*_: object) -> None:
     """These print on BMv2, and change nothing."""
 
 
-@command("NUMBER [PORT] [PRIORITY]", "set_queue_rate")
-def set_queue_depth(session: Session, *_: str) -> None:
-    message = "this command has no effect: the switch has no queues of its own to configure"
-    session.warnings.append(Diagnostic("no-queues", message, session.span, severity="warning"))
+@command("RATE [PORT] [PRIORITY]")
+def set_queue_rate(session: Session, *words: str) -> None:
+    session.control.queues.set_rate(*words)
+
+
+@command("DEPTH [PORT] [PRIORITY]")
+def set_queue_depth(session: Session, *words: str) -> None:
+    session.control.queues.set_depth(*words)

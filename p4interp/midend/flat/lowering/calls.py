@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from p4interp import ir
-from p4interp.ir import target_nodes
+from p4interp.ir import intrinsics, target_nodes
 from p4interp.ir.walk import has_effects
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat.expressions import Expr, Value, Var
@@ -152,6 +152,9 @@ def _read_only(
 
 
 def perform(call: target_nodes.Perform, context: Context) -> Value:
+    if context.for_checking and isinstance(call.operation, intrinsics.JoinQueue):
+        # A checker judges the program, and a full queue is none of its doing.
+        return values.constant(intrinsics.JOINED, call.type, context)
     result = None
     if call.type is not ir.VOID:
         result = values.without_shadows(context.fresh("result", call.type), context)
