@@ -8,8 +8,10 @@ from helpers.stf_cases import ENGINES, run_stf
 
 HERE = Path(__file__).parent
 CORPUS = corpus_path("corpus/p4c")
-SUITES = {"p4_16_samples": 266, "p4_14_converted": 46}
-TESTS = [stf for suite in SUITES for stf in sorted((CORPUS / suite).rglob("*.stf"))]
+SUITES = {"p4_16_samples": 266, "p4_14_converted": 46, "p4_14_samples": 46}
+FILES = [stf for suite in SUITES for stf in sorted((CORPUS / suite).rglob("*.stf"))]
+# p4c gives the `empty.stf` of a P4_14 folder to each program that has no test of its own.
+TESTS = [stf for stf in FILES if stf.name != "empty.stf" or stf.with_suffix(".p4").exists()]
 ROWS = [line.split("\t") for line in (HERE / "stf-differences.tsv").read_text().splitlines()[1:]]
 DIFFERENCES = {test: set(codes.split()) for test, codes, _ in ROWS}
 

@@ -13,12 +13,14 @@ from p4interp.support.diagnostics import P4Error, Source
 from p4interp.support.reading import read_source
 
 if TYPE_CHECKING:
+    from p4interp.frontend import p4_14
     from p4interp.frontend.elaboration import Index
     from p4interp.frontend.syntax import ast
     from p4interp.semantics.architecture.pipeline import Engine, Pipeline
     from p4interp.semantics.runtime.havoc import Policy
 
 EngineName = Literal["reference", "compiled"]
+Standard = Literal["p4-14", "p4-16"]
 
 _CORE_INCLUDES = Path(__file__).parent / "frontend" / "include"
 
@@ -30,6 +32,7 @@ class ProgramOptions:
     target: str | None = None  # A name or a Python file.
     extensions: Sequence[str] = ()
     confined: bool = False  # Include nothing from outside `include_dirs` and our own files.
+    std: Standard | None = None  # The language. Without it, the text decides.
 
 
 @dataclass(frozen=True)
@@ -43,19 +46,43 @@ class RunOptions:
     target_settings: Mapping[str, int] = field(default_factory=dict)  # Such as `drop_port`.
 
 
-def parse_program(program: str | Path | Source, options: ProgramOptions) -> ast.Program:
+def read_program(
+    program: str | Path | Source, options: ProgramOptions
+) -> ast.Program | p4_14.Program:
+    """The tree of a program, in its own language."""
     from p4interp.frontend.syntax import ParseOptions, parse
 
-    return parse(
-        program if isinstance(program, Source) else read_source(program),
-        ParseOptions(
-            include_dirs=tuple(map(Path, options.include_dirs)),
-            library_dirs=(_CORE_INCLUDES, *registry.include_dirs(options.target)),
-            defines=options.defines,
-            extensions=frozenset(options.extensions),
-            confined=options.confined,
-        ),
+    source = program if isinstance(program, Source) else read_source(program)
+    parse_options = ParseOptions(
+        include_dirs=tuple(map(Path, options.include_dirs)),
+        library_dirs=(_CORE_INCLUDES, *registry.include_dirs(options.target)),
+        defines=options.defines,
+        extensions=frozenset(options.extensions),
+        confined=options.confined,
     )
+    failure = None
+    if options.std != "p4-14":
+        try:
+            return parse(source, parse_options)
+        except P4Error as error:
+            if options.std or error.diagnostics[0].code in ("limit-exceeded", "unknown-extension"):
+                raise
+            failure = error
+    from p4interp.frontend import p4_14
+
+    if failure is None:
+        return p4_14.parse(source, parse_options)
+    if older := p4_14.parse_if_recognised(source, parse_options):
+        return older
+    raise failure
+
+
+def parse_program(program: str | Path | Source, options: ProgramOptions) -> ast.Program:
+    """The tree of a program, or of its translation if it is in P4_14."""
+    from p4interp.frontend.syntax import ast
+
+    tree = read_program(program, options)
+    return tree if isinstance(tree, ast.Program) else tree.translate()
 
 
 def load_program(program: str | Path | Source, options: ProgramOptions) -> ir.Program:

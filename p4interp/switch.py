@@ -15,6 +15,7 @@ from p4interp.loading import (
     EngineName,
     ProgramOptions,
     RunOptions,
+    Standard,
     link,
     load_program,
     start_engine,
@@ -93,14 +94,17 @@ class Switch:
         plugins: str | Path | Sequence[str | Path] = (),
         safep4: bool = False,
         pi4: bool = False,
+        std: Standard | None = None,
     ) -> Switch:
         """Reads a P4 file and entries files. The keywords are the command line's options."""
         _require_choice("engine", engine, get_args(EngineName))
         _require_choice("havoc", havoc, POLICIES)
+        if std is not None:
+            _require_choice("std", std, get_args(Standard))
         macros = {name: str(value) for name, value in (defines or {}).items()}
         names = [extensions] if isinstance(extensions, str) else extensions
         options = ProgramOptions(
-            _paths(include_dirs), macros, str(target) if target else None, names
+            _paths(include_dirs), macros, str(target) if target else None, names, std=std
         )
         run = RunOptions(engine, havoc, seed, _paths(plugins), safep4, pi4)
         return cls(open_switch(program, options, run, _paths(entries or ())))

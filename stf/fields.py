@@ -128,4 +128,4 @@ def _header_fields(name: str, type_: ir.Type) -> Iterator[tuple[str, ir.Type]]:
         yield from ((each.name, each.type) for each in wire_fields(name, type_, ir.zero(type_), 0))
         return
     for step, part in zip(ir.component_steps(type_), ir.component_types(type_), strict=True):
-        yield from _header_fields(name + step, part)
+        yield from _header_fields(ir.part_name(name, step), part)

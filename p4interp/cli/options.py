@@ -6,7 +6,7 @@ from typing import Any, get_args
 
 import click
 
-from p4interp.loading import EngineName, ProgramOptions, RunOptions
+from p4interp.loading import EngineName, ProgramOptions, RunOptions, Standard
 from p4interp.semantics.runtime.havoc import POLICIES
 
 Command = Callable[..., Any]
@@ -28,11 +28,13 @@ def program_options(command: Command) -> Command:
         defines: tuple[str, ...],
         target: str | None,
         extensions: tuple[str, ...],
+        std: Standard | None,
         **others: Any,
     ) -> Any:
         parts = [text.partition("=") for text in defines]
         macros = {name: value if equals else "1" for name, equals, value in parts}
-        return command(options=ProgramOptions(include_dirs, macros, target, extensions), **others)
+        options = ProgramOptions(include_dirs, macros, target, extensions, std=std)
+        return command(options=options, **others)
 
     return _with(
         [
@@ -51,6 +53,11 @@ def program_options(command: Command) -> Command:
                 type=click.Choice(["unions"]),
                 multiple=True,
                 help="Allow a language extension.",
+            ),
+            click.option(
+                "--std",
+                type=click.Choice(get_args(Standard)),
+                help="Name the language. Without this, the text decides.",
             ),
         ],
         gather,

@@ -69,7 +69,7 @@ from p4interp.ir.key_matches import (
     matches,
     wildcard,
 )
-from p4interp.ir.naming import describe, external_name
+from p4interp.ir.naming import P4_14_STRUCTS, describe, external_name, part_name
 from p4interp.ir.nodes import Expression, Statement, TargetStatement
 from p4interp.ir.operators import (
     BinaryOperator,
@@ -154,6 +154,7 @@ __all__ = [
     "BOOL",
     "INTEGER",
     "MATCH_KIND",
+    "P4_14_STRUCTS",
     "STANDARD_PROPERTIES",
     "STRING",
     "VOID",
@@ -294,6 +295,7 @@ __all__ = [
     "lookup_kind",
     "matches",
     "parameter_names",
+    "part_name",
     "representation",
     "saturate",
     "uninitialised",

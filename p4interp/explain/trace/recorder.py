@@ -90,6 +90,8 @@ class _Recorder(Observer):
 
     def statement(self, frame: Frame, statement: ir.Statement) -> None:
         self._finish_declaration(frame)
+        if isinstance(statement, ir.Emit) and statement.span.source.is_synthesised:
+            self._statement = statement  # P4_14 has no line that emits a header.
         if not _is_program(statement.span):
             return
         self._statement = statement
@@ -111,7 +113,10 @@ class _Recorder(Observer):
         depth = self._depths[-1]
         if self._applying == (routine, span):
             self._applying, depth = None, depth + 1
-        if not (_is_program(span) or _is_program(routine.span)):
+        is_no_action = (
+            isinstance(routine, ir.Action) and span.source.is_p4_14
+        )  # If it is core.p4's.
+        if not _is_program(routine.span) and (is_no_action or not _is_program(span)):
             self._depths.append(depth)
             return
         self._depths.append(depth + 1)
@@ -159,6 +164,8 @@ class _Recorder(Observer):
     def branched(self, frame: Frame, statement: ir.Statement, value: int) -> None:
         if not _is_program(statement.span):
             return
+        if statement.span.source.is_p4_14 and _is_apply(statement):
+            return  # The table's own steps say which block of `apply` runs.
         match statement:
             case ir.If(subject) | ir.Switch(subject):
                 span, text = subject.span, values.condition_text(statement.span, subject.span)
@@ -182,7 +189,8 @@ class _Recorder(Observer):
     def state(self, frame: Frame, state: ir.State) -> None:
         self._finish_declaration(frame)
         node, depth = state_node(frame.calls[-1][0], state.name), self._depths[-1]
-        self._add("state", state.span, name=state.name, node=node)
+        if not state.span.source.is_synthesised:
+            self._add("state", state.span, name=state.name, node=node)
         self._depths[-1] = depth + 1
 
     def selected(
@@ -196,7 +204,8 @@ class _Recorder(Observer):
         }
         following = case.state if case else None
         node = state_node(frame.calls[-1][0], following or "reject")
-        self._add("select", (case or transition).span, key=shown, next=following, node=node)
+        if shown or not transition.span.source.is_synthesised:
+            self._add("select", (case or transition).span, key=shown, next=following, node=node)
         self._depths[-1] -= 1
 
     def extracted(self, frame: Frame, name: str, type_: ir.Type, value: ir.Value, at: int) -> None:
@@ -260,6 +269,12 @@ def _is_program(span: Span) -> bool:
     return not span.source.is_library
 
 
+def _is_apply(branch: ir.Statement) -> bool:
+    if isinstance(branch, ir.If):
+        return any(isinstance(node, ir.ApplyTable) for node in walk.nodes(branch.condition))
+    return isinstance(branch, ir.SwitchAction)
+
+
 def _argument_names(statement: ir.Statement, call: Span) -> dict[int, str]:
     """They tell an address from a number where an extern's `value` does not."""
     for node in walk.nodes(statement):
@@ -281,5 +296,7 @@ def _inputs(
 
 def _callee(routine: ir.Routine, call: Span) -> str:
     """With the extern instance, which only the call's text names."""
+    if call.source.is_p4_14:  # A primitive, or the `update` or `verify` of a calculated field.
+        return values.source_text(call.spelling).partition("(")[0].rstrip("; ").removesuffix(" if")
     written = values.source_text(call).partition("(")[0].partition("<")[0].strip()
     return written if written.endswith(routine.name) else routine.name

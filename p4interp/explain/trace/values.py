@@ -56,7 +56,7 @@ def _scalar(name: str, type_: ir.Type, value: int) -> str:
 
 
 def parts(name: str, type_: ir.Type, value: ir.Value) -> Iterator[tuple[str, ir.Type, ir.Value]]:
-    names = [name + step for step in ir.component_steps(type_)]
+    names = [ir.part_name(name, step) for step in ir.component_steps(type_)]
     return zip(names, ir.component_types(type_), ir.components(value), strict=True)
 
 

@@ -6,9 +6,8 @@ from operator import itemgetter
 from p4interp.frontend import preprocessor as cpp  # As a module, because it imports the lexer.
 from p4interp.frontend.syntax import ast, limits
 from p4interp.frontend.syntax.options import EXTENSIONS, ParseOptions
-from p4interp.frontend.syntax.p4_14 import refuse_p4_14
 from p4interp.frontend.syntax.parser.declarations import ProgramParser
-from p4interp.support.diagnostics import InputError, P4Error, Source, Span
+from p4interp.support.diagnostics import InputError, Source, Span
 from p4interp.support.diagnostics.suggest import suggest
 
 
@@ -22,13 +21,8 @@ def parse(source: Source, options: ParseOptions | None = None) -> ast.Program:
     limits.allow_deep_trees()
     preprocessor = cpp.Preprocessor(options)
     end = len(source.text.rstrip())
-    try:
-        parser = ProgramParser(preprocessor.run(source), Span(source, end, end))
-        parsed = list(parser.declarations(options.extensions))
-    except P4Error as error:
-        if error.diagnostics[0].code != "limit-exceeded":
-            refuse_p4_14(source, preprocessor.output, error.diagnostics[0].span)
-        raise
+    parser = ProgramParser(preprocessor.run(source), Span(source, end, end))
+    parsed = list(parser.declarations(options.extensions))
     includes = [
         ast.LibraryInclude(bisect_left(parsed, position, key=itemgetter(0)), lines)
         for position, lines in preprocessor.library_includes

@@ -98,5 +98,5 @@ def _name(place: Place) -> str:
         case ElementPlace(whole=whole, index=index):
             return f"{_name(whole)}[{index}]"
         case FieldPlace(whole=whole, name=name):
-            return f"{_name(whole)}.{name}"
+            return ir.part_name(_name(whole), f".{name}")
     return ir.describe(place.source)

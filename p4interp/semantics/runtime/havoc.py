@@ -43,10 +43,11 @@ def undefined_value(what: str, cause: Cause, span: Span) -> Diagnostic:
 
 def invalid_access(header: str, is_write: bool, span: Span, since: Span | None) -> Diagnostic:
     """What `trap` says of an invalid header. `since` is where it last became invalid."""
+    test = f"valid({header})" if span.source.is_p4_14 else f"{header}.isValid()"
     return Diagnostic(
         "havoc-invalid-header",
         f"{'write to' if is_write else 'read of'} a field of `{header}`, which is invalid",
         span,
-        hint=f"test `{header}.isValid()` first",
+        hint=f"test `{test}` first",
         labels=(Label(since, "invalid since here"),) if since else (),
     )

@@ -23,8 +23,15 @@ class Source:
         self.text = text
         # Warnings, coverage and blame pass over the include files that targets supply.
         self.is_library = is_library
+        # Set once it has been read as P4_14, so that what we say of it is in that language.
+        self.is_p4_14 = False
         # What `#line` calls a line, by that line's true number. The lines after it count on.
         self.line_marks: list[tuple[int, FileLine]] = []
+
+    @property
+    def is_synthesised(self) -> bool:
+        """Whether it stands for code that the translation of P4_14 added, which nobody wrote."""
+        return self.is_library and self.is_p4_14
 
     @cached_property
     def line_starts(self) -> list[int]:

@@ -183,8 +183,6 @@ def test_every_sample_parses_to_the_same_tree_when_printed():
         ('const string s = "abc;', "unterminated-string", 18, "never ends"),
         ("parser p() { state start { exit; } }", "misplaced-statement", 28, "`exit`"),
         ("union U { bool b; }", "extension-disabled", 1, "--extension unions"),
-        ("header_type h { fields { a : 8; } }", "p4-14", 1, "p4test --std p4-14"),
-        ("parser start { return ingress; }", "p4-14", 14, "P4_14"),
         ("control c { } control d() { apply { } }", "syntax", 11, "expected `(`"),
     ],
 )

@@ -21,29 +21,33 @@ _Declared = ast.Declaration | ast.Variable | ast.ValueSet | ast.Table | ast.Stat
 class Printer:
     def __init__(self) -> None:
         self._pieces: list[str] = []
-        self._depth = 0
+        self.depth = 0
 
     def text(self) -> str:
         return "".join(self._pieces)
 
-    def _write(self, text: str) -> None:
+    def write(self, text: str) -> None:
         self._pieces.append(text)
 
-    def _newline(self) -> None:
-        self._write("\n" + "    " * self._depth)
+    def newline(self) -> None:
+        self.write("\n" + "    " * self.depth)
 
     def _braces(self, head: str, items: Iterable[_Item], write: Callable[[_Item], None]) -> None:
-        self._write(head + "{")
-        self._depth += 1
-        for item in items:
-            self._newline()
-            write(item)
-        self._depth -= 1
-        self._newline()
-        self._write("}")
+        self.write(head + "{")
+        self.depth += 1
+        for position, item in enumerate(items):
+            self.newline()
+            self.item(item, write, is_first=position == 0)
+        self.depth -= 1
+        self.newline()
+        self.write("}")
 
-    def _lines(self, head: str, lines: Iterable[str]) -> None:
-        self._braces(head, lines, self._write)
+    def item(self, item: _Item, write: Callable[[_Item], None], *, is_first: bool) -> None:
+        """Writes what begins a line. A subclass may put comments around it."""
+        write(item)
+
+    def _lines(self, head: str, items: Iterable[_Item], spell: Callable[[_Item], str]) -> None:
+        self._braces(head, items, lambda item: self.write(spell(item)))
 
     def program(self, program: ast.Program) -> None:
         includes: dict[int, list[str]] = defaultdict(list)
@@ -52,37 +56,37 @@ class Printer:
         for position, declaration in enumerate([*program.declarations, None]):
             self._pieces += [f"{line}\n" for line in includes.get(position, ())]
             if declaration and not (includes and declaration.span.source.is_library):
-                self._write("\n" if self._pieces else "")
-                self.declaration(declaration)
-                self._write("\n")
+                self.write("\n" if self._pieces else "")
+                self.item(declaration, self.declaration, is_first=False)
+                self.write("\n")
 
     def statement(self, node: ast.Statement) -> None:
         match node:
             case ast.Assignment() | ast.CallStatement() | ast.Variable():
-                self._write(f"{_simple(node)};")
+                self.write(f"{_simple(node)};")
             case ast.Block(annotations, statements):
                 self._braces(prefix(annotations), statements, self.statement)
             case ast.If(condition, then, otherwise):
-                self._write(f"if ({phrase(condition)}) ")
+                self.write(f"if ({phrase(condition)}) ")
                 self.statement(then)
                 if otherwise:
-                    self._write(" else ")
+                    self.write(" else ")
                     self.statement(otherwise)
             case ast.Switch(subject, cases):
                 self._braces(f"switch ({phrase(subject)}) ", cases, self._case)
             case ast.For(annotations, initializers, condition, updates, body):
                 first, last = (", ".join(map(_simple, each)) for each in (initializers, updates))
-                self._write(f"{prefix(annotations)}for ({first}; {phrase(condition)}; {last}) ")
+                self.write(f"{prefix(annotations)}for ({first}; {phrase(condition)}; {last}) ")
                 self.statement(body)
             case ast.ForIn(annotations, variable, values, body):
-                self._write(f"{prefix(annotations)}for ({_simple(variable)} in {phrase(values)}) ")
+                self.write(f"{prefix(annotations)}for ({_simple(variable)} in {phrase(values)}) ")
                 self.statement(body)
             case ast.Return(value):
-                self._write(f"return {phrase(value)};" if value else "return;")
+                self.write(f"return {phrase(value)};" if value else "return;")
             case ast.Exit() | ast.Break() | ast.Continue():
-                self._write(f"{type(node).__name__.lower()};")
+                self.write(f"{type(node).__name__.lower()};")
             case ast.Empty():
-                self._write(";")
+                self.write(";")
             case ast.Constant() | ast.Instantiation():
                 self.declaration(node)
             case _:
@@ -90,9 +94,9 @@ class Printer:
 
     def _case(self, case: ast.SwitchCase) -> None:
         label = phrase(case.label)
-        self._write(f"({label}):" if label.startswith(("{", "...")) else f"{label}:")
+        self.write(f"({label}):" if label.startswith(("{", "...")) else f"{label}:")
         if case.body:
-            self._write(" ")
+            self.write(" ")
             self.statement(case.body)
 
     def declaration(self, node: _Declared) -> None:
@@ -101,42 +105,42 @@ class Printer:
                 self.statement(node)
             case ast.Constant(annotations, type_, name, value):
                 declared = f"const {phrase(type_)} {name.text}{initializer(value)};"
-                self._write(prefix(annotations) + declared)
+                self.write(prefix(annotations) + declared)
             case ast.Instantiation():
                 self._instantiation(node)
             case ast.Prototype(annotations):
-                self._write(f"{prefix(annotations)}extern {_prototype(node)};")
+                self.write(f"{prefix(annotations)}extern {_prototype(node)};")
             case ast.Function(prototype, body):
-                self._write(f"{prefix(prototype.annotations)}{_prototype(prototype)} ")
+                self.write(f"{prefix(prototype.annotations)}{_prototype(prototype)} ")
                 self.statement(body)
             case ast.Action(annotations, name, parameters, body):
-                self._write(f"{prefix(annotations)}action {name.text}({commas(parameters)}) ")
+                self.write(f"{prefix(annotations)}action {name.text}({commas(parameters)}) ")
                 self.statement(body)
             case ast.Record(annotations, keyword, name, variables, fields):
                 head = f"{prefix(annotations)}{keyword} {name.text}{angled(variables)} "
-                self._lines(head, map(_field, fields))
+                self._lines(head, fields, _field)
             case ast.Enum(annotations, underlying, name, members):
                 typed = f"{phrase(underlying)} " if underlying else ""
-                lines = [f"{each.name.text}{initializer(each.value)}," for each in members]
-                self._lines(f"{prefix(annotations)}enum {typed}{name.text} ", lines)
+                head = f"{prefix(annotations)}enum {typed}{name.text} "
+                self._lines(head, members, lambda m: f"{m.name.text}{initializer(m.value)},")
             case ast.Typedef(annotations, keyword, type_, name):
-                self._write(f"{prefix(annotations)}{keyword} {phrase(type_)} {name.text};")
+                self.write(f"{prefix(annotations)}{keyword} {phrase(type_)} {name.text};")
             case ast.Errors(names):
-                self._write(f"error {{ {commas(names)} }}")
+                self.write(f"error {{ {commas(names)} }}")
             case ast.MatchKinds(names):
-                self._write(f"match_kind {{ {commas(names)} }}")
+                self.write(f"match_kind {{ {commas(names)} }}")
             case ast.Extern(annotations, name, variables, methods):
                 head = f"{prefix(annotations)}extern {name.text}{angled(variables)} "
-                self._lines(head, [f"{prefix(m.annotations)}{_prototype(m)};" for m in methods])
+                self._lines(head, methods, lambda m: f"{prefix(m.annotations)}{_prototype(m)};")
             case ast.BlockType():
-                self._write(f"{_block_type(node)};")
+                self.write(f"{_block_type(node)};")
             case ast.Parser():
                 self._braces(_block_head(node), [*node.locals, *node.states], self.declaration)
             case ast.Control():
                 self._braces(_block_head(node), [*node.locals, node.body], self._control_part)
             case ast.ValueSet(annotations, element, size, name):
                 declared = f"value_set<{phrase(element)}>({phrase(size)}) {name.text};"
-                self._write(prefix(annotations) + declared)
+                self.write(prefix(annotations) + declared)
             case ast.State(annotations, name, statements, transition):
                 parts = [*statements, transition] if transition else statements
                 self._braces(f"{prefix(annotations)}state {name.text} ", parts, self._state_part)
@@ -150,15 +154,15 @@ class Printer:
         while isinstance(type_, ast.ArrayType):
             sizes = f"[{phrase(type_.size)}]{sizes}"
             type_ = type_.element
-        self._write(prefix(node.annotations))
-        self._write(f"{phrase(type_)}({commas(node.arguments)}) {node.name.text}{sizes}")
+        self.write(prefix(node.annotations))
+        self.write(f"{phrase(type_)}({commas(node.arguments)}) {node.name.text}{sizes}")
         if node.initializer is not None:
             self._braces(" = ", node.initializer, self.declaration)
-        self._write(";")
+        self.write(";")
 
     def _control_part(self, part: _Declared | ast.Block) -> None:
         if isinstance(part, ast.Block):
-            self._write("apply ")
+            self.write("apply ")
             self.statement(part)
         else:
             self.declaration(part)
@@ -166,25 +170,25 @@ class Printer:
     def _state_part(self, part: ast.Statement | ast.Name | ast.Select) -> None:
         match part:
             case ast.Name(text):
-                self._write(f"transition {text};")
+                self.write(f"transition {text};")
             case ast.Select(subjects, cases):
-                lines = [f"{_keys(case.keys)}: {case.state.text};" for case in cases]
-                self._lines(f"transition select({commas(subjects)}) ", lines)
+                head = f"transition select({commas(subjects)}) "
+                self._lines(head, cases, lambda case: f"{_keys(case.keys)}: {case.state.text};")
             case _:
                 self.statement(part)
 
     def _property(self, node: ast.TableProperty) -> None:
         match node:
             case ast.KeyProperty(elements):
-                self._lines("key = ", map(_key_element, elements))
+                self._lines("key = ", elements, _key_element)
             case ast.ActionsProperty(actions):
-                self._lines("actions = ", [f"{_action_reference(each)};" for each in actions])
+                self._lines("actions = ", actions, lambda each: f"{_action_reference(each)};")
             case ast.EntriesProperty(annotations, is_const, entries):
                 head = f"{prefix(annotations)}{_const(is_const)}entries = "
-                self._lines(head, map(_entry, entries))
+                self._lines(head, entries, _entry)
             case ast.CustomProperty(annotations, is_const, name, value):
                 assigned = f"{_const(is_const)}{name.text}{initializer(value)};"
-                self._write(prefix(annotations) + assigned)
+                self.write(prefix(annotations) + assigned)
             case _:
                 assert_never(node)
 

@@ -145,7 +145,7 @@ def _read_only(
     leaves = (
         leaf
         if isinstance(leaf, Var) and leaf not in unstable
-        else context.keep(leaf, parameter.name + slot.path, slot.role)
+        else context.keep(leaf, ir.part_name(parameter.name, slot.path), slot.role)
         for leaf, slot in zip(value.leaves, context.layout.slots(value.type), strict=True)
     )
     return Value(value.type, tuple(leaves))

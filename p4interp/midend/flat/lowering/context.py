@@ -132,7 +132,10 @@ class Context:
     def fresh(self, name: str, type_: ir.Type) -> Value:
         self.grow(self.layout.size(type_))
         slots = self.layout.slots(type_)
-        return Value(type_, tuple(Var(name + slot.path, slot.width, slot.role) for slot in slots))
+        return Value(
+            type_,
+            tuple(Var(ir.part_name(name, slot.path), slot.width, slot.role) for slot in slots),
+        )
 
     def fresh_like(self, name: str, value: Value) -> Value:
         """The type `int` alone does not say how many bits are needed."""
@@ -177,7 +180,10 @@ class Context:
 
     def keep_all(self, tree: Value, name: str = "temporary") -> Value:
         pairs = zip(tree.leaves, self.layout.slots(tree.type), strict=True)
-        return Value(tree.type, tuple(self.keep(leaf, name + s.path, s.role) for leaf, s in pairs))
+        return Value(
+            tree.type,
+            tuple(self.keep(leaf, ir.part_name(name, s.path), s.role) for leaf, s in pairs),
+        )
 
     def atom(self, value: Expr) -> Expr:
         """A value that is cheap to mention twice."""
