@@ -1,9 +1,13 @@
 """Settings for both test folders."""
 
 import os
+from unittest.mock import patch
 
 import pytest
 from hypothesis import settings
+
+from p4interp.midend.flat import flatten
+from p4interp.midend.flat.verifier import verify
 
 # Once gRPC has run in a process, its fork handlers abort one in fifty of that process's children.
 os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
@@ -27,3 +31,16 @@ def pytest_runtest_makereport():
 @pytest.hookimpl(wrapper=True)
 def pytest_make_collect_report():
     return _refuse_skip((yield))
+
+
+@pytest.fixture(autouse=True, scope="session")
+def verify_every_flat_program():
+    make = flatten.flatten_stages
+
+    def verified(pipeline, stages, more_variables, for_checking, for_coverage=False):
+        program = make(pipeline, stages, more_variables, for_checking, for_coverage)
+        verify(program, for_checking)
+        return program
+
+    with patch.object(flatten, "flatten_stages", verified):
+        yield

@@ -4,7 +4,14 @@ Names are resolved, casts are explicit, constants are folded and generics are sp
 node has a span, and every expression a type.
 """
 
-from p4interp.ir.aggregates import assemble, components, equal, uninitialised, zero
+from p4interp.ir.aggregates import (
+    assemble,
+    components,
+    equal,
+    typed_components,
+    uninitialised,
+    zero,
+)
 from p4interp.ir.annotations import Annotation, Annotations, AnnotationToken, find_annotation
 from p4interp.ir.declarations import (
     STANDARD_PROPERTIES,
@@ -145,6 +152,7 @@ from p4interp.ir.types import (
     component_steps,
     component_types,
     fixed_width,
+    is_widthless,
     representation,
     varbit_capacity,
 )
@@ -292,12 +300,14 @@ __all__ = [
     "external_name",
     "find_annotation",
     "fixed_width",
+    "is_widthless",
     "lookup_kind",
     "matches",
     "parameter_names",
     "part_name",
     "representation",
     "saturate",
+    "typed_components",
     "uninitialised",
     "unsigned",
     "varbit_capacity",

@@ -33,6 +33,13 @@ def components(value: Value) -> Iterable[Value]:
     return ()
 
 
+def typed_components(value: Value, type_: types.Type) -> list[tuple[Value, types.Type]]:
+    """Each part with its type. A list has as many as its value has."""
+    if isinstance(type_, types.ListType):
+        return [(part, type_.element) for part in components(value)]
+    return list(zip(components(value), types.component_types(type_), strict=True))
+
+
 def zero(type_: types.Type) -> Value:
     """All bits zero and all headers invalid."""
     return _blank(type_, lambda leaf: leaf, None)

@@ -206,3 +206,12 @@ def fixed_width(type_: Type) -> int:
     if isinstance(type_, ScalarType):
         return type_.width
     return sum(map(fixed_width, component_types(type_)))
+
+
+def is_widthless(type_: Type) -> bool:
+    """Whether it is or holds an `int`, a string, a match kind, a list or an instance."""
+    if isinstance(type_, StackType):
+        return is_widthless(type_.element)
+    if isinstance(type_, ListType | ExternType) or type_ in (INTEGER, STRING, MATCH_KIND):
+        return True
+    return any(map(is_widthless, component_types(type_)))

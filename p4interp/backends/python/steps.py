@@ -1,6 +1,6 @@
 """The steps of a block as Python statements."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import islice
 from pathlib import PurePath
@@ -10,7 +10,6 @@ from p4interp.backends.python.inputs import Inputs
 from p4interp.backends.python.names import Names, comment
 from p4interp.backends.python.strings import Strings
 from p4interp.backends.python.text import Choice, Code, Suite
-from p4interp.backends.python.values import Converter, is_number
 from p4interp.ir import intrinsics
 from p4interp.ir.target_nodes import BYTES
 from p4interp.midend.cfg import nodes
@@ -19,6 +18,7 @@ from p4interp.midend.cfg.lower import Lowering
 from p4interp.midend.cfg.nodes import DATA, OUTPUT, Step
 from p4interp.midend.flat import build
 from p4interp.midend.flat.expressions import Const, Expr, Static, Var
+from p4interp.midend.flat.leaves import from_leaves, is_own_leaf, to_leaves
 from p4interp.semantics.architecture.pipeline import Pipeline
 from p4interp.semantics.runtime.table import HITS, LAST_ENTRY, MISSES, Table
 from p4interp.support.diagnostics import Span
@@ -198,23 +198,22 @@ class Steps:
 
     def _argument(self, type_: ir.Type, leaves: Sequence[Expr]) -> str:
         is_static = isinstance(leaves[0], Static) if len(leaves) == 1 else False
-        if type_ is BYTES or is_number(type_) or (is_static and not ir.component_types(type_)):
+        if type_ is BYTES or is_own_leaf(type_) or (is_static and not ir.component_types(type_)):
             return self._text(leaves[0])
-        if type_ is ir.INTEGER:
-            return self._numbers.signed(leaves[0]).text
-        return f"{self._converter(type_, len(leaves))}.value({self._list(leaves)})"
+        return f"{self._converter(from_leaves, type_)}({self._tuple(leaves)})"
 
     def _receive(self, targets: _Targets, type_: ir.Type, value: str) -> str:
         """Assigns a value's leaves."""
-        if is_number(type_) and len(targets) == 1:
+        if is_own_leaf(type_) and len(targets) == 1:
             return f"{self._assigned(targets)} = {value}"
         parts = type_.elements if isinstance(type_, ir.TupleType) else ()
-        if len(parts) != len(targets) or not all(map(is_number, parts)):
-            value = f"{self._converter(type_, len(targets))}.leaves({value})"
+        if len(parts) != len(targets) or not all(map(is_own_leaf, parts)):
+            value = f"{self._converter(to_leaves, type_)}({value})"
         return f"{self._assigned(targets)}{',' * (len(targets) == 1)} = {value}"
 
-    def _converter(self, type_: ir.Type, count: int) -> str:
-        return self.names.made((type_, count), f"as {type_}", lambda: Converter(type_, count))
+    def _converter(self, convert: Callable[..., object], type_: ir.Type) -> str:
+        hint = f"{convert.__name__} {type_}"
+        return self.names.made((convert, type_), hint, lambda: partial(convert, type_=type_))
 
 
 def _fixed_input(call: nodes.Perform, leaves: Sequence[Expr]) -> Expr | None:

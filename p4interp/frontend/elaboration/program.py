@@ -12,6 +12,7 @@ from p4interp.frontend.elaboration import (
     signatures,
     statements,
     type_declarations,
+    widthless,
 )
 from p4interp.frontend.elaboration.index import Extension, Index
 from p4interp.frontend.elaboration.interim import Instance
@@ -84,6 +85,8 @@ def _check_used(used: list[ir.Declaration], run: Run) -> None:
     names.require_unique(used, run)
     with run.report:
         depth.require_shallow_calls(used)
+    for error in widthless.variations(used):
+        run.report.add(error)
     known = set(used)
     for declaration, error in run.deferred_errors:
         if declaration in known:

@@ -93,21 +93,21 @@ def function_body(
     failures = scope.report.failures
     body = statements.block(node.body, inner)
     is_whole = scope.report.failures == failures and result is not UNKNOWN
-    if is_whole and result is not ir.VOID and not _always_returns(body):
+    if is_whole and result is not ir.VOID and not always_returns(body):
         message = f"`{signature.name}` can end without returning a value"
         scope.report.add(problem("missing-return", message, signature.span))
     span, notes = signature.span, signature.annotations
     return ir.Function(signature.name, parameters, body, result, span=span, annotations=notes)
 
 
-def _always_returns(statement: ir.Statement | None) -> bool:
+def always_returns(statement: ir.Statement | None) -> bool:
     match statement:
         case ir.Block(body):
-            return any(map(_always_returns, body))
+            return any(map(always_returns, body))
         case ir.If(ir.Constant(truth), then, otherwise):
-            return _always_returns(then if truth else otherwise)
+            return always_returns(then if truth else otherwise)
         case ir.If(_, then, otherwise):
-            return _always_returns(then) and _always_returns(otherwise)
+            return always_returns(then) and always_returns(otherwise)
         case ir.Switch(_, cases, default):
-            return _always_returns(default) and all(_always_returns(each.body) for each in cases)
+            return always_returns(default) and all(always_returns(each.body) for each in cases)
     return isinstance(statement, ir.Return)

@@ -188,6 +188,15 @@ def variables(expression: Expr) -> Iterator[Var]:
             pending.extend(operands(next_))
 
 
+def has_more_nodes(expression: Expr, limit: int) -> bool:
+    """A part counts each time that it occurs. This looks at no more than `limit` of them."""
+    pending = [expression]
+    for _ in range(limit):
+        if pending:
+            pending += operands(pending.pop())
+    return bool(pending)
+
+
 def substitute(expression: Expr, replace: Callable[[Expr], Expr]) -> Expr:
     """Passes every leaf but the constants through `replace`, and folds the result."""
     if isinstance(expression, Const):

@@ -107,12 +107,9 @@ class PacketSize(ExprNode):
 
 @dataclass(slots=True, eq=False)
 class Static(ExprNode):
-    """A compile-time value that has no bits, such as a string or an `int`.
+    """A string, a match kind or an instance. It occurs only in the `Value` of an argument."""
 
-    It occurs only in the `Value` of an argument.
-    """
-
-    value: object
+    value: ir.Value
     width: int = 0
 
 
@@ -131,7 +128,11 @@ Expr: TypeAlias = Leaf | Not | Binary | Ite | Slice | Concat | SignExtend
 
 
 class Value(NamedTuple):
-    """A value of any type, as the leaves that `layout.slots(type)` lists."""
+    """A value of any type, as the leaves that `layout.slots(type)` lists.
+
+    The type gives every width: an `int` is an `int<W>` as wide as its values need, and a list is
+    the tuple of its elements.
+    """
 
     type: ir.Type
     leaves: tuple[Expr, ...]

@@ -63,15 +63,18 @@ def flatten_stages(
     for_coverage: bool = False,
 ) -> flat.Program:
     context = Context(pipeline, for_checking, for_coverage)
-    trees = {v: context.fresh(v.name, v.type) for v in (*pipeline.variables, *more_variables)}
-    context.variables.update(trees)
+    storage = {v: context.fresh(v.name, v.type) for v in (*pipeline.variables, *more_variables)}
+    context.variables.update(storage)
     bodies = {name: _stage(body, context) for name, body in stages.items()}
-    port = trees[pipeline.port].leaves[0]
+    port = storage[pipeline.port].leaves[0]
     assert isinstance(port, Var)
     return flat.Program(
         bodies,
-        {variable.name: values.without_shadows(tree, context) for variable, tree in trees.items()},
-        tuple(leaf for tree in trees.values() for leaf in tree.leaves if isinstance(leaf, Var)),
+        {
+            variable.name: values.without_shadows(value, context)
+            for variable, value in storage.items()
+        },
+        tuple(leaf for value in storage.values() for leaf in value.leaves if isinstance(leaf, Var)),
         port,
     )
 

@@ -68,22 +68,22 @@ class Layout:
             self._ranges[type_] = tuple(ranges)
         return self._ranges[type_]
 
-    def parts(self, tree: Value) -> list[Value]:
-        types, ranges = ir.component_types(tree.type), self.ranges(tree.type)
-        return [Value(type_, tree.leaves[span]) for type_, span in zip(types, ranges, strict=True)]
+    def parts(self, value: Value) -> list[Value]:
+        types, ranges = ir.component_types(value.type), self.ranges(value.type)
+        return [Value(type_, value.leaves[span]) for type_, span in zip(types, ranges, strict=True)]
 
-    def part(self, tree: Value, step: str | int) -> Value:
+    def part(self, value: Value, step: str | int) -> Value:
         """A field by its name, or any part by its position."""
         if isinstance(step, str):
-            assert isinstance(tree.type, ir.RecordType)
-            type_, position = tree.type.fields[step].type, list(tree.type.fields).index(step)
+            assert isinstance(value.type, ir.RecordType)
+            type_, position = value.type.fields[step].type, list(value.type.fields).index(step)
         else:
-            type_, position = ir.component_types(tree.type)[step], step
-        return Value(type_, tree.leaves[self.ranges(tree.type)[position]])
+            type_, position = ir.component_types(value.type)[step], step
+        return Value(type_, value.leaves[self.ranges(value.type)[position]])
 
     def own_slots(self, type_: ir.Type) -> tuple[Slot, ...]:
         """Those that do not belong to one of its parts."""
-        undefined = (Slot(".$undefined", 2, "undefined"),) * self.shadows
+        undefined = (Slot(".$undefined", 2, "undefined"),) if self.shadows else ()
         match type_:
             case ir.ScalarType():
                 is_flag = ir.representation(type_) is ir.BOOL
@@ -92,7 +92,7 @@ class Layout:
                 length = Slot(".$length", 32, "varbit", "length")
                 return Slot("", max_width, "varbit"), length, *undefined
             case ir.HeaderType():
-                since = (Slot(".$since", 32, "since"),) * self.shadows
+                since = (Slot(".$since", 32, "since"),) if self.shadows else ()
                 return Slot(".$valid", 1, "validity", "validity"), *since
             case ir.StackType():
                 return (Slot(".$next", 32, "next", "counter"),)

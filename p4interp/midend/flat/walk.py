@@ -67,7 +67,7 @@ def writes(statement: flat.Statement) -> tuple[Var, ...]:
         case flat.Perform(result=result):
             return _variables([result]) if result else ()
         case flat.Apply(hit=hit, action=action, arms=arms):
-            return hit, action, *_variables(tree for arm in arms for tree in arm.data)
+            return hit, action, *_variables(value for arm in arms for value in arm.data)
         case (
             flat.If() | flat.Scope() | flat.Leave() | flat.StateMachine() | flat.Jump()
             | flat.Fail() | flat.Access() | flat.Emit() | flat.EmitVarbit() | flat.Rewind()
@@ -79,8 +79,8 @@ def writes(statement: flat.Statement) -> tuple[Var, ...]:
             assert_never(statement)
 
 
-def _variables(trees: Iterable[Value]) -> tuple[Var, ...]:
-    return tuple(leaf for tree in trees for leaf in tree.leaves if isinstance(leaf, Var))
+def _variables(values: Iterable[Value]) -> tuple[Var, ...]:
+    return tuple(leaf for value in values for leaf in value.leaves if isinstance(leaf, Var))
 
 
 def with_operands(statement: flat.Statement, change: Callable[[Expr], Expr]) -> flat.Statement:

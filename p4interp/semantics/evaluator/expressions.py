@@ -27,6 +27,8 @@ def evaluate(expression: ir.Expression, frame: Frame) -> ir.Value:
             return evaluate(left, frame) and evaluate(right, frame)
         case ir.Binary("||", left, right):
             return evaluate(left, frame) or evaluate(right, frame)
+        case ir.Binary("++", left, right) if expression.type is ir.STRING:
+            return f"{evaluate(left, frame)}{evaluate(right, frame)}"
         case ir.Binary("==" | "!=" as operator, left, right):
             return ir.equal(evaluate_defined(left, frame), evaluate_defined(right, frame)) == (
                 operator == "=="

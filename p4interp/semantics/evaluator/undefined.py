@@ -82,10 +82,9 @@ def _cause(value: ir.Undefined) -> Cause:
 def _map_parts(
     change: Callable[[ir.Value, ir.Type], ir.Value], value: ir.Value, type_: ir.Type
 ) -> ir.Value:
-    types = ir.component_types(type_)
-    if not types:
+    parts = tuple(change(*part) for part in ir.typed_components(value, type_))
+    if not parts:
         return value
-    parts = tuple(map(change, ir.components(value), types))
     match value:
         case ir.Struct(fields) | ir.Header(_, fields) | ir.HeaderUnion(fields):
             return replace(value, fields=dict(zip(fields, parts, strict=True)))

@@ -9,7 +9,7 @@ from helpers.differential import compare_engines
 from p4interp.backends.python import compile_pipeline
 from p4interp.loading import ProgramOptions, RunOptions, link, load_program
 from p4interp.semantics.runtime.entry import Entry
-from p4interp.support.diagnostics import P4Error, Source
+from p4interp.support.diagnostics import Source
 
 V1MODEL = """#include <v1model.p4>
 header A {{ bit<8> a; bit<8> b; }}
@@ -201,17 +201,3 @@ def test_entries_and_the_default_change_between_packets(kind):
     assert result() == 1
     table.set_default(Entry((), 0, action=0, data=(10,)))
     assert result() == 5
-
-
-@pytest.mark.parametrize(
-    "apply",
-    [
-        "match_kind kind = exact; if (h.a.a == 1) kind = lpm; if (kind == exact) exit;",
-        "match_kind kind; if (h.a.a == 1) kind = lpm; if (kind == exact) exit;",
-        "if ((h.a.a == 1 ? exact : lpm) == exact) exit;",
-        "for (bit<8> x in h.a.a == 1 ? (list<bit<8>>) {1, 2} : (list<bit<8>>) {3}) h.a.b = x;",
-    ],
-)
-def test_a_value_without_bits_that_varies_is_refused_rather_than_guessed(apply):
-    with pytest.raises(P4Error, match="cannot-compile"):
-        compiled(load(apply))

@@ -7,6 +7,7 @@ from p4interp import P4Error
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat import walk
 from p4interp.midend.flat.flatten import flatten, flatten_blocks
+from p4interp.midend.flat.printer import format_program
 
 
 def found(kind, *code, for_checking=True, **parts):
@@ -68,8 +69,40 @@ def test_blocks_on_their_own_share_their_headers():
     assert access.valid is program.variables["hdr"].leaves[0]
 
 
-def test_inlining_that_explodes_is_refused(monkeypatch):
-    monkeypatch.setattr("p4interp.midend.flat.lowering.context.MAX_STATEMENTS", 5_000)
+def test_inlining_that_explodes_is_refused_before_it_starts(monkeypatch):
+    monkeypatch.setattr(flat, "Scope", lambda *_, **__: pytest.fail("it inlined a call"))
     doubling = "".join(f"void f{n + 1}() {{ f{n}(); f{n}(); }}" for n in range(40))
+    pipeline = link("f40();", top="void f0() {}" + doubling)
     with pytest.raises(P4Error, match="limit-flat-size"):
-        flatten(link("f40();", top="void f0() {}" + doubling))
+        flatten_blocks(pipeline, [pipeline.target.block(1)])
+
+
+def test_a_program_that_outgrows_the_limit_is_refused(monkeypatch):
+    monkeypatch.setattr("p4interp.midend.flat.lowering.context.MAX_STATEMENTS", 5_000)
+    with pytest.raises(P4Error, match="limit-flat-size"):
+        flatten(link("H[2000] many;"))
+
+
+@pytest.mark.parametrize(("for_checking", "havoc"), [(True, "target"), (False, "trap")])
+def test_a_chain_of_conditions_grows_with_its_length(for_checking, havoc):
+    def size(length):
+        chain = " && ".join(f"hdr.g.c != {n}" for n in range(length))
+        return len(format_program(flatten(link(f"show({chain});", havoc=havoc), for_checking)))
+
+    assert size(400) < 2.2 * size(200)
+
+
+def test_the_printer_tells_namesakes_apart():
+    code = "{ bit<8> x = hdr.h.a; } bit<8> x = 1; if (x[0:0] == 1) hdr.h.b = x + 255; else exit;"
+    text = format_program(flatten(link(code)))
+    assert (
+        """
+      x = hdr.h.a
+      x#2 = 8w1
+      if x#2[0:0]:
+        hdr.h.b = add(x#2, 8w255)
+      else:
+        leave C.end
+"""
+        in text
+    )

@@ -18,10 +18,7 @@ from p4interp.midend.flat.lowering import (
 )
 from p4interp.midend.flat.lowering.context import Activation, Context
 from p4interp.midend.flat.lowering.places import Place
-from p4interp.semantics.runtime import limits
 from p4interp.support.diagnostics import Span
-
-_RETURNED_INT_WIDTH = 4 * limits.MAX_INT_SHIFT  # It is needed before the function's body is seen.
 
 
 def inline(
@@ -31,13 +28,12 @@ def inline(
     span: Span,
     context: Context,
 ) -> Value:
+    context.require_room(context.routines.calls(callee))
     bound, places = _copy_in(callee, arguments, order or range(len(arguments)), context)
     context.variables.update(bound)
     result = None
-    if isinstance(callee, ir.Function) and not values.has_no_bits(callee.result):
-        zero = as_result(undefined.zero(callee.result, context))
-        result = context.fresh_like(callee.name, zero)
-        context.assign(result.leaves, zero.leaves)
+    if isinstance(callee, ir.Function) and callee.result is not ir.VOID:
+        result = _result_variable(callee, context)
 
     def copy_out() -> None:
         for parameter, place in places.items():
@@ -59,10 +55,21 @@ def inline(
     return result or values.NOTHING
 
 
-def as_result(value: Value) -> Value:
-    if value.type is ir.INTEGER:
-        return expressions.int_of_width(value, _RETURNED_INT_WIDTH)
-    return value
+def _result_variable(function: ir.Function, context: Context) -> Value | None:
+    """None if the result has no width: the function's one `return` then gives its shape."""
+    if ir.is_widthless(function.result):
+        return None
+    result = context.fresh(function.name, function.result)
+    context.assign(result.leaves, undefined.zero(function.result, context).leaves)
+    return result
+
+
+def return_(value: Value | None, context: Context) -> None:
+    call = context.calls[-1]
+    if value:
+        call.result = call.result or context.fresh_like(call.label.name, value)
+        context.assign(call.result.leaves, value.leaves)
+    context.emit(flat.Leave(call.label, span=context.span))
 
 
 def unwind(context: Context) -> None:
@@ -82,7 +89,7 @@ def _copy_in(
     order: Sequence[int],
     context: Context,
 ) -> tuple[dict[ir.Variable, Value], dict[ir.Variable, Place]]:
-    """The parameters' trees, and the places of those that must be copied out."""
+    """The parameters' variables, and the places of those that must be copied out."""
     places: dict[ir.Variable, Place] = {}
 
     def evaluate(parameter: ir.Variable, argument: ir.Expression | Value) -> Value:
@@ -96,27 +103,27 @@ def _copy_in(
         return undefined.uninitialised(parameter.type, parameter.span, context)
 
     parameters = [callee.parameters[position] for position in order]
-    trees = expressions.in_order(
+    lowered = expressions.left_to_right(
         lambda i: evaluate(callee.parameters[i], arguments[i]), order, context
     )
-    given = dict(zip(parameters, trees, strict=True))
+    given = dict(zip(parameters, lowered, strict=True))
     if not given:
         return {}, {}
     reachable = {
         leaf
-        for variable in context.free_variables.of(callee)
+        for variable in context.routines.free_variables(callee)
         if variable in context.variables
         for leaf in context.variables[variable].leaves
     }
     is_simple = not any(has_effects(a) for a in arguments if not isinstance(a, Value))
     bound = _aliases(places, reachable) if is_simple else {}
-    unstable = reachable.union(*(tree.leaves for tree in bound.values()))
+    unstable = reachable.union(*(value.leaves for value in bound.values()))
     shared = list(bound)
     for parameter, value in given.items():
         if parameter not in places:
             bound[parameter] = _read_only(parameter, value, unstable, context)
         elif parameter not in bound:
-            bound[parameter] = context.fresh(parameter.name, parameter.type)
+            bound[parameter] = context.fresh_like(parameter.name, value)
             context.assign(bound[parameter].leaves, value.leaves)
     for parameter in shared:
         del places[parameter]
@@ -128,13 +135,13 @@ def _copy_in(
 def _aliases(places: dict[ir.Variable, Place], reachable: set[Expr]) -> dict[ir.Variable, Value]:
     """The writable parameters that can be their arguments, since nothing else leads there."""
     uses = Counter(
-        leaf for place in places.values() for _, tree in place.options for leaf in tree.leaves
+        leaf for place in places.values() for _, value in place.options for leaf in value.leaves
     )
     return {
-        parameter: tree
+        parameter: value
         for parameter, place in places.items()
-        if (tree := place.storage()) is not None
-        if all(uses[leaf] == 1 and leaf not in reachable for leaf in tree.leaves)
+        if (value := place.storage()) is not None
+        if all(uses[leaf] == 1 and leaf not in reachable for leaf in value.leaves)
     }
 
 
@@ -164,15 +171,24 @@ def perform(call: target_nodes.Perform, context: Context) -> Value:
 
 def performance(call: target_nodes.Perform, result: Value | None, context: Context) -> flat.Perform:
     given = [a for a in call.arguments if not isinstance(a, target_nodes.PacketBytes)]
-    trees = iter(
-        expressions.in_order(lambda a: expressions.lower_defined(a, context), given, context)
-    )
+    lowered = iter(expressions.left_to_right(lambda a: _operand(a, context), given, context))
 
-    def for_python(tree: Value) -> Value:
-        return values.without_shadows(headers.scrubbed(values.unpacked(tree), context), context)
+    def as_seen_outside(value: Value) -> Value:
+        return values.without_shadows(headers.scrubbed(value, context), context)
 
     arguments = tuple(
-        argument if isinstance(argument, target_nodes.PacketBytes) else for_python(next(trees))
+        argument
+        if isinstance(argument, target_nodes.PacketBytes)
+        else as_seen_outside(next(lowered))
         for argument in call.arguments
     )
     return flat.Perform(call.operation, arguments, result, span=context.span)
+
+
+def _operand(argument: ir.Expression, context: Context) -> Value:
+    match argument:
+        case ir.Constant(int(number), type=ir.INTEGER) if number >= 0:
+            # Intrinsics take their indices and amounts unsigned.
+            return values.constant(number, ir.BitsType(max(32, number.bit_length())), context)
+        case _:
+            return expressions.lower_defined(argument, context)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,7 +13,7 @@ from p4interp.midend.flat import build
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat.expressions import Const, Expr, Role, Static, Value, Var
 from p4interp.midend.flat.layout import Layout
-from p4interp.midend.flat.lowering.free_variables import FreeVariables
+from p4interp.midend.flat.lowering.routines import Routines
 from p4interp.midend.flat.walk import ENDINGS
 from p4interp.support.diagnostics import NOWHERE, Diagnostic, P4Error, Span
 
@@ -35,7 +35,7 @@ class Activation:
     copy_out: Callable[[], None]
 
 
-class Block(NamedTuple):
+class RunningBlock(NamedTuple):
     """The parser or control that the target is running. `exit` and `reject` leave its label."""
 
     label: flat.Label
@@ -57,7 +57,7 @@ class Context:
         self.variables: dict[ir.Variable, Value] = {}
         self.calls: list[Activation] = []
         self.loops: list[Loop] = []
-        self.block: Block | None = None
+        self.block: RunningBlock | None = None
         self.key: tuple[ir.Table, int] | None = None  # The table key that is being evaluated.
         self.iterations: Var | None = None  # Counts towards the limit on loops.
         self.invalidations: list[Span | None] = [None]  # What a `$since` shadow indexes.
@@ -68,19 +68,25 @@ class Context:
         self._size = 0
 
     @cached_property
-    def free_variables(self) -> FreeVariables:
-        return FreeVariables(self.pipeline.program)
+    def routines(self) -> Routines:
+        return Routines(self.pipeline.program)
 
     def in_program(self, span: Span) -> Span:
         if not span.source.is_library:
             return span
         return next((c.span for c in reversed(self.calls) if not c.span.source.is_library), span)
 
+    @property
+    def has_ended(self) -> bool:
+        """Whether control never reaches what is emitted next."""
+        return bool(self.output) and isinstance(self.output[-1], ENDINGS)
+
     def emit(self, statement: flat.Statement) -> None:
-        if self.output and isinstance(self.output[-1], ENDINGS):
+        if self.has_ended:
             return
         self.output.append(statement)
-        self.writes += not isinstance(statement, _WRITE_NOTHING)
+        if not isinstance(statement, _WRITE_NOTHING):
+            self.writes += 1
         self.grow(1)
 
     def check(self, premise: flat.Access | flat.Bounds) -> None:
@@ -92,8 +98,11 @@ class Context:
             self.emit(flat.Reach(node, span=node.span))
 
     def grow(self, size: int) -> None:
+        self.require_room(size)
         self._size += size
-        if self._size > MAX_STATEMENTS:
+
+    def require_room(self, size: int) -> None:
+        if self._size + size > MAX_STATEMENTS:
             message = f"with its calls inlined, the program exceeds {MAX_STATEMENTS:,} statements"
             hint = "`--engine reference` runs it as it is, but the checkers cannot take it"
             raise P4Error.of("limit-flat-size", message, self.pipeline.span, hint)
@@ -108,15 +117,14 @@ class Context:
     def branch(
         self,
         condition: Expr,
-        then: Iterable[flat.Statement],
-        otherwise: Iterable[flat.Statement] = (),
+        then: Sequence[flat.Statement],
+        otherwise: Sequence[flat.Statement] = (),
     ) -> None:
-        bodies = tuple(then), tuple(otherwise)
         if isinstance(condition, Const):
-            for statement in bodies[not condition.value]:
+            for statement in then if condition.value else otherwise:
                 self.emit(statement)
-        elif any(bodies):
-            self.emit(flat.If(condition, *bodies, span=self.span))
+        elif then or otherwise:
+            self.emit(flat.If(condition, tuple(then), tuple(otherwise), span=self.span))
 
     @contextmanager
     def when(self, condition: Expr) -> Iterator[None]:
@@ -138,16 +146,14 @@ class Context:
         )
 
     def fresh_like(self, name: str, value: Value) -> Value:
-        """The type `int` alone does not say how many bits are needed."""
-        if value.type is ir.INTEGER:
-            return Value(value.type, (Var(name, value.leaves[0].width),))
-        return self.fresh(name, value.type)
+        """Variables to hold the value. Its static leaves stay, since they can never change."""
+        pairs = zip(value.leaves, self.fresh(name, value.type).leaves, strict=True)
+        return Value(
+            value.type, tuple(old if isinstance(old, Static) else new for old, new in pairs)
+        )
 
     def assign(self, targets: Sequence[Expr], values: Sequence[Expr]) -> None:
         """All at once. A target that is not a variable is left alone."""
-        for target, value in zip(targets, values, strict=True):
-            if isinstance(target, Static):
-                self.static(target, value)
         pairs = [
             (target, value)
             for target, value in zip(targets, values, strict=True)
@@ -161,15 +167,6 @@ class Context:
             assert target.width == value.width, (target, value)
             self.emit(flat.Assign(target, value, span=self.span))
 
-    def static(self, *leaves: Expr) -> object:
-        """No variable can hold a value without bits, so every path must give the same one."""
-        known = [leaf.value for leaf in leaves if isinstance(leaf, Static)]
-        if known and (self.for_checking or known == known[:1] * len(leaves)):
-            return known[0]
-        message = "a list, a string or a match kind that varies cannot be compiled"
-        hint = "`--engine reference` runs the program as it is"
-        raise P4Error.of("cannot-compile", message, self.span, hint)
-
     def keep(self, value: Expr, name: str = "temporary", role: Role = "data") -> Expr:
         """The present value, whatever is assigned later."""
         if isinstance(value, Const | Static):
@@ -178,10 +175,10 @@ class Context:
         self.emit(flat.Assign(kept, value, span=self.span))
         return kept
 
-    def keep_all(self, tree: Value, name: str = "temporary") -> Value:
-        pairs = zip(tree.leaves, self.layout.slots(tree.type), strict=True)
+    def keep_all(self, value: Value, name: str = "temporary") -> Value:
+        pairs = zip(value.leaves, self.layout.slots(value.type), strict=True)
         return Value(
-            tree.type,
+            value.type,
             tuple(self.keep(leaf, ir.part_name(name, s.path), s.role) for leaf, s in pairs),
         )
 

@@ -22,6 +22,9 @@ from p4interp.midend.flat.lowering import (
 from p4interp.midend.flat.lowering.context import Context
 from p4interp.midend.flat.lowering.places import Option, Place, SlicePlace
 
+# A larger condition is saved where it is needed twice, or a chain of `&&` would grow as its square.
+_MAX_REPEATED_NODES = 64
+
 T = TypeVar("T")
 _ScalarOperation: TypeAlias = (
     ir.Binary | ir.Unary | ir.Cast | ir.IsValid | ir.LastIndex | ir.ApplyTable | ir.PacketLength
@@ -36,6 +39,9 @@ def lower(expression: ir.Expression, context: Context) -> Value:
             return values.constant(value, type_, context)
         case ir.Read() | ir.Field() | ir.Index() | ir.Slice() | ir.Next() | ir.Last():
             return locate(expression, context).read()
+        case ir.Binary("++", left, right) if type_ is ir.STRING:
+            head, tail = map(values.static, lower_all([left, right], context))
+            return values.constant(f"{head}{tail}", type_, context)
         case ir.Binary("&&", left, right):
             return _conditional(left, right, _truth(False, expression), context)
         case ir.Binary("||", left, right):
@@ -44,10 +50,10 @@ def lower(expression: ir.Expression, context: Context) -> Value:
             return _conditional(condition, then, otherwise, context)
         case ir.Aggregate(parts, order):
             positions = order or range(len(parts))
-            trees = dict(
+            lowered = dict(
                 zip(positions, lower_all([parts[i] for i in positions], context), strict=True)
             )
-            return values.aggregate(type_, [trees[i] for i in range(len(parts))], context)
+            return values.aggregate(type_, [lowered[i] for i in range(len(parts))], context)
         case ir.Omitted():
             return values.constant(ir.zero(type_), type_, context)
         case ir.Call(callee, arguments, order):
@@ -70,12 +76,12 @@ def lower(expression: ir.Expression, context: Context) -> Value:
 
 def _scalar_operation(expression: _ScalarOperation, context: Context) -> Expr:
     match expression:
-        case ir.Binary("==" | "!=" as operator, left, right) if left.type is not ir.INTEGER:
-            sides = in_order(lambda side: lower_defined(side, context), (left, right), context)
+        case ir.Binary("==" | "!=" as operator, left, right):
+            sides = left_to_right(lambda side: lower_defined(side, context), (left, right), context)
             same = values.equal(sides[0], sides[1], context)
             return same if operator == "==" else build.not_(same)
         case ir.Binary(operator, left, right):
-            first, second = [bits_of(tree) for tree in lower_all([left, right], context)]
+            first, second = map(bits_of, lower_all([left, right], context))
             if left.type is ir.INTEGER:
                 first, second = operators.widened(operator, first, second)
             signed = operators.is_signed(left.type)
@@ -117,16 +123,18 @@ def bits(expression: ir.Expression, context: Context) -> Expr:
 
 
 def bits_of(scalar: Value) -> Expr:
-    match scalar.leaves[0]:
-        case Static(int(number)):  # An `int`, as a shift or an index.
-            return build.const(number, max(32, number.bit_length() + 1))
-        case leaf:
-            return leaf
+    return scalar.leaves[0]
 
 
-def int_of_width(value: Value, width: int) -> Value:
-    """Where paths meet, an `int` must have the same bits on each."""
-    return Value(ir.INTEGER, (build.resize(bits_of(value), width, signed=True),))
+def of_one_width(scalars: Sequence[Value], context: Context) -> list[Value]:
+    """Values of type `int` that meet must have the same bits. Others have them already."""
+    width = max(bits_of(each).width for each in scalars)
+    return [
+        each
+        if bits_of(each).width == width
+        else values.scalar(ir.INTEGER, build.resize(bits_of(each), width, signed=True), context)
+        for each in scalars
+    ]
 
 
 def lower_defined(expression: ir.Expression, context: Context) -> Value:
@@ -134,10 +142,10 @@ def lower_defined(expression: ir.Expression, context: Context) -> Value:
 
 
 def lower_all(expressions: Sequence[ir.Expression], context: Context) -> list[Value]:
-    return in_order(lambda expression: lower(expression, context), expressions, context)
+    return left_to_right(lambda expression: lower(expression, context), expressions, context)
 
 
-def in_order(step: Callable[[T], Value], items: Iterable[T], context: Context) -> list[Value]:
+def left_to_right(step: Callable[[T], Value], items: Iterable[T], context: Context) -> list[Value]:
     """Saves the earlier results ahead of any step that might change what they mention."""
     results: list[Value] = []
     saved = 0
@@ -187,21 +195,20 @@ def _either(
         first = then()
     with context.capture() as if_false:
         second = otherwise()
-    if first.type is ir.INTEGER:
-        width = max(bits_of(first).width, bits_of(second).width)
-        first, second = int_of_width(first, width), int_of_width(second, width)
+    if isinstance(first.type, ir.BitsType):
+        first, second = of_one_width([first, second], context)
     if first.type is ir.VOID:
         result = values.NOTHING
-    elif values.has_no_bits(first.type):
-        result = Value(first.type, (Static(context.static(*first.leaves, *second.leaves)),))
     elif context.writes == writes:
+        if (if_true or if_false) and build.has_more_nodes(condition, _MAX_REPEATED_NODES):
+            condition = context.keep(condition, "condition")
         pairs = zip(first.leaves, second.leaves, strict=True)
         result = Value(first.type, tuple(build.choose(condition, *pair) for pair in pairs))
     else:
         result = context.fresh_like("chosen", first)
-        for body, tree in (if_true, first), (if_false, second):
+        for body, chosen in (if_true, first), (if_false, second):
             with context.capture(after=body):
-                context.assign(result.leaves, tree.leaves)
+                context.assign(result.leaves, chosen.leaves)
     context.branch(condition, if_true, if_false)
     return result
 

@@ -9,10 +9,10 @@ from p4interp.midend.flat.lowering.context import Context
 from p4interp.support.diagnostics import Span
 
 
-def is_valid(tree: Value, context: Context) -> Expr:
-    if isinstance(tree.type, ir.HeaderType):
-        return tree.leaves[0]
-    return build.any_of(member.leaves[0] for member in context.layout.parts(tree))
+def is_valid(value: Value, context: Context) -> Expr:
+    if isinstance(value.type, ir.HeaderType):
+        return value.leaves[0]
+    return build.any_of(member.leaves[0] for member in context.layout.parts(value))
 
 
 def validate(header: Value, context: Context) -> None:
@@ -24,17 +24,17 @@ def validate(header: Value, context: Context) -> None:
     context.assign(header.leaves[:1], [build.TRUE])
 
 
-def invalidated(tree: Value, span: Span, context: Context) -> Value:
+def invalidated(value: Value, span: Span, context: Context) -> Value:
     """Of a header, or of all members of a union."""
-    if isinstance(tree.type, ir.UnionType):
-        members = [invalidated(member, span, context) for member in context.layout.parts(tree)]
-        return Value(tree.type, tuple(leaf for member in members for leaf in member.leaves))
-    if not isinstance(tree.type, ir.HeaderType):
-        return tree
-    valid, *rest = tree.leaves
+    if isinstance(value.type, ir.UnionType):
+        members = [invalidated(member, span, context) for member in context.layout.parts(value)]
+        return Value(value.type, tuple(leaf for member in members for leaf in member.leaves))
+    if not isinstance(value.type, ir.HeaderType):
+        return value
+    valid, *rest = value.leaves
     if context.traps:
         rest[0] = build.choose(valid, undefined.invalidation(span, context), rest[0])
-    return Value(tree.type, (build.FALSE, *rest))
+    return Value(value.type, (build.FALSE, *rest))
 
 
 def shifted(stack: Value, by: int, span: Span, context: Context) -> Value:
@@ -56,12 +56,12 @@ def shifted(stack: Value, by: int, span: Span, context: Context) -> Value:
     return Value(stack.type, (index, *(leaf for element in new for leaf in element.leaves)))
 
 
-def scrubbed(tree: Value, context: Context) -> Value:
+def scrubbed(value: Value, context: Context) -> Value:
     """With zeros in the fields of invalid headers, as Python receives them."""
-    if isinstance(tree.type, ir.HeaderType):
-        valid, *fields = tree.leaves
+    if isinstance(value.type, ir.HeaderType):
+        valid, *fields = value.leaves
         zeroed = (build.choose(valid, field, Const(0, field.width)) for field in fields)
-        return Value(tree.type, (valid, *zeroed))
-    parts = [scrubbed(part, context) for part in context.layout.parts(tree)]
-    own = tree.leaves[: len(context.layout.own_slots(tree.type))]
-    return Value(tree.type, (*own, *(leaf for part in parts for leaf in part.leaves)))
+        return Value(value.type, (valid, *zeroed))
+    parts = [scrubbed(part, context) for part in context.layout.parts(value)]
+    own = value.leaves[: len(context.layout.own_slots(value.type))]
+    return Value(value.type, (*own, *(leaf for part in parts for leaf in part.leaves)))

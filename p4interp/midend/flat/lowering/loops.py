@@ -33,7 +33,7 @@ def lower(loop: ir.For | ir.ForRange | ir.ForEach, context: Context) -> None:
             case ir.ForRange():
                 _range(loop, leave_if, iterate, context)
             case ir.ForEach(variable, collection):
-                elements = context.keep_all(values.unpacked(expressions.lower(collection, context)))
+                elements = context.keep_all(expressions.lower(collection, context))
                 for element in context.layout.parts(elements):
                     statements.declare(variable, element, context)
                     iterate()

@@ -4,8 +4,8 @@ from p4interp import ir
 from p4interp.ir.walk import has_effects
 from p4interp.midend.flat import build
 from p4interp.midend.flat import statements as flat
-from p4interp.midend.flat.expressions import Const, Expr, Var
-from p4interp.midend.flat.lowering import calls, expressions, operators, statements
+from p4interp.midend.flat.expressions import Const, Expr, Value, Var
+from p4interp.midend.flat.lowering import calls, expressions, operators, statements, values
 from p4interp.midend.flat.lowering.context import Context
 from p4interp.support.diagnostics import Span
 
@@ -17,7 +17,8 @@ def lower_states(parser: ir.Parser, context: Context) -> None:
         state = parser.states[name]
         with context.capture() as body:
             statements.lower(state.body, context)
-            _transition(state.transition, labels, context)
+            if not context.has_ended:
+                _transition(state.transition, labels, context)
         states.append(flat.State(label, tuple(body), state))
     context.emit(flat.StateMachine(tuple(states), span=parser.span))
 
@@ -35,10 +36,10 @@ def reject_if(condition: Expr, error: str | Expr, span: Span, context: Context) 
 
 def _transition(transition: ir.Transition, labels: dict[str, flat.Label], context: Context) -> None:
     context.span = context.in_program(transition.span)
-    trees = expressions.lower_all(transition.keys, context)
+    selected = expressions.lower_all(transition.keys, context)
     is_plain = not any(_has_effects(case) for case in transition.cases)
     hold = context.atom if is_plain else context.keep
-    keys = [(hold(expressions.bits_of(tree)), operators.is_signed(tree.type)) for tree in trees]
+    keys = [values.scalar(key.type, hold(expressions.bits_of(key)), context) for key in selected]
     for case in transition.cases:
         context.span = span = context.in_program(case.span)
         with context.when(build.all_of([_matches(p, keys, context) for p in case.patterns])):
@@ -58,13 +59,15 @@ def _has_effects(case: ir.SelectCase) -> bool:
     return any(has_effects(part) for part in parts if isinstance(part, ir.Expression))
 
 
-def _matches(pattern: ir.Pattern, keys: list[tuple[Expr, bool]], context: Context) -> Expr:
+def _matches(pattern: ir.Pattern, keys: list[Value], context: Context) -> Expr:
     if isinstance(pattern, ir.InValueSet):
-        found, candidate = Var("found", 1, "flag"), tuple(keys[key][0] for key in pattern.keys)
+        found = Var("found", 1, "flag")
+        candidate = tuple(expressions.bits_of(keys[position]) for position in pattern.keys)
         context.emit(flat.InValueSet(found, pattern.value_set, candidate, span=context.span))
         return found
-    key, signed = keys[pattern.key]
-    operands = [expressions.bits_of(tree) for tree in expressions.lower_all(pattern[1:], context)]
+    scalars = [keys[pattern.key], *expressions.lower_all(pattern[1:], context)]
+    key, *operands = map(expressions.bits_of, expressions.of_one_width(scalars, context))
+    signed = operators.is_signed(keys[pattern.key].type)
     match pattern:
         case ir.Equals():
             return build.equals(key, operands[0])

@@ -16,7 +16,7 @@ from p4interp.midend.flat.lowering.context import Context
 
 class Option(NamedTuple):
     condition: Expr
-    tree: Value  # Leaves that are not variables ignore writes.
+    stored: Value  # Leaves that are not variables ignore writes.
 
 
 @dataclass
@@ -28,7 +28,9 @@ class Place:
 
     def part(self, source: ir.Expression, step: str | int) -> Place:
         layout = self.context.layout
-        options = [Option(condition, layout.part(tree, step)) for condition, tree in self.options]
+        options = [
+            Option(condition, layout.part(stored, step)) for condition, stored in self.options
+        ]
         return Place(source, self.context, options, self)
 
     def element(self, source: ir.Expression, index: Expr, beyond: Option | None = None) -> Place:
@@ -55,27 +57,27 @@ class Place:
 
     def storage(self) -> Value | None:
         """Its variables, if to assign them is all that a write does."""
-        tree = self.options[0].tree
+        stored = self.options[0].stored
         is_plain = len(self.options) == 1 and not self.header() and not self.union()
-        return tree if is_plain and all(isinstance(leaf, Var) for leaf in tree.leaves) else None
+        return stored if is_plain and all(isinstance(leaf, Var) for leaf in stored.leaves) else None
 
     def each(self) -> Iterator[Value]:
         """Each option in turn. What is emitted meanwhile runs only if that is the one."""
-        for condition, tree in self.options:
+        for condition, stored in self.options:
             with self.context.when(condition):
-                yield tree
+                yield stored
 
     def load(self, count: int | None = None) -> Value:
         """All leaves, or the first `count`."""
-        leaves = self.options[-1].tree.leaves[:count]
-        for condition, tree in reversed(self.options[:-1]):
-            pairs = zip(tree.leaves[:count], leaves, strict=True)
+        leaves = self.options[-1].stored.leaves[:count]
+        for condition, stored in reversed(self.options[:-1]):
+            pairs = zip(stored.leaves[:count], leaves, strict=True)
             leaves = tuple(build.choose(condition, then, otherwise) for then, otherwise in pairs)
-        return Value(self.source.type, leaves)
+        return Value(self.options[-1].stored.type, leaves)
 
     def store(self, value: Value) -> None:
-        for tree in self.each():
-            self.context.assign(tree.leaves, value.leaves)
+        for stored in self.each():
+            self.context.assign(stored.leaves, value.leaves)
 
     def copy(self) -> Value:
         stored, valid = self.load(), self.touch_header(is_write=False)
@@ -86,11 +88,11 @@ class Place:
         return Value(stored.type, tuple(build.choose(valid, *pair) for pair in pairs))
 
     def read(self) -> Value:
-        tree = self.copy()
-        if isinstance(tree.type, ir.ScalarType | ir.VarbitType) and self.context.traps:
-            undefined.defined(tree, self.source, self.context)
-            return Value(tree.type, (*tree.leaves[:-1], Const(0, 2)))
-        return tree
+        stored = self.copy()
+        if isinstance(stored.type, ir.ScalarType | ir.VarbitType) and self.context.traps:
+            undefined.defined(stored, self.source, self.context)
+            return Value(stored.type, (*stored.leaves[:-1], Const(0, 2)))
+        return stored
 
     def write(self, value: Value) -> None:
         self.touch_header(is_write=True)
@@ -104,8 +106,8 @@ class Place:
         assert isinstance(self.source, ir.Field) and isinstance(union.source.type, ir.UnionType)
         context, span = self.context, self.context.in_program(self.source.span)
         always = context.pipeline.target.invalidates_whole_unions
-        for tree in union.each():
-            members = dict(zip(union.source.type.fields, context.layout.parts(tree), strict=True))
+        for stored in union.each():
+            members = dict(zip(union.source.type.fields, context.layout.parts(stored), strict=True))
             is_valid = members.pop(self.source.name).leaves[0]
             with context.when(build.TRUE if always else is_valid):
                 for member in members.values():
@@ -116,7 +118,7 @@ class Place:
         if (place := self.header()) is None:
             return None
         header, name = place.load(2), ir.describe(place.source)
-        undefined.notice_invalid(name, header, is_write, self.source.span, self.context)
+        undefined.report_invalid_access(name, header, is_write, self.source.span, self.context)
         return header.leaves[0]
 
 

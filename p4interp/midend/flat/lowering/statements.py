@@ -13,8 +13,8 @@ from p4interp.midend.flat.lowering import (
     loops,
     operators,
     parsers,
-    steps,
     tables,
+    target_statements,
     undefined,
     values,
     wire,
@@ -30,7 +30,8 @@ def lower(statement: ir.Statement, context: Context) -> None:
     match statement:
         case ir.Block(inner, ()):
             for each in inner:
-                lower(each, context)
+                if not context.has_ended:
+                    lower(each, context)
         case ir.Block(inner, annotations):
             body = nested(ir.Block(inner, span=span), context)
             context.emit(flat.Scope(flat.Label("block"), body, annotations=annotations, span=span))
@@ -39,22 +40,25 @@ def lower(statement: ir.Statement, context: Context) -> None:
             _assign(place, expressions.lower(value, context), context)
         case ir.CompoundAssign():
             _compound_assign(statement, context)
-        case ir.Declare(variable, None):
-            declare(
-                variable, undefined.uninitialised(variable.type, variable.span, context), context
-            )
         case ir.Declare(variable, initial):
-            assert initial
-            declare(variable, expressions.lower(initial, context), context)
+            if initial:
+                start = expressions.lower(initial, context)
+            else:
+                start = undefined.uninitialised(variable.type, variable.span, context)
+            declare(variable, start, context)
         case ir.Evaluate(expression):
             expressions.lower(expression, context)
+        case ir.If(ir.Constant(is_true), then, otherwise):
+            context.branch(build.TRUE, nested(then if is_true else otherwise, context))
         case ir.If(condition, then, otherwise):
             test = expressions.bits(condition, context)
             context.branch(test, nested(then, context), nested(otherwise, context))
         case ir.Switch(subject, cases, default):
-            _switch(context.atom(expressions.bits(subject, context)), cases, default, context)
+            bits = context.atom(expressions.bits(subject, context))
+            _switch(bits, operators.is_signed(subject.type), cases, default, context)
         case ir.SwitchAction(table, cases, default):
-            _switch(tables.apply(table, statement.span, context).action, cases, default, context)
+            action = tables.apply(table, statement.span, context).action
+            _switch(action, False, cases, default, context)
         case ir.For() | ir.ForRange() | ir.ForEach():
             loops.lower(statement, context)
         case ir.Break():
@@ -62,20 +66,18 @@ def lower(statement: ir.Statement, context: Context) -> None:
         case ir.Continue():
             context.emit(flat.Leave(context.loops[-1].iteration, span=span))
         case ir.Return(value):
-            call = context.calls[-1]
-            result = calls.as_result(expressions.lower(value, context)) if value else values.NOTHING
-            call.result = call.result or result  # One without bits is that of the first `return`.
-            context.assign(call.result.leaves, result.leaves)
-            context.emit(flat.Leave(call.label, span=span))
+            result = expressions.lower(value, context) if value else None
+            context.span = span
+            calls.return_(result, context)
         case ir.Exit():
             calls.unwind(context)
         case ir.SetValidity():
             _set_validity(statement, context)
         case ir.PushFront(stack, count) | ir.PopFront(stack, count):
             by = count if isinstance(statement, ir.PushFront) else -count
-            for tree in expressions.locate(stack, context).each():
+            for stored in expressions.locate(stack, context).each():
                 context.assign(
-                    tree.leaves, headers.shifted(tree, by, statement.span, context).leaves
+                    stored.leaves, headers.shifted(stored, by, statement.span, context).leaves
                 )
         case ir.Extract():
             wire.extract(statement, context)
@@ -87,7 +89,7 @@ def lower(statement: ir.Statement, context: Context) -> None:
             holds, code = expressions.lower_all([condition, error], context)
             parsers.reject_if(build.not_(holds.leaves[0]), code.leaves[0], statement.span, context)
         case _:
-            steps.lower(statement, context)
+            target_statements.lower(statement, context)
 
 
 def nested(statement: ir.Statement | None, context: Context) -> flat.Body:
@@ -100,11 +102,8 @@ def nested(statement: ir.Statement | None, context: Context) -> flat.Body:
 
 
 def declare(variable: ir.Variable, value: Value, context: Context) -> None:
-    if isinstance(variable.type, ir.OpaqueType | ir.ListType | ir.ExternType):
-        context.variables[variable] = value
-    else:
-        tree = context.variables[variable] = context.fresh(variable.name, variable.type)
-        context.assign(tree.leaves, value.leaves)
+    storage = context.variables[variable] = context.fresh_like(variable.name, value)
+    context.assign(storage.leaves, value.leaves)
 
 
 def _assign(place: Place, value: Value, context: Context) -> None:
@@ -119,8 +118,8 @@ def _compound_assign(statement: ir.CompoundAssign, context: Context) -> None:
     place = expressions.locate(target, context)
     operands: list[Callable[[], Value]]
     operands = [place.read, lambda: expressions.lower(statement.value, context)]
-    trees = expressions.in_order(lambda read: read(), operands, context)
-    old, operand = map(expressions.bits_of, trees)
+    both = expressions.left_to_right(lambda read: read(), operands, context)
+    old, operand = map(expressions.bits_of, both)
     signed = operators.is_signed(target.type)
     new = operators.arithmetic(statement.operator, old, operand, signed, target, context)
     _assign(place, values.scalar(target.type, new, context), context)
@@ -139,15 +138,19 @@ def _set_validity(statement: ir.SetValidity, context: Context) -> None:
 
 
 def _switch(
-    subject: Expr, cases: Sequence[ir.Case], default: ir.Statement | None, context: Context
+    subject: Expr,
+    signed: bool,
+    cases: Sequence[ir.Case],
+    default: ir.Statement | None,
+    context: Context,
 ) -> None:
-    arms = [
-        (
-            build.any_of(build.equals(subject, ir.unsigned(n, subject.width)) for n in case.labels),
-            nested(case.body, context),
-        )
-        for case in cases
-    ]
+    least, greatest = ir.bounds(ir.BitsType(subject.width, signed))
+
+    def is_among(labels: Sequence[int]) -> Expr:
+        possible = (label for label in labels if least <= label <= greatest)
+        return build.any_of(build.equals(subject, build.const(n, subject.width)) for n in possible)
+
+    arms = [(is_among(case.labels), nested(case.body, context)) for case in cases]
     rest = nested(default, context)
     for condition, body in reversed(arms):
         with context.capture() as chain:

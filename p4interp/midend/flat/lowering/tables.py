@@ -11,8 +11,10 @@ from p4interp.support.diagnostics import Span
 
 def apply(table: ir.Table, span: Span, context: Context) -> flat.Apply:
     context.span = span
-    trees = expressions.in_order(lambda i: _key(table, i, context), range(len(table.keys)), context)
-    keys = tuple(map(expressions.bits_of, trees))
+    declared = expressions.left_to_right(
+        lambda i: _key(table, i, context), range(len(table.keys)), context
+    )
+    keys = tuple(map(expressions.bits_of, declared))
     schema = context.pipeline.schema(table)
     if not context.for_checking:  # To a checker, such a key is undefined.
         keys = _with_conditions(keys, schema, context)
@@ -44,9 +46,9 @@ def _with_conditions(
 
 def _key(table: ir.Table, position: int, context: Context) -> Value:
     outer, context.key = context.key, (table, position)
-    tree = expressions.lower(table.keys[position].expression, context)
+    value = expressions.lower(table.keys[position].expression, context)
     context.key = outer
-    return tree
+    return value
 
 
 def _arm(listed: ir.TableAction, span: Span, context: Context) -> flat.Arm:
@@ -54,7 +56,7 @@ def _arm(listed: ir.TableAction, span: Span, context: Context) -> flat.Arm:
         values.without_shadows(context.fresh(parameter.name, parameter.type), context)
         for parameter in listed.action.data
     )
-    supplied = [values.with_shadows(tree, context) for tree in data]
+    supplied = [values.with_shadows(value, context) for value in data]
     with context.capture() as body:
         calls.inline(listed.action, [*listed.arguments, *supplied], listed.order, span, context)
     return flat.Arm(data, tuple(body))

@@ -11,7 +11,6 @@ from p4interp.ir import Cause
 from p4interp.midend.flat import build
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat.expressions import Const, Expr, Undefined, Value
-from p4interp.midend.flat.lowering import values
 from p4interp.midend.flat.lowering.context import Context
 from p4interp.semantics.runtime import havoc
 from p4interp.support.diagnostics import Diagnostic, Span
@@ -84,7 +83,9 @@ def report_undefined(
         )
 
 
-def notice_invalid(name: str, header: Value, is_write: bool, span: Span, context: Context) -> None:
+def report_invalid_access(
+    name: str, header: Value, is_write: bool, span: Span, context: Context
+) -> None:
     valid, span = header.leaves[0], context.in_program(span)
     if context.for_checking:
         context.check(flat.Access(name, valid, is_write, context.key, span=span))
@@ -97,10 +98,10 @@ def notice_invalid(name: str, header: Value, is_write: bool, span: Span, context
         context.fail_if(build.not_(valid), explain, header.leaves[1])
 
 
-def defined(tree: Value, source: ir.Expression, context: Context) -> Value:
+def defined(value: Value, source: ir.Expression, context: Context) -> Value:
     """Traps on any undefined part outside an invalid header."""
     if not context.traps:
-        return tree
+        return value
     what, span = ir.describe(source), context.in_program(source.span)
 
     def explain(shadow: int) -> Diagnostic:
@@ -116,5 +117,5 @@ def defined(tree: Value, source: ir.Expression, context: Context) -> Value:
             for inner in context.layout.parts(part):
                 check(inner)
 
-    check(values.unpacked(tree))
-    return tree
+    check(value)
+    return value

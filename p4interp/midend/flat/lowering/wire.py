@@ -26,9 +26,9 @@ def extract(statement: ir.Extract, context: Context) -> None:
         place.write(_take(context.fresh("extracted", type_), size, context))
         return
     place.touch_header(is_write=True)
-    for tree in place.each():
-        is_stored = all(isinstance(leaf, Var) for leaf in tree.leaves)
-        _take(tree if is_stored else context.fresh("ignored", type_), size, context)
+    for value in place.each():
+        is_stored = all(isinstance(leaf, Var) for leaf in value.leaves)
+        _take(value if is_stored else context.fresh("ignored", type_), size, context)
     place.invalidate_siblings()
     _advance_stack(place, context)
 
@@ -44,14 +44,14 @@ def advance(statement: ir.Advance, context: Context) -> None:
     context.emit(flat.ExtractVarbit(None, size, span=context.span))
 
 
-def emit(tree: Value, context: Context) -> None:
-    if isinstance(tree.type, ir.HeaderType):
-        with context.when(tree.leaves[0]):
-            _put(tree, context)
-    elif isinstance(tree.type, ir.ScalarType | ir.VarbitType):
-        _put(tree, context)
+def emit(value: Value, context: Context) -> None:
+    if isinstance(value.type, ir.HeaderType):
+        with context.when(value.leaves[0]):
+            _put(value, context)
+    elif isinstance(value.type, ir.ScalarType | ir.VarbitType):
+        _put(value, context)
     else:
-        for part in context.layout.parts(tree):
+        for part in context.layout.parts(value):
             emit(part, context)
 
 
@@ -73,7 +73,7 @@ def _require(fixed: int, variable: Expr, span: Span, context: Context) -> None:
         remaining = build.binary("sub", remaining, needed)
 
 
-def _runs(tree: Value, context: Context) -> Iterator[tuple[bool, list[Value]]]:
+def _runs(value: Value, context: Context) -> Iterator[tuple[bool, list[Value]]]:
     """The scalars and varbits in order, grouped by whether they are varbits."""
 
     def fields(part: Value) -> list[Value]:
@@ -81,12 +81,12 @@ def _runs(tree: Value, context: Context) -> Iterator[tuple[bool, list[Value]]]:
             return [part]
         return [field for inner in context.layout.parts(part) for field in fields(inner)]
 
-    for is_varbit, run in groupby(fields(tree), lambda f: isinstance(f.type, ir.VarbitType)):
+    for is_varbit, run in groupby(fields(value), lambda f: isinstance(f.type, ir.VarbitType)):
         yield is_varbit, list(run)
 
 
-def _take(tree: Value, size: Expr, context: Context, peeks: bool = False) -> Value:
-    for is_varbit, run in _runs(tree, context):
+def _take(value: Value, size: Expr, context: Context, peeks: bool = False) -> Value:
+    for is_varbit, run in _runs(value, context):
         targets = tuple(leaf for field in run if isinstance(leaf := field.leaves[0], Var))
         if not is_varbit:
             context.emit(flat.Extract(targets, peeks, span=context.span))
@@ -94,14 +94,14 @@ def _take(tree: Value, size: Expr, context: Context, peeks: bool = False) -> Val
         for field, target in zip(run, targets, strict=True):
             context.emit(flat.ExtractVarbit(target, size, span=context.span))
             context.assign(field.leaves[1:2], [size])
-    for leaf, slot in zip(tree.leaves, context.layout.slots(tree.type), strict=True):
+    for leaf, slot in zip(value.leaves, context.layout.slots(value.type), strict=True):
         if slot.holds in ("validity", "next", "undefined"):
             context.assign([leaf], [Const(int(slot.holds == "validity"), slot.width)])
-    return tree
+    return value
 
 
-def _put(tree: Value, context: Context) -> None:
-    for is_varbit, run in _runs(tree, context):
+def _put(value: Value, context: Context) -> None:
+    for is_varbit, run in _runs(value, context):
         if not is_varbit:
             context.emit(flat.Emit(tuple(field.leaves[0] for field in run), span=context.span))
             continue
