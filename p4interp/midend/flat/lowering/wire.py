@@ -95,8 +95,10 @@ def _take(value: Value, size: Expr, context: Context, peeks: bool = False) -> Va
             context.emit(flat.ExtractVarbit(target, size, span=context.span))
             context.assign(field.leaves[1:2], [size])
     for leaf, slot in zip(value.leaves, context.layout.slots(value.type), strict=True):
-        if slot.holds in ("validity", "next", "undefined"):
-            context.assign([leaf], [Const(int(slot.holds == "validity"), slot.width)])
+        if slot.holds in ("validity", "next") or slot.is_shadow:
+            context.assign(
+                [leaf], [build.TRUE if slot.holds == "validity" else Const(0, slot.width)]
+            )
     return value
 
 
