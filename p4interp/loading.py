@@ -56,7 +56,7 @@ def read_program(
     parse_options = ParseOptions(
         include_dirs=tuple(map(Path, options.include_dirs)),
         library_dirs=(_CORE_INCLUDES, *registry.include_dirs(options.target)),
-        defines=options.defines,
+        defines={**registry.macros(options.target), **options.defines},
         extensions=frozenset(options.extensions),
         confined=options.confined,
     )

@@ -91,7 +91,9 @@ class Rewind(StatementNode):
 
 @dataclass(slots=True, eq=False)
 class Reload(StatementNode):
-    """Makes the output the new input, and rewinds."""
+    """Makes the output the new input, or at most its first `max_bytes`, and rewinds."""
+
+    max_bytes: Expression | None = None
 
 
 @dataclass(slots=True, eq=False)

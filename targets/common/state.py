@@ -17,6 +17,7 @@ from p4interp.plugin import (
 )
 
 MICROSECOND = 1_000  # In nanoseconds.
+GREEN, YELLOW, RED = range(3)  # As `MeterArray` numbers the colours.
 
 COUNTER_UNITS: dict[str, Literal["packets", "bytes", "both"]] = {
     "packets": "packets",

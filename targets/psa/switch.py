@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 from types import ModuleType
 
 from p4interp.plugin import (
-    INPUT_LENGTH,
-    OUTPUT_LENGTH,
     BitsType,
     Block,
     Program,
@@ -16,7 +14,6 @@ from p4interp.plugin import (
     TableSetup,
     Target,
     Term,
-    choose,
     clear,
     clone_replicas,
     constant,
@@ -34,9 +31,9 @@ from p4interp.plugin import (
     when,
 )
 
-from ..common import assertions
+from ..common import assertions, portable_arrays, portable_checksums
 from ..common.state import attach_externs, stamp
-from . import arrays, checksums, paths
+from . import paths
 
 
 class Psa(Target):
@@ -70,13 +67,17 @@ class Psa(Target):
         self.instance = self.variable("instance", BitsType(16))
         self.class_of_service = self.variable("class_of_service", BitsType(8))
         self.clone_length = self.variable("clone_length", BitsType(32))  # Zero cuts nothing.
-        self.fresh_starts: list[Steps] = []  # Of the externs whose state lasts for one pipeline.
+
+        session = self.declared_constant("PSA_CLONE_SESSION_TO_CPU").constant
+        port = self.declared_constant("PSA_PORT_CPU").constant
+        assert isinstance(session, int) and isinstance(port, int)
+        self.preset_clone_session(session, port)
 
     def _declare(self, block: Block, last: int) -> list[Term]:
         return [self.variable(p.name, p.type) for p in block.parameters[-last:]]
 
     def externs(self) -> Sequence[ModuleType]:
-        return arrays, assertions, checksums, paths
+        return assertions, paths, portable_arrays, portable_checksums
 
     def attach(self, table: TableSetup) -> Steps:
         table.has_timeouts = table.setting("psa_idle_timeout") == "NOTIFY_CONTROL"
@@ -92,7 +93,7 @@ class Psa(Target):
         arrival, carried = self.arrival, (self.resubmit_meta, self.recirculate_meta)
 
         yield when(arrival.packet_path == "NORMAL", arrival.ingress_port.set(self.port))
-        yield self.fresh_starts, forget(meta), stamp(inputs.ingress_timestamp)
+        yield forget(meta), stamp(inputs.ingress_timestamp)
         yield inputs.ingress_port.set(arrival.ingress_port)
         yield inputs.packet_path.set(arrival.packet_path)
         yield run(parser, headers, meta, arrival, *carried, error=inputs.parser_error)
@@ -118,7 +119,8 @@ class Psa(Target):
 
         # A clone from ingress is the packet as it arrived. Any other is what a deparser made.
         yield when(departure.packet_path == "CLONE_I2E", rewind(), otherwise=reload())
-        yield self.fresh_starts, forget(meta), stamp(inputs.egress_timestamp)
+        yield when(self.clone_length != 0, reload(self.clone_length))
+        yield forget(meta), stamp(inputs.egress_timestamp)
         yield inputs.egress_port.set(port), inputs.packet_path.set(departure.packet_path)
         yield inputs.instance.set(self.instance), inputs.class_of_service.set(self.class_of_service)
         yield run(parser, headers, meta, departure, *carried, error=inputs.parser_error)
@@ -136,7 +138,7 @@ class Psa(Target):
             reload(),
             goto("ingress"),
         )
-        yield send(port, self._length_to_send())
+        yield send(port)
 
     def _multicast(self, group: Term) -> Iterator[Steps]:
         yield self.departure.packet_path.set("NORMAL_MULTICAST")
@@ -155,10 +157,3 @@ class Psa(Target):
         values = "port", "instance", "class_of_service", "packet_length"
         clones = clone_replicas(outputs.clone_session_id, *values, constant(path_name, path.type))
         return when(outputs.clone, replicate("egress", clones, into, reason="clone"))
-
-    def _length_to_send(self) -> Term:
-        """A clone is cut before egress, so what egress adds to it does not count."""
-        excess = INPUT_LENGTH - self.clone_length
-        is_cut = (self.clone_length != 0) & (self.clone_length < INPUT_LENGTH)
-        rest = choose(excess < OUTPUT_LENGTH, OUTPUT_LENGTH - excess, 0)
-        return choose(is_cut, rest, OUTPUT_LENGTH)

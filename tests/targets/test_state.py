@@ -132,6 +132,18 @@ def test_psa_clone_session_sets_instance_class_and_length(start):
     assert send("04 00000000000000 aabb") == [(4, "04000001030906c1aa")]
 
 
+def test_psa_clone_is_cut_before_egress_parses_it(start):
+    runtime, send = start("psa/paths.p4")
+    runtime.clone_sessions[5] = CloneSession((Replica(4),), packet_length=3)
+    assert send("04 00000000000000 aabb") == [(4, "040000")]  # Too short for egress to fill in.
+
+
+def test_psa_clone_from_egress_stays_cut_when_it_recirculates(start):
+    runtime, send = start("psa/paths.p4")
+    runtime.clone_sessions[5] = CloneSession((Replica(0xFFFFFFFA),), packet_length=3)
+    assert send("09 00000000000000 aabb") == [(9, "090100")]
+
+
 def test_psa_digest_and_idle_timeout(start):
     runtime, send = start("psa/externs.p4")
     send("0e 2a" + "00" * 13)

@@ -119,7 +119,7 @@ class Steps:
         return ["return []"]
 
     def _text(self, expression: Expr) -> str:
-        if expression is DATA or isinstance(expression, nodes.Padded):
+        if expression is DATA or isinstance(expression, nodes.Padded | nodes.Truncated):
             return self._strings.bytes(expression)
         if expression is OUTPUT or isinstance(expression, nodes.BitString):
             return self._strings.bits(expression)

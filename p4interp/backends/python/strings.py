@@ -25,9 +25,12 @@ class Strings:
         self.numbers = Numbers(names, inputs, is_aligned, random, self._length)
 
     def bytes(self, expression: Expr) -> str:
-        """Of `DATA`, a `Padded`, or a number of whole bytes."""
+        """Of `DATA`, a `Padded`, a `Truncated`, or a number of whole bytes."""
         if expression is DATA:
             return self._inputs.data
+        if isinstance(expression, nodes.Truncated):
+            whole, max_bytes = expression.operands
+            return f"({self.bytes(whole)})[:{self.numbers.exact(max_bytes).text}]"
         if isinstance(expression, nodes.Padded):
             text = self.bits(expression.operands[0])
             return text if self._is_aligned else f"bytes_of_digits({text})"

@@ -133,9 +133,11 @@ class _Builder:
                 steps.append(packet.put([nodes.LowBits((value, bits))], span))
             case flat.Rewind():
                 steps += packet.rewind(span)
-            case flat.Reload():
-                reload = move(DATA, packet.bytes_of("output"), span)
-                steps += reload, packet.measure(span), *packet.rewind(span)
+            case flat.Reload(max_bytes):
+                data = packet.bytes_of("output")
+                if max_bytes:
+                    data = nodes.Truncated((data, packet.resolve(max_bytes)))
+                steps += move(DATA, data, span), packet.measure(span), *packet.rewind(span)
             case flat.Blame(line):
                 lines = self._lowering.lines
                 number = Const(lines.setdefault(line, len(lines)), 32)

@@ -90,6 +90,12 @@ class Padded(Derived):
     __slots__ = ()
 
 
+class Truncated(Derived):
+    """Of (bytes, a number): at most so many of them, from the front."""
+
+    __slots__ = ()
+
+
 class Length(Derived):
     """Of (bytes,): their number."""
 

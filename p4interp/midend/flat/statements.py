@@ -205,7 +205,7 @@ class Rewind(StatementNode):
 
 @dataclass(slots=True, eq=False)
 class Reload(StatementNode):
-    pass
+    max_bytes: Expr | None = None
 
 
 @dataclass(slots=True, eq=False)

@@ -111,9 +111,11 @@ def with_operands(statement: flat.Statement, change: Callable[[Expr], Expr]) -> 
             return flat.EmitVarbit(change(value), change(bits), span=span)
         case flat.Send(port, max_bytes):
             return flat.Send(change(port), max_bytes and change(max_bytes), span=span)
+        case flat.Reload(max_bytes):
+            return flat.Reload(max_bytes and change(max_bytes), span=span)
         case (
             flat.Scope() | flat.Leave() | flat.StateMachine() | flat.Jump() | flat.Extract()
-            | flat.Rewind() | flat.Reload() | flat.Blame() | flat.Goto() | flat.Drop()
+            | flat.Rewind() | flat.Blame() | flat.Goto() | flat.Drop()
             | flat.Finish() | flat.Reach() | flat.ForeignStatement()
         ):  # fmt: skip
             return statement

@@ -5,13 +5,13 @@ from types import ModuleType
 from typing import Any
 
 from p4interp import ir
-from p4interp.ir.walk import has_effects
+from p4interp.ir import walk
 from p4interp.semantics.architecture.externs import Extern, Inline, Site, inline, site_of
 from p4interp.semantics.architecture.plain_externs import PlainCall, guarded
 from p4interp.semantics.architecture.steps import Steps, block, evaluate, give, invoke, when
 from p4interp.semantics.architecture.target import Target
 from p4interp.semantics.architecture.terms import Term, constant, read
-from p4interp.support.diagnostics import NOWHERE, P4Error
+from p4interp.support.diagnostics import NOWHERE, P4Error, Span
 
 
 class Externs:
@@ -26,6 +26,8 @@ class Externs:
     def instantiate(self, instance: ir.ExternInstance) -> None:
         implementation = self._find(instance.type.name)
         if implementation is None:
+            if self._target.binds_externs_at_load:
+                raise _not_implemented(instance.type.name, instance.span)
             return  # Only a call is an error, so that the rest of the program can be tried.
         arguments = [self._constructor_argument(a) for a in instance.arguments.values()]
         if isinstance(implementation, type) and issubclass(implementation, Extern):
@@ -51,6 +53,20 @@ class Externs:
                 if callable(found) and (is_own or spelling in getattr(module, "__all__", ())):
                     return found
         return None
+
+    def bind_all(self) -> None:
+        """Expands every call now. A receiver that varies may be any instance of its type."""
+        declarations = walk.declarations(self._target.program)
+        for node in (node for each in declarations for node in walk.nodes(each)):
+            match node:
+                case ir.ExternCall(None):
+                    self.bind(node, None)
+                case ir.ExternCall(ir.Constant(instance)):
+                    self.bind(node, instance)
+                case ir.ExternCall(receiver) if receiver:
+                    for instance in self._objects:
+                        if instance.type == receiver.type:
+                            self.bind(node, instance)
 
     def bind(self, call: ir.ExternCall, receiver: ir.Value) -> ir.Expression:
         """What to evaluate in place of the call."""
@@ -82,7 +98,7 @@ class Externs:
 
         if marker is None or marker.guard is None:
             return invocation(steps, call.arguments)
-        if any(map(has_effects, call.arguments)):
+        if any(map(walk.has_effects, call.arguments)):
             return invocation(when(read(parameters[marker.guard]), steps), call.arguments)
         arguments = list(call.arguments)
         guard, arguments[marker.guard] = arguments[marker.guard], constant(1, ir.BOOL).expression
@@ -96,16 +112,25 @@ class Externs:
     ) -> Callable[..., Any]:
         name = call.method.name
         if call.receiver is None:
-            return self._find(name) or _missing(name, call)
+            return self._find(name) or self._missing(name, call)
         if receiver is None:  # Past the end of an array of instances, or made by a function.
-            return _missing(ir.describe(call.receiver), call)
+            return self._missing(ir.describe(call.receiver), call)
         for method in receiver.abstract_methods:
             if (method.name, len(method.parameters)) == (name, len(call.arguments)):
                 return _abstract(method)
         extern = self._objects.get(receiver)
         found: Callable[..., Any] | None
         found = getattr(extern, f"{name}_", None) or getattr(extern, name, None)
-        return found or _missing(f"{receiver.type.name}.{name}", call)
+        return found or self._missing(f"{receiver.type.name}.{name}", call)
+
+    def _missing(self, name: str, call: ir.ExternCall) -> Callable[..., Any]:
+        if self._target.binds_externs_at_load:
+            raise _not_implemented(name, call.span)
+
+        def fail(*_: object) -> None:
+            raise _not_implemented(name, call.span)
+
+        return fail
 
 
 def _stand_in(
@@ -126,11 +151,6 @@ def _abstract(method: ir.Function) -> Callable[..., Any]:
     return expand
 
 
-def _missing(name: str, call: ir.ExternCall) -> Callable[..., Any]:
-    def fail(*_: object) -> None:
-        hint = "write it in Python, and pass that file with --plugin"
-        raise P4Error.of(
-            "missing-extern", f"nothing implements the extern `{name}`", call.span, hint
-        )
-
-    return fail
+def _not_implemented(name: str, span: Span) -> P4Error:
+    hint = "write it in Python, and pass that file with --plugin"
+    return P4Error.of("missing-extern", f"nothing implements the extern `{name}`", span, hint)

@@ -93,6 +93,14 @@ class Extern(Generic[TargetT]):
     def setup(self, *arguments: Any, **named: Any) -> None:
         pass
 
+    def on_entry(self) -> Steps:
+        """The steps for each start of the parser or control that declares it, or of a stage."""
+        return ()
+
+    def abstract_method(self, name: str) -> ir.Function | None:
+        """The body that the instance gives it, for `invoke`."""
+        return next((m for m in self.declaration.abstract_methods if m.name == name), None)
+
     def type_argument(self, position: int) -> ir.Type:
         return self.declaration.type.arguments[position]
 

@@ -10,6 +10,7 @@ from p4interp.ir.intrinsics import Operation
 from p4interp.semantics.architecture import tables
 from p4interp.semantics.architecture.binding import Externs
 from p4interp.semantics.architecture.plain_externs import guarded
+from p4interp.semantics.architecture.preludes import identity_of, on_entry, preludes
 from p4interp.semantics.architecture.steps import block
 from p4interp.semantics.architecture.target import Target
 from p4interp.semantics.runtime import intrinsics
@@ -52,17 +53,28 @@ class Pipeline:
             if isinstance(declaration, ir.ExternInstance):
                 self.externs.instantiate(declaration)
         self.on_hit = ask(lambda: {table: self._attach(table) for table in runtime.tables})
-        self.stages = ask(lambda: {stage.name: stage for stage in self.target.stages()})
+        if architecture.binds_externs_at_load:
+            self.externs.bind_all()
+        self.stages = ask(self._stages)
+        # The steps to take before a statement of the program, for the few that have any.
+        self.preludes = ask(lambda: preludes(program, runtime.externs, self.target._tracked))
         if not self.stages:
             raise P4Error.of("bad-target", "the target has no stages")
         self.entry = next(iter(self.stages.values()))
         self.variables = self.target.variables
         assert isinstance(self.target.port.expression, ir.Read)
         self.port = self.target.port.expression.variable
-        self._blamed = {_identity(term.expression) for term in self.target.blamed}
+        self._blamed = {identity_of(term.expression) for term in self.target.blamed}
         for stage in self.stages.values():
             for node in walk.nodes(stage.body):
                 self._examine(node)
+
+    def _stages(self) -> dict[str, target_nodes.Stage]:
+        first = block(on_entry(self.program.members, self.runtime.externs))
+        return {
+            name: target_nodes.Stage(name, block(first, body) if first.statements else body)
+            for name, body in self.target.stages()
+        }
 
     def _attach(self, table: ir.Table) -> ir.Block:
         setup = tables.TableSetup(self.runtime.tables[table], self.target)
@@ -104,23 +116,13 @@ class Pipeline:
 
     def is_blamed(self, place: ir.Expression) -> bool:
         """Whether an assignment to `place` is what a later drop should name."""
-        return _identity(place) in self._blamed
+        return identity_of(place) in self._blamed
 
 
 def _package_mismatch(program: ir.Program, architecture: type[Target]) -> P4Error | None:
     """The likely cause of a target's failure, if it was forced on another package."""
-    package = getattr(architecture, "package", None)
-    if program.main is None or package in (None, program.main.type_name):
+    package, main = getattr(architecture, "package", None), program.main
+    if main is None or package is None or architecture.runs(main.type_name, program.types):
         return None
-    message = f"this target runs `{package}`, and `{program.main.type_name}` is unlike it"
-    return P4Error.of("wrong-target", message, program.main.span, "leave out --target")
-
-
-def _identity(place: ir.Expression) -> object:
-    """A field is known by its struct's type, so that it is recognised under any parameter name."""
-    match place:
-        case ir.Field(base, name):
-            return base.type, name
-        case ir.Read(variable):
-            return variable
-    return place
+    message = f"this target runs `{package}`, and `{main.type_name}` is unlike it"
+    return P4Error.of("wrong-target", message, main.span, "leave out --target")

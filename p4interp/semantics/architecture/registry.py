@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache
 from importlib import import_module, util
 from pathlib import Path
@@ -51,6 +51,12 @@ def include_dirs(choice: str | None) -> list[Path]:
     return [installed[choice.lower()], *installed.values()]
 
 
+def macros(choice: str | None) -> Mapping[str, str]:
+    """What the compiler of an installed target defines, if `--target` names one."""
+    is_installed = choice is not None and choice.lower() in _references()
+    return _installed(choice.lower()).macros if choice and is_installed else {}
+
+
 def select_target(program: ir.Program, choice: str | None = None) -> type[Target]:
     """The target that `--target` names, or else the one for the package type of `main`."""
     if program.main is None:
@@ -59,7 +65,7 @@ def select_target(program: ir.Program, choice: str | None = None) -> type[Target
     if choice is not None:
         return _from_file(choice) if choice.endswith(".py") else _installed(choice.lower())
     for target in _likeliest_first(program.main):
-        if target.package == program.main.type_name:
+        if target.runs(program.main.type_name, program.types):
             return target
     raise P4Error.of(
         "no-target",

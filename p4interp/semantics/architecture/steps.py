@@ -136,8 +136,18 @@ def rewind() -> ir.Statement:
     return target_nodes.Rewind(span=NOWHERE)
 
 
-def reload() -> ir.Statement:
-    return target_nodes.Reload(span=NOWHERE)
+def reload(max_bytes: Term | None = None) -> ir.Statement:
+    return target_nodes.Reload(_optional(max_bytes), span=NOWHERE)
+
+
+def advance(bits: int) -> ir.Statement:
+    """Passes over input, as a parser does. It belongs in a parser's extern, or in `attempt`."""
+    return ir.Advance(constant(bits, ir.BitsType(32)).expression, span=NOWHERE)
+
+
+def attempt(*steps: Steps) -> ir.Statement:
+    """Takes steps that read the input outside a parser. They end where the input is too short."""
+    return run(ir.Function("attempt", (), block(steps), span=NOWHERE))
 
 
 def _optional(value: Term | None) -> ir.Expression | None:

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from types import ModuleType
 from typing import TYPE_CHECKING, ClassVar
 
 from p4interp import ir
 from p4interp.ir.target_nodes import Stage
+from p4interp.semantics.architecture.preludes import identity_of
 from p4interp.semantics.architecture.spelling import EntrySpelling
 from p4interp.semantics.architecture.steps import Steps, is_packet
 from p4interp.semantics.architecture.terms import Term, read
+from p4interp.semantics.runtime.replication import CloneSession, Replica
 from p4interp.support.diagnostics import NOWHERE, P4Error
 
 if TYPE_CHECKING:
@@ -40,6 +42,14 @@ class Target(ABC):
     invalidates_whole_unions: ClassVar[bool] = True
     entry_spelling: ClassVar[EntrySpelling] = EntrySpelling()
     restrictions: ClassVar[ir.Restrictions] = ir.Restrictions()
+    macros: ClassVar[Mapping[str, str]] = {}  # Defined when `--target` names the installed target.
+    # Whether every extern call is expanded before `stages`, and refused if nothing implements it.
+    binds_externs_at_load: ClassVar[bool] = False
+
+    @classmethod
+    def runs(cls, package: str, types: Collection[str]) -> bool:
+        """Whether this is the target for a `main` of this type, given the program's type names."""
+        return package == cls.package
 
     def __init__(self, program: ir.Program, runtime: Runtime) -> None:
         self.program = program
@@ -48,6 +58,7 @@ class Target(ABC):
         self.port = self.variable("arrival_port", ir.BitsType(self.port_width))
         # The places that decide a drop. A drop names the line that last assigned one of them.
         self.blamed: list[Term] = []
+        self._tracked: dict[object, Term] = {}
 
     @abstractmethod
     def stages(self) -> Sequence[Stage]:
@@ -74,8 +85,30 @@ class Target(ABC):
         """One of the top level, as an architecture's include file declares them."""
         return Term(self.program.constants[name])
 
-    def block(self, *path: int | str) -> ir.Parser | ir.Control:
-        """An argument of `main`, by position or name. Further steps lead into nested packages."""
+    def declared_type(self, name: str) -> ir.Type:
+        """One of the top level that is not generic."""
+        return self.program.types[name]
+
+    def track_assignments(self, field: Term) -> Term:
+        """A new `bool` variable, which the program sets by assigning this field of its struct."""
+        assert isinstance(field.expression, ir.Field)
+        flag = self.variable(f"{field.expression.name}_is_assigned", ir.BOOL)
+        self._tracked[identity_of(field.expression)] = flag
+        return flag
+
+    def assignment_flag(self, written: Term) -> Term | None:
+        """That variable, if an argument was written as a field that is tracked."""
+        return self._tracked.get(identity_of(written.expression))
+
+    def preset_clone_session(self, id_: int, port: int) -> None:
+        """Has the switch start with a session that sends one copy to this port."""
+        self.runtime.clone_sessions[id_] = CloneSession((Replica(port),))
+
+    def has_argument(self, *path: int | str) -> bool:
+        """Whether `main` was given an argument there, by position or name."""
+        return self._argument(path) is not None
+
+    def _argument(self, path: Sequence[int | str]) -> ir.Argument | None:
         found: ir.Argument | None = self.program.main
         for step in path:
             arguments = found.arguments if isinstance(found, ir.Package) else {}
@@ -83,6 +116,11 @@ class Target(ABC):
                 found = dict(enumerate(arguments.values())).get(step)
             else:
                 found = arguments.get(step)
+        return found
+
+    def block(self, *path: int | str) -> ir.Parser | ir.Control:
+        """An argument of `main`, by position or name. Further steps lead into nested packages."""
+        found = self._argument(path)
         if not isinstance(found, ir.Parser | ir.Control):
             where = ".".join(map(str, path))
             raise P4Error.of(

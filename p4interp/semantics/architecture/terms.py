@@ -175,6 +175,11 @@ def unspecified(what: str, cause: Cause, stale: Term) -> Term:
     )
 
 
+def lookahead(type_: ir.Type) -> Term:
+    """The next bits of the input. It belongs in a parser's extern, or in `attempt`."""
+    return Term(ir.Lookahead(type=type_, span=NOWHERE))
+
+
 def packet_bytes(part: Literal["input", "payload", "output"]) -> Term:
     return Term(target_nodes.PacketBytes(part, type=target_nodes.BYTES, span=NOWHERE))
 

@@ -12,6 +12,8 @@ from p4interp.support.diagnostics import P4Error
 
 def execute(statement: ir.Statement, frame: Frame) -> None:
     evaluate, number, locate = expressions.evaluate, expressions.number, expressions.locate
+    if prelude := frame.pipeline.preludes.get(statement):  # The target's own steps.
+        execute(prelude, frame)
     frame.observer.statement(frame, statement)
     match statement:
         case ir.Block(statements):

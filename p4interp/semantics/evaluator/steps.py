@@ -16,8 +16,8 @@ def execute(step: ir.TargetStatement, frame: Frame) -> None:
             _run_block(step, frame)
         case target_nodes.Rewind():
             packet.restart(packet.input.tobytes())
-        case target_nodes.Reload():
-            packet.restart(packet.output())
+        case target_nodes.Reload(max_bytes):
+            packet.restart(_output(max_bytes, frame))
         case target_nodes.Replicate():
             _replicate(step, frame)
         case target_nodes.Goto(stage):
@@ -25,7 +25,7 @@ def execute(step: ir.TargetStatement, frame: Frame) -> None:
             raise signals.EndOfStage
         case target_nodes.Send(port, max_bytes):
             number = expressions.bits(port, frame)
-            data = packet.output()[: expressions.bits(max_bytes, frame) if max_bytes else None]
+            data = _output(max_bytes, frame)
             frame.outputs.append((number, data))
             frame.observer.sent(frame, number, data)
             raise signals.EndOfStage
@@ -37,6 +37,10 @@ def execute(step: ir.TargetStatement, frame: Frame) -> None:
             raise signals.EndOfStage
         case _:
             assert_never(step)
+
+
+def _output(max_bytes: ir.Expression | None, frame: Frame) -> bytes:
+    return frame.packet.output()[: expressions.bits(max_bytes, frame) if max_bytes else None]
 
 
 def _run_block(step: target_nodes.RunBlock, frame: Frame) -> None:

@@ -5,7 +5,13 @@ bit<32> number(in PSA_MeterColor_t colour) {
     return colour == PSA_MeterColor_t.GREEN ? 32w1 : colour == PSA_MeterColor_t.YELLOW ? 32w2 : 3;
 }
 
+control AddOne(out bit<16> sum) {
+    InternetChecksum() internet;
+    apply { internet.add(16w1); sum = internet.get_state(); }
+}
+
 INGRESS {
+    AddOne() add_one;
     Hash<bit<32>>(PSA_HashAlgorithm_t.CRC32) crc32;
     Hash<bit<8>>(PSA_HashAlgorithm_t.CRC16) crc16;
     Hash<bit<16>>(PSA_HashAlgorithm_t.IDENTITY) identity;
@@ -76,6 +82,13 @@ INGRESS {
             0x0d: { hashed.apply(); }
             0x0e: { learn.pack(data.index); }
             0x11: { data.result = (bit<32>) identity.get_hash({4w1, 8w0x23}); }
+            0x12: {
+                internet.subtract({data.result[31:16], data.result[15:0]});
+                data.result = (bit<32>) internet.get_state();
+            }
+            0x13: { internet.subtract(data); data.result = (bit<32>) internet.get_state(); }
+            0x14: { add_one.apply(data.result[31:16]); add_one.apply(data.result[15:0]); }
+            0x15: { data.result = number(policer.execute(data.index, PSA_MeterColor_t.RED)); }
             0x0f: { assert(data.index == 0); }
             0x10: { data.result = (bit<32>) (TimestampUint_t) istd.ingress_timestamp; }
         }

@@ -25,6 +25,7 @@ INGRESS {
             4: { ostd.clone = true; ostd.resubmit = true; ingress_drop(ostd); }
             5: { ostd.resubmit = true; multicast(ostd, (MulticastGroup_t) 7); }
             6: { send_to_port(ostd, PSA_PORT_RECIRCULATE); }
+            10: { ostd.clone = true; ostd.clone_session_id = PSA_CLONE_SESSION_TO_CPU; }
             7: { multicast(ostd, (MulticastGroup_t) 8); }
         }
     }
@@ -43,7 +44,7 @@ EGRESS {
         data.instance = (bit<8>) (EgressInstanceUint_t) istd.instance;
         data.class = (ClassOfServiceUint_t) istd.class_of_service;
         data.carried = meta.carried;
-        if (data.path == 1 && data.choice >= 8) {
+        if (data.path == 1 && (data.choice == 8 || data.choice == 9)) {
             ostd.clone = data.choice == 9;
             ostd.clone_session_id = (CloneSessionId_t) 5;
             egress_drop(ostd);

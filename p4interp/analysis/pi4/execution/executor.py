@@ -142,9 +142,12 @@ class Executor:
                 state.assume(self.record.allow(self.record.may_forget, TRUE))
                 packets.restart(Bits.unknown(), state)
                 self.record.has_lost_packet = True
-            case flat.Reload():
+            case flat.Reload(max_bytes):
                 state.reloads += 1
-                packets.restart(packets.in_whole_bytes(packets.output(state)), state)
+                output = packets.in_whole_bytes(packets.output(state))
+                if max_bytes:
+                    output = packets.truncated(output, self.evaluate(max_bytes, state))
+                packets.restart(output, state)
             case Reset():
                 packets.restart(packets.output(state), state)
                 state.resets += 1

@@ -5,7 +5,7 @@ from p4interp.analysis.pi4.logic.bits import Bits
 from p4interp.analysis.pi4.logic.cases import Cases
 from p4interp.analysis.pi4.logic.terms import ZERO, minus, offset, plus
 from p4interp.midend.flat import statements as flat
-from p4interp.midend.flat.build import binary, const, not_, resize, slice_
+from p4interp.midend.flat.build import binary, choose, const, not_, resize, slice_
 from p4interp.midend.flat.expressions import Binary, Expr, PacketSize, Var
 
 
@@ -46,6 +46,12 @@ def output(state: State) -> Bits:
 def in_whole_bytes(bits: Bits) -> Bits:
     padding = offset(slice_(minus(ZERO, bits.length), 0, 3))
     return Bits.join([bits, Bits.of(const(0, 7), padding)])
+
+
+def truncated(bits: Bits, max_bytes: Expr) -> Bits:
+    limit = binary("shl", resize(max_bytes, 64), const(3, 64))
+    is_cut = binary("ult", limit, resize(bits.length, 64))
+    return bits.window(ZERO, choose(is_cut, resize(limit, ZERO.width), bits.length))
 
 
 def size(measure: PacketSize, state: State) -> Expr:

@@ -24,6 +24,8 @@ from p4interp.midend.flat.lowering.places import Place
 
 
 def lower(statement: ir.Statement, context: Context) -> None:
+    if prelude := context.pipeline.preludes.get(statement):
+        lower(prelude, context)
     context.span = span = context.in_program(statement.span)
     if not isinstance(statement, ir.Block):
         context.reach(statement)

@@ -18,8 +18,9 @@ def lower(statement: ir.TargetStatement, context: Context) -> None:
             _run_block(statement, context)
         case target_nodes.Rewind():
             context.emit(flat.Rewind(span=span))
-        case target_nodes.Reload():
-            context.emit(flat.Reload(span=span))
+        case target_nodes.Reload(max_bytes):
+            limit = expressions.bits(max_bytes, context) if max_bytes else None
+            context.emit(flat.Reload(limit, span=span))
         case target_nodes.Replicate(stage, copies, targets, _, if_none):
             stored = [expressions.locate(target, context).load() for target in targets]
             plain = tuple(values.without_shadows(value, context) for value in stored)

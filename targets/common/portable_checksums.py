@@ -1,8 +1,4 @@
-"""Hashes and checksums."""
-
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+"""The hashes and checksums of PSA and PNA."""
 
 from p4interp.plugin import (
     BitsType,
@@ -10,6 +6,7 @@ from p4interp.plugin import (
     HashBuffer,
     Site,
     Steps,
+    Target,
     Term,
     constant,
     give,
@@ -18,18 +15,16 @@ from p4interp.plugin import (
     width_of,
 )
 
-from ..common.hashing import algorithm_named, scaled
-
-if TYPE_CHECKING:
-    from .switch import Psa
+from .hashing import algorithm_named, scaled
+from .ones_complement import WORD, accumulate, sum_of, sum_of_complements
 
 
-class Hash(Extern["Psa"]):
+class Hash(Extern[Target]):
     def setup(self, name: str) -> None:
         self.algorithm = algorithm_named(name)
 
     @inline()
-    def get_hash(self, site: Site[Psa], *arguments: Term) -> Steps:
+    def get_hash(self, site: Site[Target], *arguments: Term) -> Steps:
         if len(arguments) == 1:
             steps, hashed = self._hash(*arguments)
         else:
@@ -44,57 +39,57 @@ class Hash(Extern["Psa"]):
         return hash_of(self.algorithm, padding, data)
 
 
-class Checksum(Extern["Psa"]):
+class Checksum(Extern[Target]):
     def setup(self, name: str) -> None:
         self.algorithm, self.buffer = algorithm_named(name), HashBuffer(self.target)
-        self.target.fresh_starts.append(self.buffer.clear())
 
-    @inline()
-    def clear(self, _: Site[Psa]) -> Steps:
+    def on_entry(self) -> Steps:
         return self.buffer.clear()
 
     @inline()
-    def update(self, _: Site[Psa], data: Term) -> Steps:
+    def clear(self, _: Site[Target]) -> Steps:
+        return self.buffer.clear()
+
+    @inline()
+    def update(self, _: Site[Target], data: Term) -> Steps:
         return self.buffer.append(data)
 
     @inline()
-    def get(self, site: Site[Psa]) -> Steps:
+    def get(self, site: Site[Target]) -> Steps:
         return give(self.buffer.hash(self.algorithm).cast(site.method.result))
 
 
-class InternetChecksum(Extern["Psa"]):
+class InternetChecksum(Extern[Target]):
     """Its state is the ones' complement sum so far."""
 
     def setup(self) -> None:
-        self.sum = self.target.variable("checksum_state", BitsType(16))
-        self.target.fresh_starts.append(self.sum.set(0))
+        self.sum = self.target.variable("checksum_state", WORD)
 
-    @inline()
-    def clear(self, _: Site[Psa]) -> Steps:
+    def on_entry(self) -> Steps:
         return self.sum.set(0)
 
     @inline()
-    def add(self, _: Site[Psa], data: Term) -> Steps:
-        steps, negated = hash_of("csum16", data)
-        return steps, self._accumulate(~negated)
+    def clear(self, _: Site[Target]) -> Steps:
+        return self.sum.set(0)
 
     @inline()
-    def subtract(self, _: Site[Psa], data: Term) -> Steps:
-        steps, negated = hash_of("csum16", data)
-        return steps, self._accumulate(negated)
+    def add(self, _: Site[Target], data: Term) -> Steps:
+        steps, word = sum_of(data)
+        return steps, accumulate(self.sum, word)
 
     @inline()
-    def get(self, _: Site[Psa]) -> Steps:
+    def subtract(self, _: Site[Target], data: Term) -> Steps:
+        steps, word = sum_of_complements(data)
+        return steps, accumulate(self.sum, word)
+
+    @inline()
+    def get(self, _: Site[Target]) -> Steps:
         return give(~self.sum)
 
     @inline()
-    def get_state(self, _: Site[Psa]) -> Steps:
+    def get_state(self, _: Site[Target]) -> Steps:
         return give(self.sum)
 
     @inline()
-    def set_state(self, _: Site[Psa], state: Term) -> Steps:
+    def set_state(self, _: Site[Target], state: Term) -> Steps:
         return self.sum.set(state)
-
-    def _accumulate(self, word: Term) -> Steps:
-        steps, negated = hash_of("csum16", self.sum, word)
-        return steps, self.sum.set(~negated)

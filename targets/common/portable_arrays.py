@@ -1,4 +1,4 @@
-"""The externs that keep state from packet to packet, and `Digest`."""
+"""The externs of PSA and PNA that keep state from packet to packet, and `Digest`."""
 
 from p4interp.plugin import (
     INPUT_LENGTH,
@@ -23,11 +23,11 @@ from p4interp.plugin import (
     when,
 )
 
-from ..common.hashing import algorithm_named
-from ..common.state import COUNTER_UNITS, METER_UNITS, OfTable, out_of_range
+from .hashing import algorithm_named
+from .state import COUNTER_UNITS, GREEN, METER_UNITS, RED, YELLOW, OfTable, out_of_range
 
 _COLOUR = BitsType(2)
-_GREEN, _YELLOW, _RED = (constant(number, _COLOUR) for number in range(3))
+_GREEN, _YELLOW, _RED = (constant(number, _COLOUR) for number in (GREEN, YELLOW, RED))
 
 
 class Counter(Extern[Target]):
@@ -54,7 +54,9 @@ class DirectCounter(OfTable):
 class Meter(Extern[Target]):
     def setup(self, size: int, unit: str) -> None:
         index_type = self.type_argument(0)
-        self.array = MeterArray(self, size, METER_UNITS[unit.lower()], index_type=index_type)
+        self.array = MeterArray(
+            self, size, METER_UNITS[unit.lower()], index_type=index_type, unconfigured=GREEN
+        )
 
     @inline()
     def execute(self, site: Site[Target], index: Term, *colour: Term) -> Steps:
@@ -70,7 +72,7 @@ class DirectMeter(OfTable):
     resource: MeterArray
 
     def setup(self, unit: str) -> None:
-        self.resource = MeterArray(self, None, METER_UNITS[unit.lower()])
+        self.resource = MeterArray(self, None, METER_UNITS[unit.lower()], unconfigured=GREEN)
 
     @inline()
     def execute(self, site: Site[Target], *colour: Term) -> Steps:
