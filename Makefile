@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 SOURCE := p4interp targets stf
 
-.PHONY: demo test lint benchmark system-packages clean
+.PHONY: demo test suites lint benchmark system-packages clean
 
 demo: .venv/installed
 	$(BIN)/p4interp test examples/router
@@ -12,6 +12,9 @@ demo: .venv/installed
 
 test: lint system-packages
 	$(BIN)/pytest -q -n 2 --dist worksteal
+
+suites:
+	$(PYTHON) tests/get_suites.py
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -34,6 +37,7 @@ $(BIN)/python:
 	touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python
+	@echo "Installing p4interp into .venv, with the test tools that pyproject.toml lists under 'dev'"
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	$(BIN)/python -m compileall -q $(SOURCE)
 	touch $@ .venv/installed

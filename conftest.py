@@ -1,6 +1,7 @@
 """Settings for both test folders."""
 
 import os
+from collections import defaultdict
 from unittest.mock import patch
 
 import pytest
@@ -44,3 +45,16 @@ def verify_every_flat_program():
 
     with patch.object(flatten, "flatten_stages", verified):
         yield
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Says what was skipped and why. A file that is skipped whole counts as one in the totals."""
+    files = defaultdict(set)
+    for report in terminalreporter.stats.get("skipped", ()):
+        files[report.longrepr[2].removeprefix("Skipped: ")].add(report.nodeid.partition("::")[0])
+    if files:
+        terminalreporter.section("not tested")
+    for reason, names in sorted(files.items()):
+        terminalreporter.line(f"Skipped, since {reason}")
+        for name in sorted(names):
+            terminalreporter.line(f"    {name}")

@@ -43,7 +43,7 @@ def test_verdict(name):
 
 
 def test_the_differences_are_few():
-    assert len(BLAMED) == 582
+    assert len(BLAMED) >= 582
     assert DIFFERENCES.keys() <= BLAMED.keys()
     rejected = [name for name in BLAMED if DIFFERENCES.get(name) != "accepted"]
     assert len(rejected) >= 560

@@ -13,7 +13,12 @@ def corpus_path(relative):
     """A path such as `corpus/p4c/p4_16_samples` or `bench`. Skips if it is not there."""
     path = SHARED / relative
     if not path.exists():
-        pytest.skip(
-            f"{path} is missing: docs/conformance.md says how to get it", allow_module_level=True
-        )
+        pytest.skip(_remedy(Path(relative)), allow_module_level=True)
     return path
+
+
+def _remedy(relative):
+    for suite in "corpus/pi4", "corpus/generated", "bench":
+        if relative.is_relative_to(suite):
+            return f"{SHARED / suite} is missing, and cannot be fetched: see docs/conformance.md"
+    return f"the outside suites are not all in {SHARED / 'corpus'}: `make suites` fetches them"

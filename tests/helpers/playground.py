@@ -67,7 +67,7 @@ def codes(answer):
 def chromium(downloads):
     browser, driver = shutil.which("chromium"), shutil.which("chromedriver")
     if not browser or not driver:
-        pytest.skip("needs Chromium and its driver: run tests/install-system-packages")
+        pytest.skip("Chromium or its driver is missing: run tests/install-system-packages")
     options = webdriver.ChromeOptions()
     options.binary_location = browser
     for flag in _FLAGS.split() + ["--no-sandbox"] * (os.geteuid() == 0):
