@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable, Mapping, Sequence
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, SupportsBytes, get_args
+from typing import TYPE_CHECKING, Any, NamedTuple, SupportsBytes, get_args
 
 from p4interp import ir
 from p4interp.dataplane.packets.layers import dissect, to_bytes
@@ -24,14 +27,19 @@ from p4interp.semantics.runtime.clock import SECOND
 from p4interp.semantics.runtime.havoc import POLICIES, Policy
 from p4interp.support.diagnostics import Diagnostic, InputError, Source
 from p4interp.support.diagnostics.suggest import valid_choices
+from p4interp.support.project import read_defines
+from p4interp.support.reading import read_source, text_source
 
 if TYPE_CHECKING:
     from scapy.packet import Packet
 
     from p4interp.control import ControlPlane
+    from p4interp.control.formats import Entries
     from p4interp.control.plane import ReceivedDigest
     from p4interp.explain.trace import Trace
     from p4interp.semantics.architecture.pipeline import Engine, Pipeline
+
+_Entries = str | Path | Mapping[str, Any]
 
 
 class Output(NamedTuple):
@@ -53,6 +61,8 @@ class Output(NamedTuple):
 class Result:
     outputs: list[Output]
     trace: Trace | None  # None unless it was asked for.
+    drop_reason: str | None = None  # None unless it was dropped.
+    drop_place: str | None = None  # The line that decided it, as `FILE:LINE`, if one did.
 
     @property
     def dropped(self) -> bool:
@@ -63,10 +73,10 @@ class Result:
 class Switch:
     """A loaded program with state of its own. Make one with `Switch.load`."""
 
-    def __init__(self, opened: OpenSwitch) -> None:
-        if not isinstance(opened, OpenSwitch):
+    def __init__(self, opened: OpenSwitch, reopen: Callable[[], OpenSwitch] | None = None) -> None:
+        if not isinstance(opened, OpenSwitch) or reopen is None:
             raise TypeError("make a switch with `Switch.load(program)`")
-        self._opened = opened
+        self._opened, self._reopen = opened, reopen
         control = opened.control
         self.warnings = [*opened.pipeline.program.warnings, *opened.warnings]
         self.tables = control.tables
@@ -82,10 +92,10 @@ class Switch:
     def load(
         cls,
         program: str | Path,
-        entries: str | Path | Sequence[str | Path] | None = None,
+        entries: _Entries | Sequence[_Entries] | None = None,
         *,
         include_dirs: str | Path | Sequence[str | Path] = (),
-        defines: Mapping[str, str | int] | None = None,
+        defines: Mapping[str, str | int] | str | Sequence[str] | None = None,
         target: str | Path | None = None,
         extensions: str | Sequence[str] = (),
         engine: EngineName = "reference",
@@ -96,18 +106,37 @@ class Switch:
         pi4: bool = False,
         std: Standard | None = None,
     ) -> Switch:
-        """Reads a P4 file and entries files. The keywords are the command line's options."""
+        """Loads a P4 file or the text of one, and entries from files or dictionaries.
+
+        The keywords are the command line's options.
+        """
         _require_choice("engine", engine, get_args(EngineName))
         _require_choice("havoc", havoc, POLICIES)
         if std is not None:
             _require_choice("std", std, get_args(Standard))
-        macros = {name: str(value) for name, value in (defines or {}).items()}
-        names = [extensions] if isinstance(extensions, str) else extensions
+        _checked("program", program)
         options = ProgramOptions(
-            _paths(include_dirs), macros, str(target) if target else None, names, std=std
+            _listed("include_dirs", include_dirs),
+            _macros(defines or {}),
+            str(_checked("target", target)) if target else None,
+            _listed("extensions", extensions),
+            std=std,
         )
-        run = RunOptions(engine, havoc, seed, _paths(plugins), safep4, pi4)
-        return cls(open_switch(program, options, run, _paths(entries or ())))
+        run = RunOptions(engine, havoc, seed, _listed("plugins", plugins), safep4, pi4)
+        source = text_source("<program>", str(program)) if _is_text(program) else program
+        loaded = load_program(source, options)
+        # For `reset`, the entries are kept as they are now, and the Python files by absolute paths.
+        kept = [
+            deepcopy(each) if isinstance(each, Mapping) else read_source(each)
+            for each in _listed("entries", entries or (), Mapping)
+        ]
+        opened = open_switch(loaded, options, run, kept)
+        if options.target and Path(options.target).is_file():
+            options = replace(options, target=str(Path(options.target).absolute()))
+        run = replace(run, plugins=[Path(plugin).absolute() for plugin in run.plugins])
+        switch = cls(opened, partial(open_switch, loaded, options, run, kept))
+        switch.warnings += _empty_files(kept)
+        return switch
 
     def send(
         self,
@@ -122,21 +151,33 @@ class Switch:
         self._opened.require_port(port)
         if time is not None:
             pipeline.runtime.clock.now = round(time * SECOND)
-        if not trace:
-            return Result([Output(*each) for each in self._opened.engine.process(data, port)], None)
-        from p4interp.explain.trace import record
+        drops_before = dict(pipeline.runtime.drops)
+        recorded = _record(pipeline, data, port) if trace else None
+        outputs = recorded.outputs if recorded else self._opened.engine.process(data, port)
+        if outputs:
+            return Result([Output(*each) for each in outputs], recorded)
+        for cause, count in pipeline.runtime.drops.items():
+            if count != drops_before.get(cause, 0):
+                reason, span = cause
+                return Result([], recorded, reason, str(span) if span else None)
+        return Result([], recorded, "no copy of it was sent")
 
-        recorded = record(pipeline, data, port)
-        if recorded.error:
-            recorded.error.add_note(str(recorded))
-            raise recorded.error
-        return Result([Output(*each) for each in recorded.outputs], recorded)
+    def reset(self) -> None:
+        """Goes back to the state that `load` gave, with its entries. Its objects stay usable."""
+        self._opened = self._reopen()
+        control = self._opened.control
+        # The user may hold the old objects, so each takes on the contents of its successor.
+        for kind in "tables", "counters", "meters", "registers", "profiles", "value_sets":
+            for name, handle in getattr(self, kind).items():
+                vars(handle).update(vars(getattr(control, kind)[name]))
+        vars(self.multicast_groups).update(vars(control.multicast_groups))
+        vars(self.clone_sessions).update(vars(control.clone_sessions))
 
-    def load_entries(self, path: str | Path) -> None:
-        """Applies all of an entries file, or none of it."""
+    def load_entries(self, path: _Entries) -> None:
+        """Applies all of an entries file or dictionary, or none of it."""
         from p4interp.control import load_entries
 
-        self.warnings += load_entries(self._opened.control, path)
+        self.warnings += load_entries(self._opened.control, _checked("path", path, Mapping))
 
     def batch(self) -> AbstractContextManager[None]:
         """If the `with` block raises, its changes to tables and externs are undone."""
@@ -152,8 +193,49 @@ class Switch:
         return [messages.popleft() for _ in range(len(messages))]
 
 
-def _paths(given: str | Path | Sequence[str | Path]) -> Sequence[str | Path]:
-    return [given] if isinstance(given, str | Path) else given
+def _record(pipeline: Pipeline, data: bytes, port: int) -> Trace:
+    from p4interp.explain.trace import record
+
+    recorded = record(pipeline, data, port)
+    if recorded.error:
+        recorded.error.add_note(str(recorded))
+        raise recorded.error
+    return recorded
+
+
+def _is_text(program: str | Path) -> bool:
+    """Whether it is a program itself, which has a brace or several lines, and names no file."""
+    looks_like_code = isinstance(program, str) and (
+        "\n" in program or ("{" in program and ";" in program)
+    )
+    return looks_like_code and not os.path.lexists(program)
+
+
+def _empty_files(entries: Iterable[Entries]) -> list[Diagnostic]:
+    from p4interp.control.formats import warn_if_empty
+
+    return [w for each in entries if isinstance(each, Source) for w in warn_if_empty(each)]
+
+
+def _checked(argument: str, given: Any, *also: type) -> Any:
+    """Refuses what is neither a string or a path, nor one of the other types."""
+    if not isinstance(given, (str, os.PathLike, *also)):
+        wanted = "a path or a dictionary" if also else "a string or a path"
+        raise TypeError(f"`{argument}` takes {wanted}, not {type(given).__name__}")
+    return given
+
+
+def _listed(argument: str, given: object, *also: type) -> list[Any]:
+    """One value stands for a list of one."""
+    if isinstance(given, str | bytes | Mapping) or not isinstance(given, Iterable):
+        return [_checked(argument, given, *also)]
+    return [_checked(argument, each, *also) for each in given]
+
+
+def _macros(defines: object) -> dict[str, str]:
+    if isinstance(defines, Mapping):
+        return {name: str(value) for name, value in defines.items()}
+    return read_defines(map(str, _listed("defines", defines)))
 
 
 def _require_choice(option: str, given: str, choices: Sequence[str]) -> None:
@@ -182,7 +264,7 @@ def open_switch(
     program: str | Path | Source | ir.Program,
     options: ProgramOptions,
     run: RunOptions,
-    entries: Iterable[str | Path | Source] = (),
+    entries: Iterable[Entries] = (),
 ) -> OpenSwitch:
     from p4interp.control import ControlPlane, load_entries
 

@@ -99,3 +99,50 @@ def test_an_entry_deletes_itself():
     first, *others = routes
     routes.delete(first)
     assert list(routes) == others
+
+
+COUNTING = v1model(
+    "r.read(hdr.h.b, 0); r.write(0, hdr.h.b + STEP); t.apply();",
+    declarations="""register<bit<8>>(1) r;
+    action drop() { mark_to_drop(std); }
+    table t { key = { hdr.h.a: range; } actions = { drop; } }""",
+)
+DROP_X = {"tables": {"t": [{"match": {"a": (ord("x"), ord("y"))}, "action": "drop"}]}}
+
+
+@pytest.mark.parametrize("engine", ["reference", "compiled"])
+@pytest.mark.parametrize("trace", [False, True])
+def test_text_and_a_dictionary_load_and_a_drop_has_its_reason(engine, trace):
+    switch = Switch.load(COUNTING, DROP_X, defines=["STEP=2"], engine=engine)
+    for _ in range(2):
+        dropped = switch.send(b"x_", trace=trace)
+        assert dropped.drop_reason == "marked to drop in ingress"
+        assert dropped.drop_place == "<program>:7"
+    sent = switch.send(b"a_", trace=trace)
+    assert (sent.outputs, sent.drop_reason) == ([(0, b"a\4")], None)
+
+
+@pytest.mark.parametrize("engine", ["reference", "compiled"])
+def test_reset_goes_back_to_the_loaded_state_and_old_objects_follow(engine, tmp_path):
+    (file := tmp_path / "a.yaml").write_text("registers: {r: {0: 5}}")
+    switch = Switch.load(COUNTING, [DROP_X, file], defines="STEP", engine=engine)
+    table, register, groups = switch.tables["t"], switch.registers["r"], switch.multicast_groups
+    file.unlink()
+    for _ in range(2):
+        table.add({"a": ord("b")}, "drop")
+        groups[1] = [1]
+        assert switch.send(b"b_").dropped and register[0] == 6
+        switch.reset()
+        assert (len(table), table.hits, register[0], dict(groups)) == (1, 0, 5, {})
+
+
+def test_a_mistake_in_a_dictionary_names_its_path():
+    switch = Switch.load(COUNTING, defines={"STEP": 1})
+    with pytest.raises(P4Error, match=r"entries\['tables'\]\['t'\]\[0\]\['action'\].*`drop`"):
+        switch.load_entries({"tables": {"t": [{"action": "dorp"}]}})
+
+
+@pytest.mark.parametrize("argument", ["entries", "defines", "include_dirs", "plugins", "target"])
+def test_an_argument_of_the_wrong_type_is_named(argument):
+    with pytest.raises(TypeError, match=f"`{argument}` takes"):
+        Switch.load(COUNTING, **{"defines": "STEP", argument: 7})

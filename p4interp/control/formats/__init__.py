@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Mapping
 from contextlib import nullcontext
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from p4interp.control.doubts import gathering_doubts
@@ -28,7 +29,7 @@ Entries = str | os.PathLike[str] | Source | Mapping[str, object]  # A path, text
 def load_entries(control: ControlPlane, entries: Entries) -> list[Diagnostic]:
     """Applies all of a file, or raises `P4Error` and applies none of it. Returns warnings."""
     if isinstance(entries, Mapping):
-        return _load(control, entries, None)
+        return _load_python(control, entries)
     source = entries if isinstance(entries, Source) else read_source(entries)
     # Text from an editor is often empty on purpose.
     if source is not entries and (warnings := warn_if_empty(source)):
@@ -50,6 +51,19 @@ def warn_if_empty(source: Source) -> list[Diagnostic]:
     if _FIRST_LINE.search(source.text) or _syntax(source) == "json":
         return []
     return [Diagnostic("no-entries", f"{source.name} holds no entries", severity="warning")]
+
+
+def _load_python(control: ControlPlane, entries: Mapping[str, object]) -> list[Diagnostic]:
+    """A line's number would mean nothing, so each message starts with the value's path."""
+
+    def with_path(each: Diagnostic) -> Diagnostic:
+        path = f"{each.span.text}: " if each.span else ""
+        return replace(each, message=path + each.message, span=None)
+
+    try:
+        return list(map(with_path, _load(control, entries, None)))
+    except P4Error as error:
+        raise type(error)(*map(with_path, error.diagnostics)) from None
 
 
 def _load(

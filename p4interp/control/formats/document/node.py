@@ -135,15 +135,26 @@ def remedy(span: Span) -> str | None:
     return 'write a wildcard in quotes: "*"' if re.search(r":\s+\*(\W|$)", line) else None
 
 
-def from_python(value: object, path: str, depth: int = 0) -> Node:
-    """Dictionaries and lists as a document. A value's place is its path: `entries['tables']`."""
-    span = Span(Source(path, ""), 0, 0)
-    if depth > MAX_DEPTH:
-        raise too_deep(span)
-    if isinstance(value, Mapping):
-        items = value.items()
-        return Node({str(k): from_python(v, f"{path}[{k!r}]", depth + 1) for k, v in items}, span)
-    if isinstance(value, list | tuple):
-        elements = enumerate(value)
-        return Node([from_python(each, f"{path}[{at}]", depth + 1) for at, each in elements], span)
-    return Node(cast(str | None, value), span)  # The control plane reads any kind of scalar.
+def from_python(root: object, name: str) -> Node:
+    """Dictionaries and lists as a document. Its text has a line for each value, with its path."""
+    source, paths, end = Source(f"<{name}>", ""), [], -1
+
+    def build(value: object, path: str, depth: int) -> Node:
+        nonlocal end
+        paths.append(path)
+        start, end = end + 1, end + 1 + len(path)
+        span = Span(source, start, end)
+        if depth > MAX_DEPTH:
+            raise too_deep(span)
+        if isinstance(value, Mapping):
+            items = value.items()
+            return Node({str(k): build(v, f"{path}[{k!r}]", depth + 1) for k, v in items}, span)
+        if isinstance(value, list | tuple):
+            elements = enumerate(value)
+            return Node([build(each, f"{path}[{at}]", depth + 1) for at, each in elements], span)
+        return Node(cast(str | None, value), span)  # The control plane reads any kind of scalar.
+
+    try:
+        return build(root, name, 0)
+    finally:
+        source.text = "\n".join(paths)
