@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from p4interp.frontend.syntax import ast
     from p4interp.semantics.architecture.pipeline import Engine, Pipeline
     from p4interp.semantics.runtime.havoc import Policy
+    from p4interp.support.project import Project
 
 EngineName = Literal["reference", "compiled"]
 Standard = Literal["p4-14", "p4-16"]
@@ -34,6 +35,15 @@ class ProgramOptions:
     confined: bool = False  # Include nothing from outside `include_dirs` and our own files.
     std: Standard | None = None  # The language. Without it, the text decides.
 
+    def within(self, project: Project) -> ProgramOptions:
+        """These options over those of `p4interp.toml`."""
+        return replace(
+            self,
+            include_dirs=(*self.include_dirs, *project.include_dirs),
+            defines={**project.defines, **self.defines},
+            target=self.target or project.target,
+        )
+
 
 @dataclass(frozen=True)
 class RunOptions:
@@ -44,6 +54,9 @@ class RunOptions:
     safep4: bool = False
     pi4: bool = False
     target_settings: Mapping[str, int] = field(default_factory=dict)  # Such as `drop_port`.
+
+    def within(self, project: Project) -> RunOptions:
+        return replace(self, plugins=self.plugins or project.plugins)
 
 
 def read_program(

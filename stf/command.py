@@ -1,9 +1,10 @@
 """`p4interp test`"""
 
 import json
+import shutil
 import sys
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -16,92 +17,79 @@ from p4interp.support.diagnostics import bugs
 from p4interp.support.diagnostics.render import as_json, printable, render, uses_colour, write
 from p4interp.support.gc_tuning import collect_rarely
 from p4interp.support.parallel import Failure, ordered_map
-from p4interp.support.writing import protect_inputs, write_file
+from p4interp.support.project import find_project
+from p4interp.support.writing import write_file
 
 from .coverage import as_lcov, summary
 from .discovery import Case, find_cases
-from .options import tester_options
+from .options import Settings, report_option, tester_options
 from .tester import Result, Tester
 
 _COLOURS = {"pass": "green", "fail": "red", "error": "yellow"}
-_INPUT_SUFFIXES = (".p4", ".stf")
-
-
-def _report_path(_: click.Context, __: click.Parameter, path: str | None) -> Path | None:
-    """`--junit a.stf b.stf` is a slip that would destroy a test."""
-    if path and path.lower().endswith(_INPUT_SUFFIXES):
-        raise click.BadParameter(f"{printable(path)} is an input, so it will not be overwritten")
-    return Path(path) if path else None
-
-
-_report_option = partial(
-    click.option, metavar="FILE", type=click.Path(dir_okay=False), callback=_report_path
-)
 
 
 @click.command()
-@click.argument("paths", metavar="PATH...", nargs=-1, required=True)
+@click.argument("paths", metavar="[PATH]...", nargs=-1)
 @tester_options
 @format_option()
 @jobs_option
 @click.option("--scheduler", metavar="ADDRESS", help="Run the tests on this Dask cluster.")
-@_report_option("--junit", help="Write the results as JUnit XML.")
-@click.option("--coverage", is_flag=True, help="List what no test reached.")
-@_report_option("--lcov", help="Write the coverage as LCOV.")
+@report_option("--junit", help="Write the results as JUnit XML.")
 def test(
     paths: tuple[str, ...],
-    program: str | None,
-    tester: Tester,
+    settings: Settings,
     output_format: str,
     jobs: int,
     scheduler: str | None,
     junit: Path | None,
-    coverage: bool,
-    lcov: Path | None,
 ) -> None:
     """Run STF tests. A PATH is a .stf file, a .p4 file or a folder.
+
+    With no PATH, it runs all the tests in the folder of p4interp.toml.
 
     \b
     Example:
       p4interp test --jobs 2 --coverage examples/router
     """
-    reports = {"--junit": junit, "--lcov": lcov}
-    code = [*tester.run.plugins, *filter(None, [tester.options.target, program])]
-    _spare_inputs(reports, [*tester.entries, *code, *paths])
-    is_text = output_format == "text"
+    paths = paths or (_project_folder(),)
+    settings.protect(paths, junit)
+    is_text, tester = output_format == "text", settings.tester
     output = claim_output(not is_text)
     tester.colour = is_text and uses_colour(sys.stdout)
-    tester.measures_coverage = coverage or lcov is not None
-    cases = [case for path in paths for case in find_cases(path, program)]
+    tester.width = shutil.get_terminal_size((100, 0)).columns
+    cases = [case for path in paths for case in find_cases(path, settings.program)]
     outcomes = ordered_map(partial(_run, tester), cases, jobs, scheduler)
     results: list[tuple[str, Result]] = []
     hits: Counter[Point] = Counter()
     for case, outcome in zip(cases, outcomes, strict=True):
         result = _crashed(case, outcome) if isinstance(outcome, Failure) else outcome
         hits.update(result.coverage or {})
-        results.append((case.name, result._replace(coverage=None)))
+        results.append((case.name, result._replace(coverage=None, traces=())))
         if is_text:
             _show(case, result, len(results), len(cases), tester.colour)
         else:
             click.echo(json.dumps(_record(case, result)), output)
 
-    _spare_inputs(reports, [name for _, result in results for name in result.files_read])
-    if lcov:
-        write_file(lcov, as_lcov(hits))
+    if junit or settings.lcov:
+        settings.protect([name for _, result in results for name in result.files_read], junit)
+    if settings.lcov:
+        write_file(settings.lcov, as_lcov(hits))
     if junit:
         from .junit import as_junit
 
         write_file(junit, as_junit(results))
-    if coverage:
+    if settings.shows_coverage:
         write(f"{summary(hits)}\n", output if is_text else sys.stderr)
     if is_text:
         click.echo(_totals([result for _, result in results]))
     click.get_current_context().exit(max(result.exit_status for _, result in results))
 
 
-def _spare_inputs(reports: Mapping[str, Path | None], inputs: Sequence[str | Path]) -> None:
-    for option, report in reports.items():
-        protect_inputs([report] if report else [], inputs, option)
+def _project_folder() -> str:
+    project = find_project()
+    if not project.file:
+        raise click.UsageError("Missing argument 'PATH...'.")
+    return project.folder
 
 
 def _run(tester: Tester, case: Case) -> Result:
@@ -131,6 +119,8 @@ def _record(case: Case, result: Result) -> dict[str, object]:
         "message": result.message,
         "diagnostics": result.diagnostics,
         **({"havoc": result.havoc} if result.havoc else {}),
+        **({"traces": result.traces} if result.traces else {}),
+        **({"diff": result.difference} if result.difference else {}),
     }
 
 
@@ -141,4 +131,6 @@ def _totals(results: Sequence[Result]) -> str:
         text += f", {counts['fail']} failed"
     if counts["error"]:
         text += f", {counts['error']} could not run"
+    if updated := sum(bool(result.difference) for result in results):
+        text += f"; {updated} updated"
     return text

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from p4interp.support.diagnostics import InputError
+from p4interp.support.project import find_project
 
 
 class Case(NamedTuple):
@@ -26,7 +27,11 @@ def find_cases(path: str, program: str | None) -> list[Case]:
     beside = _beside(path, ".stf")
     if same_name := [stf for stf in beside if Path(stf).stem == Path(path).stem]:
         return [Case(path, same_name[0], program or path)]
-    own = [Case(stf, stf, program or path) for stf in beside if likeliest_program(stf) == path]
+    if _is_same(find_project(path).program, path):
+        beside = list(_tests_below(find_project(path).folder))
+    own = [
+        Case(stf, stf, program or path) for stf in beside if _is_same(likeliest_program(stf), path)
+    ]
     missing = f"{path.removesuffix(extension)}.stf" if Path(path).exists() else path
     return own or [Case(path, missing, program or path)]
 
@@ -35,12 +40,14 @@ def program_for(stf: str) -> str:
     program = likeliest_program(stf)
     if program is None:
         message = f"{stf}: there is no program `{Path(stf).stem}.p4` beside it"
-        raise InputError.of("no-program", message, hint="name the program with --program")
+        raise InputError.of(
+            "no-program", message, hint="name the program with --program, or in p4interp.toml"
+        )
     return program
 
 
 def likeliest_program(stf: str) -> str | None:
-    """`NAME.p4`, or the longest name that starts the test's, or the folder's only program."""
+    """`NAME.p4`, the longest name that starts the test's, the project's, or the only one there."""
     namesake = f"{stf.removesuffix(Path(stf).suffix)}.p4"
     if Path(namesake).is_file():
         return namesake
@@ -50,7 +57,13 @@ def likeliest_program(stf: str) -> str | None:
         for program in programs
         if stem.startswith(name := Path(program).stem) and not stem[len(name) :][:1].isalnum()
     ]
-    return max(starts, key=len, default=programs[0] if len(programs) == 1 else None)
+    if starts:
+        return max(starts, key=len)
+    return find_project(stf).program or (programs[0] if len(programs) == 1 else None)
+
+
+def _is_same(program: str | None, other: str) -> bool:
+    return program is not None and os.path.realpath(program) == os.path.realpath(other)
 
 
 def _beside(path: str, extension: str) -> list[str]:

@@ -24,6 +24,7 @@ class Difference(NamedTuple):
     name: str  # As the test wrote it.
     expected: str
     found: str | None  # None if the packet lacks the field's header.
+    header: str = ""  # That header.
 
     def __str__(self) -> str:
         found = f"got {self.found}" if self.found else "but the packet lacks that header"
@@ -49,7 +50,7 @@ def shown(field: WireField, like: str) -> str:
     if like.lower().startswith("0x"):
         return f"0x{field.bits:0{len(like) - 2 if like[2:].isalnum() else 1}x}"
     if like.removeprefix("-").isdigit() and field.end - field.start <= 64:
-        return str(ir.wrap(field.bits, scalar_type(field)))
+        return str(int(ir.wrap(field.bits, scalar_type(field))))
     return values.show(field.name, scalar_type(field), ir.wrap(field.bits, scalar_type(field)))
 
 
@@ -108,10 +109,16 @@ class PacketFields:
             if field is None:
                 widest = ir.fixed_width(type_) + ir.varbit_capacity(type_)
                 _satisfies(WireField(path, type_, 0, 0, widest), name, text)
-                result.append(Difference(name, text, None))
+                result.append(Difference(name, text, None, self._header(name, path)))
             elif not _satisfies(field, name, text):
                 result.append(Difference(name, text, shown(field, like=text)))
         return result
+
+    def _header(self, name: str, path: str) -> str:
+        """The field's header, under the name that the test uses for the struct."""
+        while path and path + _VALIDITY not in self._types:
+            path = path.rpartition(".")[0]
+        return name.removesuffix(self._path(name)) + path
 
     def _path(self, name: str) -> str:
         root, dot, path = name.partition(".")

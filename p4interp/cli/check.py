@@ -11,11 +11,13 @@ import click
 from p4interp.analysis import pi4
 from p4interp.cli.options import format_option, jobs_option, program_options
 from p4interp.cli.output import claim_output
+from p4interp.cli.project import project_program
 from p4interp.loading import ProgramOptions, check_tree, parse_program
 from p4interp.support.diagnostics import Diagnostic, P4Error, bugs, sarif
 from p4interp.support.diagnostics.render import as_json, printable, render, uses_colour, write
 from p4interp.support.gc_tuning import collect_rarely
 from p4interp.support.parallel import Failure, ordered_map
+from p4interp.support.project import find_project
 from p4interp.support.reading import read_source
 
 
@@ -40,7 +42,7 @@ class _Verdict(NamedTuple):
 
 
 @click.command()
-@click.argument("programs", metavar="PROG...", nargs=-1, required=True)
+@click.argument("programs", metavar="[PROG]...", nargs=-1)
 @program_options
 @click.option("--safep4", is_flag=True, help="Find accesses to headers that may be invalid.")
 @click.option("--strict", is_flag=True, help="With --safep4: assume nothing of table entries.")
@@ -84,6 +86,7 @@ def check(
         raise click.UsageError(f"--{'strict' if strict else 'types'} needs --safep4")
     if not uses_pi4 and (timeout, mtu, counterexample) != (None, None, None):
         raise click.UsageError("--timeout, --mtu and --counterexample need --pi4")
+    programs = programs or (project_program(),)
     limits = pi4.Limits.given(timeout, mtu) if uses_pi4 else None
     colour = uses_colour(sys.stderr)
     request = _Request(
@@ -139,6 +142,7 @@ def _check_file(request: _Request, path: str) -> _Verdict:
     diagnostics: list[Diagnostic] = []
     types: list[tuple[str, str]] = []
     try:
+        request = request._replace(options=request.options.within(find_project(path)))
         diagnostics.extend(_diagnose(request, path, types))
         status = int(any(each.severity == "error" for each in diagnostics))
     except P4Error as error:

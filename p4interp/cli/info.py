@@ -6,20 +6,27 @@ import click
 
 from p4interp.cli.options import format_option, program_options
 from p4interp.cli.output import claim_output
+from p4interp.cli.project import in_project
 from p4interp.loading import ProgramOptions, RunOptions, link, load_program
 from p4interp.support.diagnostics.render import write
 
 
 @click.command(short_help="List a program's tables, actions and externs.")
-@click.argument("path", metavar="PROG")
+@click.argument("path", metavar="[PROG]", required=False)
 @click.option("--dot", is_flag=True, help="Draw the parsers and controls, for Graphviz.")
 @click.option("--python", is_flag=True, help="Print the Python that the program compiles to.")
 @click.option("--p4info", is_flag=True, help="Print P4Info as protobuf text, as p4c does.")
+@click.option("--entries-template", is_flag=True, help="Print an entries file to fill in.")
 @click.option("--plugin", "plugins", metavar="FILE.py", multiple=True, help="Externs in Python.")
 @format_option()
 @program_options
+@in_project(argument="path")
 def info(
-    path: str, plugins: tuple[str, ...], output_format: str, options: ProgramOptions, **views: bool
+    path: str,
+    plugins: tuple[str, ...],
+    output_format: str,
+    options: ProgramOptions,
+    **views: bool,
 ) -> None:
     """List a program's tables, actions and externs, under the names that entries use.
 
@@ -28,7 +35,7 @@ def info(
       p4interp info examples/router/router.p4
       p4interp info examples/router/router.p4 --dot | dot -Tsvg > router.svg
     """
-    chosen = [f"--{view}" for view, is_chosen in views.items() if is_chosen]
+    chosen = [f"--{view.replace('_', '-')}" for view, is_chosen in views.items() if is_chosen]
     if len(chosen := chosen + ["--format json"] * (output_format == "json")) > 1:
         raise click.UsageError(f"choose one of {' and '.join(chosen)}")
     output = claim_output(bool(chosen))
@@ -46,6 +53,10 @@ def info(
         from p4interp.control.p4info import describe
 
         text = describe(link(program, options, RunOptions(plugins=plugins)))
+    elif views["entries_template"]:
+        from p4interp.explain.info.template import entries_template
+
+        text = entries_template(link(program, options, RunOptions(plugins=plugins)).runtime)
     else:
         from p4interp.explain.info import inventory
 

@@ -13,6 +13,7 @@ from p4interp.dataplane.live.platform import require_linux, termination_signals
 from p4interp.dataplane.live.settings import Settings
 from p4interp.loading import ProgramOptions, RunOptions
 from p4interp.support.diagnostics import InputError
+from p4interp.support.project import find_project
 
 _FOR_SWITCH = re.compile(r"([A-Za-z][A-Za-z0-9_]*)=(.*)", re.DOTALL)
 
@@ -81,6 +82,10 @@ def net(
         serves_grpc=bool(find_spec("grpc") and find_spec("p4")),
     )
     topology = read_topology(topology_file)
+    project = find_project(topology_file)
+    options, run = options.within(project), run.within(project)
+    if not defaults and not any(node.program for node in topology.switches.values()):
+        choices = choices._replace(program=project.program)
     plans = plan(topology, choices, Settings(None, options, run, (), {}, pcap, watch=watch))
 
     from p4interp.dataplane.net.network import build

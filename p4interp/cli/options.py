@@ -8,6 +8,7 @@ import click
 
 from p4interp.loading import EngineName, ProgramOptions, RunOptions, Standard
 from p4interp.semantics.runtime.havoc import POLICIES
+from p4interp.support.project import read_defines
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
@@ -31,9 +32,7 @@ def program_options(command: Command) -> Command:
         std: Standard | None,
         **others: Any,
     ) -> Any:
-        parts = [text.partition("=") for text in defines]
-        macros = {name: value if equals else "1" for name, equals, value in parts}
-        options = ProgramOptions(include_dirs, macros, target, extensions, std=std)
+        options = ProgramOptions(include_dirs, read_defines(defines), target, extensions, std=std)
         return command(options=options, **others)
 
     return _with(

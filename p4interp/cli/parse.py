@@ -5,6 +5,7 @@ import sys
 import click
 
 from p4interp.cli.options import program_options
+from p4interp.cli.project import in_project, program_argument
 from p4interp.frontend.extensions import lower as lower_extensions
 from p4interp.frontend.syntax import ast
 from p4interp.frontend.syntax.printer import show
@@ -13,9 +14,10 @@ from p4interp.support.diagnostics.render import printable, report, write
 
 
 @click.command(short_help="Print a program as it was parsed.")
-@click.argument("program", metavar="PROG")
+@program_argument
 @click.option("--lower", is_flag=True, help="Turn P4_14 and extensions into standard P4_16.")
 @program_options
+@in_project()
 def parse(program: str, lower: bool, options: ProgramOptions) -> None:
     """Print a program as parsed, with macros expanded and its own includes in place.
 

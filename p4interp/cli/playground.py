@@ -7,6 +7,7 @@ import click
 
 from p4interp.cli.options import program_options
 from p4interp.loading import ProgramOptions
+from p4interp.support.project import find_project
 
 # The browser keeps what is typed for each port, so the usual one is fixed.
 _USUAL_PORT = 8416
@@ -40,6 +41,11 @@ def playground(
 
     if entries and not program:
         raise click.UsageError("--entries needs PROG")
+    project = find_project(program or ".").without_code()
+    if opened := str(program) if program else project.program:
+        program, options = Path(opened), options.within(project)
+        if not entries and len(listed := project.entries_for(opened)) == 1:  # The page has one.
+            entries = Path(listed[0])
     with suppress(KeyboardInterrupt), Server(Menu(program, entries, options), port) as server:
         click.echo(f"The playground is at {server.url} (Ctrl-C stops it)")
         server.serve_forever()

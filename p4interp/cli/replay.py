@@ -13,6 +13,7 @@ import click
 
 from p4interp.cli.options import format_option, jobs_option, program_options, run_options
 from p4interp.cli.output import claim_output
+from p4interp.cli.project import in_project, program_argument
 from p4interp.dataplane.replay.folders import captures_in
 from p4interp.dataplane.replay.runs import Input, Request, replay_each, replay_merged
 from p4interp.dataplane.replay.summary import Summary
@@ -24,7 +25,7 @@ from p4interp.support.writing import write_file
 
 
 @click.command(short_help="Send captures through a program.")
-@click.argument("program", metavar="PROG")
+@program_argument
 @click.argument("more_inputs", metavar="", nargs=-1)
 @click.option("--entries", metavar="FILE", multiple=True, help="Table entries and other state.")
 @click.option(
@@ -64,6 +65,7 @@ from p4interp.support.writing import write_file
 @format_option()
 @program_options
 @run_options("compiled")
+@in_project("more_inputs")
 def replay(
     program: str,
     entries: tuple[str, ...],

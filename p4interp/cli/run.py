@@ -9,6 +9,7 @@ import click
 
 from p4interp.cli.options import format_option, program_options, run_options
 from p4interp.cli.output import claim_output
+from p4interp.cli.project import in_project, program_argument
 from p4interp.dataplane.packets.notation import read_packet
 from p4interp.explain.trace import record
 from p4interp.loading import ProgramOptions, RunOptions
@@ -18,13 +19,14 @@ from p4interp.switch import open_switch
 
 
 @click.command(short_help="Send packets, and explain what happens to each.")
-@click.argument("program", metavar="PROG")
-@click.argument("packets", metavar="PACKET...", nargs=-1, required=True)
+@program_argument
+@click.argument("packets", metavar="PACKET...", nargs=-1)
 @click.option("--entries", metavar="FILE", multiple=True, help="Table entries and other state.")
 @click.option("--port", type=click.IntRange(0), default=0, metavar="N", help="Arrive on this port.")
 @format_option()
 @program_options
 @run_options("reference")
+@in_project("packets")
 def run(
     program: str,
     packets: tuple[str, ...],
@@ -44,6 +46,8 @@ def run(
       p4interp run examples/router/router.p4 --entries examples/router/routes.yaml \\
           --port 1 'Ether()/IP(dst="10.0.1.7")/TCP()'
     """
+    if not packets:
+        raise click.UsageError("Missing argument 'PACKET...'.")
     frames = [read_packet(text, f"<packet {number}>") for number, text in enumerate(packets, 1)]
     output = claim_output(output_format == "json")
     if run.engine != "reference":

@@ -11,6 +11,7 @@ from pathlib import Path
 import click
 
 from p4interp.cli.options import format_option, program_options, run_options
+from p4interp.cli.project import in_project, program_argument
 from p4interp.dataplane.live.platform import require_linux
 from p4interp.dataplane.live.settings import Settings
 from p4interp.loading import ProgramOptions, RunOptions
@@ -22,7 +23,7 @@ _PEM = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
 @click.command(short_help="Forward packets between Linux interfaces.")
-@click.argument("program", metavar="PROG", required=False)
+@program_argument
 @click.argument("more_bindings", metavar="", nargs=-1)
 @click.option("--no-p4", is_flag=True, help="Start with no program: a controller pushes one.")
 @click.option("--entries", metavar="FILE", multiple=True, help="Table entries and other state.")
@@ -61,6 +62,7 @@ _PEM = click.Path(exists=True, dir_okay=False, path_type=Path)
 @format_option()
 @program_options
 @run_options("compiled")
+@in_project("more_bindings")
 def switch(
     program: str | None,
     more_bindings: tuple[str, ...],
@@ -91,8 +93,6 @@ def switch(
     if no_p4 and program and "@" in program:  # As in `-i 1@veth1 2@veth2`.
         more_bindings = (program, *more_bindings)
         program = None
-    if program is None and not no_p4:
-        raise click.UsageError("give the switch a program, or --no-p4")
     if no_p4 and grpc is None:
         raise click.UsageError("--no-p4 needs --grpc, so that a controller can push a program")
     if no_p4 and (program or entries or watch):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -32,6 +32,10 @@ class Project:
     target: str | None = None  # A name, or a Python file.
     entries: tuple[str, ...] = ()
     plugins: tuple[str, ...] = ()
+
+    @property
+    def folder(self) -> str:
+        return str(Path(self.file or FILE_NAME).parent)
 
     def without_code(self) -> Project:
         """All that is safe to use merely because a folder was opened."""
@@ -128,7 +132,7 @@ class _Settings:
             if name in _KEYS:
                 hint = "move it above `[defines]`"
                 raise self._error("defines", f"`{name}` is a macro here", hint, at=name)
-        return {name: macro_text(value) for name, value in given.items()}
+        return {name: _macro_text(value) for name, value in given.items()}
 
     def path(self, written: str) -> str:
         return os.path.normpath(Path(self._source.name).parent / written)
@@ -166,12 +170,12 @@ def _is_text(value: object) -> bool:
     return isinstance(value, str) and bool(value) and "\0" not in value
 
 
-def read_defines(words: list[str] | tuple[str, ...]) -> dict[str, str]:
+def read_defines(words: Iterable[str]) -> dict[str, str]:
     """Macros from `NAME=VALUE` or `NAME`, as `-D` takes them."""
     parts = [word.partition("=") for word in words]
     return {name: value if equals else "1" for name, equals, value in parts}
 
 
-def macro_text(value: object) -> str:
+def _macro_text(value: object) -> str:
     """A truth value becomes 1 or 0, which `#if` understands."""
     return str(int(value) if isinstance(value, bool) else value)

@@ -44,6 +44,12 @@ def read_source(
     path: str | os.PathLike[str], *, is_library: bool = False, limit: int = MAX_TEXT_BYTES
 ) -> Source:
     """The text of a file, named by the path as given. Raises `InputError`."""
+    data = read_bytes(path, limit)
+    return decode_source(os.fspath(path), data, is_library=is_library, limit=limit)
+
+
+def read_bytes(path: str | os.PathLike[str], limit: int = MAX_TEXT_BYTES) -> bytes:
+    """A text file as it is stored, or as much of it as shows that it is too large."""
     name = os.fspath(path)
     if not name:
         raise InputError.of("file-not-found", "the name of a file is empty")
@@ -53,7 +59,7 @@ def read_source(
             # A pipe or a device has no size, so the read is bounded too.
             if os.fstat(file.fileno()).st_size > limit:
                 raise _too_large(name, limit)
-            data = file.read(limit + 1)
+            return file.read(limit + 1)
     except FileNotFoundError:
         raise InputError.of("file-not-found", f"{name}: no such file") from None
     except IsADirectoryError:
@@ -61,7 +67,6 @@ def read_source(
     except (OSError, ValueError) as error:
         reason = error.strerror if isinstance(error, OSError) else error
         raise InputError.of("unreadable-file", f"{name}: cannot be read: {reason}") from None
-    return decode_source(name, data, is_library=is_library, limit=limit)
 
 
 def decode_source(
@@ -83,7 +88,7 @@ def text_source(name: str, text: str, *, is_library: bool = False) -> Source:
 
 
 def _decode(name: str, data: bytes) -> str:
-    encoding = _encoding(data)
+    encoding = encoding_of(data)
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -95,7 +100,7 @@ def _decode(name: str, data: bytes) -> str:
         raise InputError.of("binary-file", message) from None
 
 
-def _encoding(data: bytes) -> str:
+def encoding_of(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

@@ -32,8 +32,8 @@ def write_file(
         else:
             _write_regular_file(Path(os.path.realpath(path)), data, is_executable)
     except OSError as error:
-        cause = "its folder is a file" if isinstance(error, FileExistsError) else error.strerror
-        raise InputError.of("write-failed", f"cannot write {os.fspath(path)}: {cause}") from None
+        message = f"cannot write {os.fspath(path)}: {error.strerror}"
+        raise InputError.of("write-failed", message) from None
 
 
 def protect_inputs(outputs: Iterable[Path], inputs: Iterable[str | Path], option: str) -> None:
@@ -52,7 +52,8 @@ def _is_stream(path: Path) -> bool:
 
 
 def _write_regular_file(path: Path, data: bytes, is_executable: bool) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
+    with suppress(FileExistsError):  # If that is a file, the write says so.
+        path.parent.mkdir(parents=True)
     if path.is_symlink():  # `realpath` leaves only a link that leads back to itself.
         raise OSError(errno.ELOOP, os.strerror(errno.ELOOP))
     if path.exists() and not os.access(path, os.W_OK):

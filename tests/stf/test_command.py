@@ -11,6 +11,8 @@ from helpers.lab import LAB
 from p4interp.stf import command
 from p4interp.stf import tester as testing
 
+from p4interp import P4Error
+
 FAILING = "packet 0 00 00000000 0000 00\nexpect 0 ff\n"
 
 
@@ -113,7 +115,34 @@ def test_pytest_collects_the_tests_that_have_a_program():
     Path("t/wrong.stf").write_text(FAILING)
     Path("unrelated.stf").write_text("Some other tool's format.")
     output = run_pytest()
-    assert "1 failed, 1 passed" in output and "hdr.probe.test" in output
+    assert "1 failed, 1 passed, 1 warning" in output and "hdr.probe.test" in output
+    assert "unrelated.stf:1: PytestCollectionWarning: this test is not run" in output
+
+
+@pytest.mark.parametrize("workers", [[], ["-n", "1"]])
+def test_pytest_gives_the_coverage_that_the_command_gives(workers):
+    totals = invoke("t", "--coverage", "--lcov", "command.info").stdout.splitlines()[-2]
+    assert totals in run_pytest("--stf-options=--coverage --lcov pytest.info", *workers)
+    assert Path("pytest.info").read_text() == Path("command.info").read_text()
+
+
+def test_a_failing_test_explains_the_packets_that_its_errors_are_about():
+    sends = "packet 0 00 00000000 0000 00\nexpect 0\n\npacket 0 01 00000000 0000 00\n"
+    Path("t/lab.stf").write_text(f"{sends}expect 3\n")
+    text = invoke("t", "--trace", "--engine", "compiled").stdout
+    assert text.count("the packet at") == 1 and "the packet at t/lab.stf:4\n" in text
+    assert "table routes" in text and "dropped: marked to drop" in text
+    [trace] = json.loads(invoke("t", "--trace", "--format", "json").stdout)["traces"]
+    assert (trace["line"], trace["steps"][-1]["kind"]) == (4, "drop")
+    Path("t/lab.stf").write_text(sends)
+    assert "the packet at" not in invoke("t", "--trace").stdout
+
+
+def test_a_report_does_not_overwrite_an_included_file():
+    Path("t/lab.p4").rename("t/lab.inc")
+    Path("t/lab.p4").write_text('#include "lab.inc"\n')
+    with pytest.raises(P4Error, match=r"lab\.inc is an input"):
+        invoke("t", "--junit", "t/lab.inc")
 
 
 def test_pytest_takes_the_options_of_the_command():

@@ -59,7 +59,7 @@ def test_a_pipe_is_written_and_not_replaced():
     os.close(writing)
 
 
-@pytest.mark.parametrize(("name", "cause"), [(".", "Is a directory"), ("file/below", "is a file")])
+@pytest.mark.parametrize(("name", "cause"), [(".", "Is a directory"), ("file/below", "Not a dir")])
 def test_a_refusal_gives_its_cause(tmp_path, name, cause):
     (tmp_path / "file").touch()
     with pytest.raises(P4Error, match=cause):

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 BROADCAST = "ff:ff:ff:ff:ff:ff"
 # Scapy recurses through C for each layer, and some thousands of tags would overflow the stack.
-_MAX_DISSECTED_BYTES = 9_216
+MAX_DISSECTED_BYTES = 9_216
 
 
 def to_bytes(packet: bytes | bytearray | memoryview | SupportsBytes) -> bytes:
@@ -35,8 +35,8 @@ def dissect(data: bytes) -> Packet:
     from scapy.packet import Raw
 
     import_module("scapy.layers.inet6")  # It binds IPv4 and IPv6 to their Ethernet types.
-    packet = (Ether if len(data) >= 14 else Raw)(data[:_MAX_DISSECTED_BYTES])
-    if rest := data[_MAX_DISSECTED_BYTES:]:
+    packet = (Ether if len(data) >= 14 else Raw)(data[:MAX_DISSECTED_BYTES])
+    if rest := data[MAX_DISSECTED_BYTES:]:
         if isinstance(last := packet.lastlayer(), Raw):
             last.load += rest
         else:

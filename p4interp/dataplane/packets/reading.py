@@ -4,6 +4,7 @@ Scapy's raw readers take a cut or a damaged record for the end of the file, allo
 block claims, and cannot read gzip from a pipe. So the readers are ours, and tests compare the two.
 """
 
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -17,6 +18,8 @@ from p4interp.dataplane.packets.records import Reader
 from p4interp.dataplane.packets.stream import BUFFER_BYTES, ByteStream
 from p4interp.support.diagnostics import InputError
 from p4interp.support.reading import STANDARD_INPUT
+
+CAPTURE_SUFFIX = re.compile(r"\.(pcap|pcapng|cap)[0-9]*(\.(gz|bz2|xz|zstd?|lz4))?$", re.IGNORECASE)
 
 
 class Capture:

@@ -33,6 +33,11 @@ _MODULES = {
 LAYERS = {name: f"scapy.{module}" for module, names in _MODULES.items() for name in names.split()}
 
 
+def layer_class(name: str) -> type[Packet]:
+    found: type[Packet] = getattr(import_module(LAYERS[name]), name)
+    return found
+
+
 def build_packet(notation: Span, max_bytes: int) -> bytes:
     if len(notation.text) > MAX_CHARACTERS:
         message = f"a packet in scapy's notation has at most {MAX_CHARACTERS:,} characters"
@@ -123,12 +128,11 @@ class _Builder:
     def _layer_class(self, name: str, node: ast.expr) -> type[Packet]:
         if name not in LAYERS:
             raise self.refusal(node, f"there is no layer `{name}`", suggest(name, LAYERS, "layers"))
-        layer_class: type[Packet] = getattr(import_module(LAYERS[name]), name)
-        return layer_class
+        return layer_class(name)
 
-    def _layer(self, layer_class: type[Packet], call: ast.Call) -> Packet:
+    def _layer(self, kind: type[Packet], call: ast.Call) -> Packet:
         self._count_layer(call)
-        layer = layer_class()
+        layer = kind()
         fields = {field.name: field for field in layer.fields_desc}
         arguments = [(keyword.arg or "**", keyword.value) for keyword in call.keywords]
         if len(call.args) == 1 and "load" in fields:
@@ -138,17 +142,17 @@ class _Builder:
             raise self.refusal(call.args[0], "this value needs the name of its field", hint)
         for name, argument in arguments:
             if name not in fields:
-                message = f"`{layer_class.__name__}` has no field `{name}`"
+                message = f"`{kind.__name__}` has no field `{name}`"
                 raise self.refusal(call, message, suggest(name, fields, "fields"))
             if [other for other, _ in arguments].count(name) > 1:
                 raise self.refusal(argument, f"the field `{name}` is given twice")
-            self._given[layer_class, name] = argument
+            self._given[kind, name] = argument
             value = self.value(argument)
             try:
                 check_value(fields[name], value)
                 layer.setfieldval(name, value)
             except Exception as error:  # Scapy raises all kinds.
-                message = f"`{layer_class.__name__}.{name}` cannot take this value: {error}"
+                message = f"`{kind.__name__}.{name}` cannot take this value: {error}"
                 raise self.refusal(argument, message) from None
         fill_addresses(layer)
         return layer

@@ -5,14 +5,12 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from p4interp.dataplane.packets.folders import make_room
+from p4interp.dataplane.packets.reading import CAPTURE_SUFFIX
 from p4interp.dataplane.packets.writing import CaptureWriter
 from p4interp.support.diagnostics import Diagnostic, InputError
 from p4interp.support.writing import protect_inputs
 
 _OUTPUT = re.compile(r"port[0-9]+\.pcap")
-_CAPTURE_SUFFIX = re.compile(
-    r"\.(pcap|pcapng|cap)[0-9]*(\.(gz|bz2|xz|zst|zstd|lz4))?$", re.IGNORECASE
-)
 
 
 def outputs_in(folder: Path) -> list[Path]:
@@ -20,7 +18,7 @@ def outputs_in(folder: Path) -> list[Path]:
 
 
 def captures_in(folder: Path) -> list[Path]:
-    found = sorted(p for p in folder.iterdir() if p.is_file() and _CAPTURE_SUFFIX.search(p.name))
+    found = sorted(p for p in folder.iterdir() if p.is_file() and CAPTURE_SUFFIX.search(p.name))
     if not found:
         hint = "a capture's name ends in .pcap, .pcapng or .cap, and perhaps .gz or the like"
         raise InputError.of("file-not-found", f"{folder} holds no captures", hint=hint)
@@ -31,7 +29,7 @@ def subfolders(folder: Path, captures: Iterable[str]) -> list[Path]:
     """One for each capture, named after it. Refuses a folder that holds others' outputs."""
     names: dict[str, str] = {}
     for capture in captures:
-        name = stem = _CAPTURE_SUFFIX.sub("", Path(capture).name).strip(".") or "capture"
+        name = stem = CAPTURE_SUFFIX.sub("", Path(capture).name).strip(".") or "capture"
         copies = 1
         while name.casefold() in names:
             name = f"{stem}-{(copies := copies + 1)}"

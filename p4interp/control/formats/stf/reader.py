@@ -123,9 +123,9 @@ def _expect(text: str, span: Span) -> model.Expectation:
     return model.Expect(port, digits.removesuffix("$"), digits.endswith("$"), span)
 
 
-def is_in_scapy_notation(expect: model.Expect) -> bool:
-    """Whether that is how the expectation was written in its file."""
-    return "(" in expect.span.text
+def is_in_scapy_notation(command: model.Send | model.Expect) -> bool:
+    """Whether that is how the packet was written in its file."""
+    return "(" in command.span.text
 
 
 def _port(command: str, text: str) -> tuple[int, str]:
