@@ -80,7 +80,7 @@ class Exits:
             for number, call in enumerate(others, 1)
         ]
         body = [*handling, *build.first_that_holds(choices, first, span)]
-        return unit.own_control("after_parser", unit.parameters(), body, invocations.instances)
+        return unit.own_control("ingress_pipeline", unit.parameters(), body, invocations.instances)
 
     def _handling(self) -> Iterator[tuple[ast.Expression, list[ast.Statement]]]:
         span = self._unit.unwritten

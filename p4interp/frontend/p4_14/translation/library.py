@@ -18,6 +18,9 @@ class Library:
         typedefs: dict[str, ast.Type] = {}
         for declaration in prelude.declarations:
             match declaration:
+                case ast.Prototype(annotations):
+                    # To call a deprecated extern is the translation's choice, not the user's.
+                    annotations[:] = [a for a in annotations if a.name.text != "deprecated"]
                 case ast.Typedef(type=type_, name=name):
                     typedefs[name.text] = type_
                 case ast.Enum(name=ast.Name("HashAlgorithm"), members=members):

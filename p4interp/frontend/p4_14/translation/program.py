@@ -133,7 +133,7 @@ class _Program:
             return None
         invocations = Invocations(unit, [written])
         body = [*before, invocations.call(written, unit.unwritten)]
-        return unit.own_control("before_egress", unit.parameters(), body, invocations.instances)
+        return unit.own_control("egress_pipeline", unit.parameters(), body, invocations.instances)
 
     @contextmanager
     def _leniently(self) -> Iterator[None]:

@@ -112,10 +112,17 @@ class Arithmetic:
 
         def compute(node: tree.Expression) -> Value:
             match node, terms.get(id(node)):
+                case tree.Binary("<<" | ">>" as symbol, left, right), None:
+                    shifted, count = compute(left), self.value(right)
+                    if shifted.constant is not None and count.constant is None:
+                        shifted = self.cast(shifted, Bits(max(width, _width_of(count), 1)))
+                    return self.shift(symbol, shifted, count, node.span)
                 case tree.Binary(symbol, left, right), None:
                     return self.binary(symbol, compute(left), compute(right), node.span)
                 case tree.Unary(symbol, operand), None:
                     return self.unary(symbol, compute(operand), node.span)
+                case _, Value(type=Widthless.BOOL) as term if width > 1:
+                    return self.cast(term, Bits(width))
                 case _, Value(type=Bits() as type_) as term:
                     return self.cast(term, type_._replace(width=width))
                 case _:
@@ -196,8 +203,6 @@ class Arithmetic:
             is_same = (symbol == "==") == bool(right.constant)
             return left if is_same else self.unary("!", left, span)
         type_ = _common_type(left.type, right.type)
-        if symbol in ("<<", ">>"):
-            return self.shift(symbol, self.cast(left, type_) if type_ else left, right, span)
         if type_:
             left, right = self.cast(left, type_), self.cast(right, type_)
         result = BOOL if symbol in _COMPARISONS else type_ or INTEGER
@@ -209,6 +214,10 @@ class Arithmetic:
         return Value(node, result, None, left.parameters | right.parameters)
 
     def shift(self, symbol: str, value: Value, count: Value, span: Span) -> Value:
+        if value.type is BOOL:
+            value = self.cast(value, Bits(1))
+        if count.type is BOOL:
+            count = self.cast(count, Bits(1))
         if count.constant is None:
             width = count.type.width if isinstance(count.type, Bits) else _SHIFT_COUNT.width
             count = self.cast(count, Bits(width), is_guess=True)
@@ -231,6 +240,8 @@ def _terms(node: tree.Expression) -> Iterator[tree.Expression]:
     pending = [node]
     while pending:
         match each := pending.pop():
+            case tree.Binary("<<" | ">>", left, _):
+                pending.append(left)
             case tree.Binary(symbol, left, right) if symbol in _OPERATIONS:
                 pending += [right, left]
             case tree.Unary(symbol, operand) if symbol != "!":
