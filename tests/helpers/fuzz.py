@@ -11,6 +11,7 @@ import signal
 import tempfile
 from collections import Counter
 from pathlib import Path
+from typing import NamedTuple
 
 from click.testing import CliRunner
 
@@ -43,6 +44,48 @@ TYPES = """bool int string void error match_kind bit<0> bit<8> int<1> varbit<8> 
 SUFFIXES = """() (1) [0] [-1] [7:0] [0+:1] <bit<8>> <_>() .apply() .isValid() .setValid() .next
     .last .size .hit .action_run .minSizeInBits() .push_front(1) .lastIndex"""
 NOISE = [*sorted(RESERVED), *'{}()[]<>;,.:?@#"\\', "/*", "\n#if", "\n#define", "@pragma", "\x1b"]
+
+
+class Language(NamedTuple):
+    """What a token may be replaced with."""
+
+    families: list[str]
+    values: str
+    suffixes: str
+    keywords: str = ""  # Those that P4_16 does not reserve.
+
+
+P4_16 = Language(FAMILIES, VALUES, SUFFIXES)
+P4_14 = Language(
+    [
+        "+ - * / % & | ^ << >> == != <= >= < > and or",
+        "header metadata",
+        "counter meter register",
+        "parser parser_exception",
+        "return parse_error",
+        "direct static",
+        "size min_size max_size",
+        "width instance_count length max_length",
+        "exact lpm ternary range valid",
+        "update verify",
+        "hit miss default",
+        "next last",
+        "signed saturating",
+        "add_header remove_header push pop resubmit recirculate truncate clone_i2e clone_e2i",
+        "modify_field add_to_field subtract_from_field bit_not copy_header count generate_digest"
+        " modify_field_from_rng push clone_i2i clone_egress_pkt_to_egress",
+        "add subtract bit_and bit_orca shift_left shift_right min modify_field_conditionally"
+        " modify_field_rng_uniform register_read register_write execute_meter",
+    ],
+    """0 1 2 -1 255 4294967296 0'0 1'1 8'300 8s128 65536'1 99999999999'1 (1<<70) (1/0) (1<<(1<<40))
+    true * latest latest.a payload next current(0,8) valid(standard_metadata) standard_metadata
+    standard_metadata.egress_spec standard_metadata.parser_status ingress egress start accept
+    p4_pe_default intrinsic_metadata hdr main hash""",
+    "[0] [-1] [next] [last] .valid +1 <<3 ==1 *-2 (signed) (saturating) ()",
+    """header_type fields field_list field_list_calculation calculated_field input algorithm
+    output_width extract set_metadata reads actions apply default_action action_profile type
+    mask""",
+)
 CLOSERS = {"(": ")", "{": "}", "[": "]"}
 
 
@@ -93,28 +136,29 @@ def role(tokens, at):
     return "declared"
 
 
-def swap_in_kind(tokens, at, chance):
+def swap_in_kind(tokens, at, chance, language):
     token = tokens[at]
-    for family in FAMILIES:
+    for family in language.families:
         if token in family.split() and (token != "=" or chance.random() < 0.1):
             return chance.choice(family.split())
     is_literal = token[0].isdigit() or token[0] == '"' or token in ("true", "false")
-    if not is_literal and not is_name(token):
+    keywords = " ".join([language.keywords, *language.families]).split()
+    if not is_literal and (not is_name(token) or token in keywords):
         return None
     kind = "value" if is_literal else role(tokens, at)
     roll = chance.random()
     if kind == "declared" and roll < 0.8:
         return None
     if kind in ("value", "member") and roll < 0.2:
-        return token + " " + chance.choice(SUFFIXES.split())
+        return token + " " + chance.choice(language.suffixes.split())
     if kind in ("value", "type") and roll < 0.6:
-        return chance.choice((VALUES if kind == "value" else TYPES).split())
-    names = [i for i, each in enumerate(tokens) if is_name(each)]
+        return chance.choice((language.values if kind == "value" else TYPES).split())
+    names = [i for i, each in enumerate(tokens) if is_name(each) and each not in keywords]
     alike = [tokens[i] for i in names if roll > 0.95 or role(tokens, i) == kind]
     return chance.choice(alike or [None])
 
 
-def mutate(tokens, chance):
+def mutate(tokens, chance, language=P4_16):
     tokens = list(tokens)
     for _ in range(chance.choice((1, 1, 1, 2, 3))):
         if not tokens:
@@ -123,7 +167,7 @@ def mutate(tokens, chance):
         roll = chance.random()
         if roll < 0.65:
             for index in chance.choices(range(len(tokens)), k=20):
-                if replacement := swap_in_kind(tokens, index, chance):
+                if replacement := swap_in_kind(tokens, index, chance, language):
                     tokens[index] = replacement
                     break
         elif roll < 0.9:
@@ -157,7 +201,7 @@ def time_is_up(*_):
     raise TimeoutError
 
 
-def fuzz(seeds, numbers, scratch):
+def fuzz(seeds, numbers, scratch, language=P4_16):
     """Counts of the verdicts, and the shortest program for each kind of crash."""
     verdicts, crashes = Counter(), {}
     path = scratch / "case.p4"
@@ -165,7 +209,7 @@ def fuzz(seeds, numbers, scratch):
     for number in numbers:
         chance = random.Random(number)
         origin, tokens = chance.choice(seeds)
-        text = mutate(tokens, chance)
+        text = mutate(tokens, chance, language)
         path.write_text(text)
         signal.setitimer(signal.ITIMER_PROF, SECONDS_PER_CASE)
         try:
@@ -186,10 +230,12 @@ def main():
     parser.add_argument("--cases", type=int, default=1000)
     parser.add_argument("--first", type=int, default=0, help="the seed of the first case")
     parser.add_argument("--out", type=Path, required=True, help="where to keep the crashes")
+    parser.add_argument("--p4-14", action="store_true", help="the programs are in P4_14")
     arguments = parser.parse_args()
+    language = P4_14 if arguments.p4_14 else P4_16
     numbers = range(arguments.first, arguments.first + arguments.cases)
     with tempfile.TemporaryDirectory() as scratch:
-        verdicts, crashes = fuzz(load_seeds(arguments.folders), numbers, Path(scratch))
+        verdicts, crashes = fuzz(load_seeds(arguments.folders), numbers, Path(scratch), language)
     arguments.out.mkdir(parents=True, exist_ok=True)
     for kind, text in crashes.items():
         (arguments.out / f"{kind}.p4").write_text(text)

@@ -97,14 +97,16 @@ def _settle(subject: Subject, plan: tracking.Plan, options: Options) -> Checker:
     while True:
         checker = Checker(plan, options._replace(never_default=barred))
         checker.check_program(subject.stages, subject.given)
-        findings = [
-            each for each in checker.results.findings.values() if each.needs_changed_default
+        changes = [
+            (change, finding.access)
+            for finding in checker.results.findings.values()
+            if finding.needs_changed_default and (change := changed_default(checker, finding))
         ]
-        if not findings:
+        if not changes:
             checker.results.assumptions.update(barred.items())
             return checker
-        for finding in findings:
-            barred.setdefault(changed_default(checker, finding), finding.access)
+        for change, access in changes:
+            barred.setdefault(change, access)
 
 
 def _errors(checker: Checker, subject: Subject, program: ir.Program) -> Iterator[list[Diagnostic]]:
@@ -147,8 +149,12 @@ def _types(checker: Checker) -> Iterator[tuple[str, str]]:
         if (earlier := after.get(call.routine)) and earlier.validities == headers:
             type_ |= earlier.type
         after[call.routine] = notation.Headers(type_, headers)
+    previous = None
     for routine, type_and_headers in after.items():
-        yield routine.name, notation.show(type_and_headers, checker.encoding)
+        shown = notation.show(type_and_headers, checker.encoding)
+        if shown != previous or not routine.span.source.is_synthesised:
+            yield routine.name, shown
+        previous = shown
 
 
 def _too_large(pipeline: Pipeline) -> P4Error:

@@ -1,5 +1,6 @@
 """Why a header is invalid at an access: a path to it, and which of the paper's bugs it shows."""
 
+import re
 from collections.abc import Iterable
 from enum import Enum
 from typing import NamedTuple
@@ -9,10 +10,12 @@ from p4interp.analysis.safep4 import usage
 from p4interp.analysis.safep4.findings import Finding, NeverDefault
 from p4interp.analysis.safep4.flow import Assigned, Event, LookedUp, Rejected
 from p4interp.analysis.safep4.rules import Checker
-from p4interp.analysis.safep4.tables import MASKABLE_KINDS
+from p4interp.analysis.safep4.tables import MASKABLE_KINDS, runs_only_as_changed_default
 from p4interp.midend.flat import build
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat.expressions import Expr, Var
+
+TEST_OF_VALIDITY = re.compile(r"isValid|\bvalid ?\(")  # In P4_16 and in P4_14.
 
 
 class Kind(Enum):
@@ -144,13 +147,20 @@ def path(checker: Checker, finding: Finding) -> list[Event]:
     return checker.flows.path(finding.flow, goal)
 
 
-def changed_default(checker: Checker, finding: Finding) -> NeverDefault:
-    """The last such change on the way to a finding that needs one."""
-    return next(
-        NeverDefault(event.apply.table, event.action)
-        for event in path(checker, finding)
-        if isinstance(event, LookedUp) and event.outcome == "changed default"
-    )
+def changed_default(checker: Checker, finding: Finding) -> NeverDefault | None:
+    """The last such change on the way to a finding that needs one.
+
+    An action that can run only as a default is there to be made one. If the access is in such an
+    action, it is no answer to bar that one, or others like it.
+    """
+    context = finding.context
+    must_run = bool(context.apply and runs_only_as_changed_default(context.apply, context.action))
+    lookups = (event for event in path(checker, finding) if isinstance(event, LookedUp))
+    for apply, action, outcome in lookups:
+        is_spared = must_run and runs_only_as_changed_default(apply, action)
+        if outcome == "changed default" and not is_spared:
+            return NeverDefault(apply.table, action)
+    return None
 
 
 def _validity_in(expression: Expr) -> Var | None:
@@ -160,8 +170,8 @@ def _validity_in(expression: Expr) -> Var | None:
 def _conditions(statement: flat.Statement) -> tuple[Expr, ...]:
     """What the program itself branches on here."""
     match statement:
-        case flat.If(condition) if "isValid" in statement.span.text:
-            return (condition,)
+        case flat.If(condition) if TEST_OF_VALIDITY.search(statement.span.text):
+            return () if statement.span.source.is_synthesised else (condition,)
         case flat.Apply(keys=keys):
             return keys
     return ()

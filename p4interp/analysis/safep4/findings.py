@@ -30,12 +30,12 @@ class Finding(NamedTuple):
     entry: Span | None = None  # An entry of the program's that is to blame.
 
 
-Place: TypeAlias = tuple[Span, str]
+Place: TypeAlias = tuple[Span, Span, str]
 
 
 def place_of(access: flat.Access) -> Place:
-    """One place in the source can be reached by many calls, and a macro can hold many headers."""
-    return access.span, access.header
+    """One place in the source can be reached by many calls, and a macro can hold many accesses."""
+    return access.span, access.span.spelling, access.header
 
 
 class ValidityMatch(NamedTuple):

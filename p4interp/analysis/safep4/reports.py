@@ -5,7 +5,8 @@ from dataclasses import replace
 from functools import lru_cache
 
 from p4interp import ir
-from p4interp.analysis.safep4.causes import Cause, History, Kind
+from p4interp.analysis.safep4 import p4_14
+from p4interp.analysis.safep4.causes import TEST_OF_VALIDITY, Cause, History, Kind
 from p4interp.analysis.safep4.findings import (
     Assumption,
     Finding,
@@ -36,7 +37,10 @@ def error(finding: Finding, cause: Cause, errors: ir.EnumType, strict: bool) -> 
     if removal := cause.history.removal:
         labels.append(Label(removal.span, "invalid from here"))
     code = f"safep4-{kind.replace(' ', '-')}"
-    return Diagnostic(code, message, access.span, _repair(finding, cause, strict), tuple(labels))
+    if access.span.spelling != access.span:
+        labels.append(Label(access.span.spelling, "the macro has it here"))
+    repair = p4_14.repair if access.span.source.is_p4_14 else _repair
+    return Diagnostic(code, message, access.span, repair(finding, cause, strict), tuple(labels))
 
 
 def merged(group: list[Diagnostic]) -> Diagnostic:
@@ -108,7 +112,8 @@ def _path(history: History, finding: Finding, errors: ir.EnumType) -> list[str]:
 
 def _steps(history: History, finding: Finding, errors: ir.EnumType) -> Iterator[str]:
     parsing = [event for event in history.events if isinstance(event, Entered | Rejected)]
-    has_left_parser = not isinstance(finding.context.block, ir.Parser)
+    is_p4_14 = finding.access.span.source.is_p4_14  # Its last state names a control function.
+    is_accepted = not is_p4_14 and not isinstance(finding.context.block, ir.Parser)
     branches = [
         e for e in history.events if isinstance(e, Branched) and _condition(e.statement.span)
     ]
@@ -116,14 +121,17 @@ def _steps(history: History, finding: Finding, errors: ir.EnumType) -> Iterator[
         match event:
             case Entered(state):
                 yield state.name
-                if has_left_parser and event is parsing[-1]:
+                if is_accepted and event is parsing[-1]:
                     yield "accept"
+            case Rejected(number, span) if is_p4_14:
+                name = errors.member(number or 0) or ""
+                yield f"{p4_14.EXCEPTIONS.get(name, name)} at line {span.line}"
             case Rejected(number, span):
                 name = f"error.{errors.member(number)}" if number else "reject"
                 yield f"{name} at line {span.line}"
             case Branched(statement, holds) if text := _condition(statement.span):
                 is_relevant = holds or finding.access.header in text
-                if event is branches[-1] or (is_relevant and "isValid" in text):
+                if event is branches[-1] or (is_relevant and TEST_OF_VALIDITY.search(text)):
                     yield f"`{text}` is {str(holds).lower()}"
             case LookedUp() if _concerns(event, history, finding):
                 yield _lookup(event)
@@ -136,6 +144,8 @@ def _concerns(event: LookedUp, history: History, finding: Finding) -> bool:
 def _lookup(event: LookedUp) -> str:
     table = event.apply.table
     action = _action_name(table, event.action)
+    if table.span.source.is_p4_14 and table.actions[event.action].action.span.source.is_library:
+        return f"`{_short(table)}` misses"  # P4_14 has no `NoAction`.
     if event.outcome == "changed default":
         return f"`{_short(table)}` misses, with `{action}` made its default"
     return f"`{_short(table)}` {'hits' if event.outcome == 'hit' else 'misses'} and runs `{action}`"
@@ -183,6 +193,9 @@ def demand(assumption: Assumption) -> str:
 
 def _match(table: ir.Table, match: ValidityMatch) -> str:
     key = table.keys[match.key].expression
+    match key:
+        case ir.IsValid(header) if key.span.source.is_p4_14:
+            return f"`{ir.describe(header)}` as {'valid' if match.value else 'invalid'}"
     value = ("false", "true")[match.value] if key.type is ir.BOOL else match.value
     return f"`{' '.join(key.span.text.split())}` as {value}"
 

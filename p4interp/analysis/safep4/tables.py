@@ -39,6 +39,13 @@ def apply(checker: Checker, statement: flat.Apply, flow: Flow) -> Flow:
     return checker.flows.choice([application.run(action) for action in range(len(statement.arms))])
 
 
+def runs_only_as_changed_default(statement: flat.Apply, action: int) -> bool:
+    """Such an action is listed for no other use, so it has to be safe in itself."""
+    if action == statement.table.default.action or statement.table.entries:
+        return False
+    return action not in statement.schema.hit_actions
+
+
 class _Application:
     def __init__(self, checker: Checker, statement: flat.Apply, flow: Flow) -> None:
         self.checker, self.statement, self.flow = checker, statement, flow
@@ -123,7 +130,7 @@ class _Application:
                 [self._miss(action, assumed), checker.body(self.statement.on_hit, hit)]
             )
             after = checker.body(self.statement.arms[action].body, arrived)
-        if self._runs_only_as_changed_default(action):
+        if runs_only_as_changed_default(self.statement, action):
             after = after.restricted(self._change_allowed())
         return checker.flows.keep(after, checker.plan.liveness.after[self.statement])
 
@@ -143,15 +150,9 @@ class _Application:
         is_barred = assumed is not None or NeverDefault(self.table, action) in options.never_default
         if is_barred or action not in self.schema.miss_actions:
             return self.checker.flows.nowhere
-        if self._runs_only_as_changed_default(action):
+        if runs_only_as_changed_default(self.statement, action):
             return self._enter(action, "changed default", self.misses)
         return self._enter(action, "changed default", self.misses & self._change_allowed())
-
-    def _runs_only_as_changed_default(self, action: int) -> bool:
-        """Such an action is listed for no other use, so it has to be safe in itself."""
-        if action == self.table.default.action or self.written:
-            return False
-        return action not in self.schema.hit_actions
 
     def _change_allowed(self) -> Condition:
         checker = self.checker

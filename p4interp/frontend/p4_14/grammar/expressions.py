@@ -87,9 +87,11 @@ class ExpressionParser(Cursor):
         header: Name | tree.Element = self.name()
         if self.accept("["):
             header = tree.Element(header, self._binary(0), start.to(self.expect("]")))
-        if self.accept("."):
-            return tree.Field(header, self.name(), self.since(start))
-        return header
+        if self.text != ".":
+            return header
+        dot, name = self.advance(), self.name()
+        # All of a macro has one span. That of the dot also knows where the macro has it.
+        return tree.Field(header, name, dot if dot == self.since(start) else self.since(start))
 
     def _number(self) -> tree.Number:
         start, macro = self.span, self._macro_here()
