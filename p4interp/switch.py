@@ -288,5 +288,6 @@ def _enforce_checkers(
     if run.pi4:
         from p4interp.analysis import pi4
 
+        control.enforce_scopes()
         warnings += pi4.enforce(pipeline)
     return warnings

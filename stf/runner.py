@@ -49,7 +49,7 @@ class Run:
         """Many tests have no use for it, and start sooner without."""
         from p4interp.control.formats.stf.setup import Setup
 
-        return Setup(self._control, self.warnings)
+        return Setup(self._control)
 
     def execute(self, commands: Sequence[model.Command]) -> None:
         """Raises `P4Error` for a bad command, or for a packet that stops the program."""

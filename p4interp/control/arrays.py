@@ -26,7 +26,7 @@ def _position(array: Counter | Meter | Register, index: object) -> int:
     position = read_integer(index, "index")
     if not 0 <= position < array.size:
         message = f"`{array.name}` has {array.size} cell(s), so it has no index {quoted(index)}"
-        raise refusal("index-out-of-range", message)
+        raise refusal("index-out-of-range", message, status="INVALID_INDEX")
     return position
 
 
@@ -90,14 +90,11 @@ class MeterHandle:
         self._set(_cell(self._meter, self._editor, index), read)
 
     def set_all(self, rates: Sequence[object] | None) -> None:
+        """Of a direct meter, also for the entries that are yet to be added."""
         read = None if rates is None else read_rates(rates)
-        if isinstance(self._meter, Meter):
-            self._journal.clear(self._meter.cells)
-            self._journal.on_failure(self._meter.set_common, self._meter.common)
-            self._meter.set_common(read)
-        elif self._editor:
-            for entry in self._editor.table.entries.values():
-                self._set(entry.id, read)
+        self._journal.clear(self._meter.cells)
+        self._journal.on_failure(self._meter.set_common, self._meter.common)
+        self._meter.set_common(read)
 
     def _set(self, cell: int, rates: Rates | None) -> None:
         buckets = Buckets.full(rates, self._meter.clock.now) if rates else None
@@ -114,7 +111,8 @@ def read_rates(given: Sequence[object]) -> Rates:
         read_bounded(given[3], "peak_burst", _COUNT_LIMIT),
     )
     if rates.committed_rate > rates.peak_rate:
-        raise refusal("bad-value", "a meter's committed rate cannot be above its peak rate")
+        message = "a meter's committed rate cannot be above its peak rate"
+        raise refusal("bad-value", message, status="INVALID_INFO_RATE_VALUE")
     return rates
 
 

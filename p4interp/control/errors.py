@@ -4,12 +4,22 @@ from dataclasses import replace
 
 from p4interp.support.diagnostics import Diagnostic, Label, P4Error, Span
 
-_LONGEST_QUOTATION = 60
+_MAX_QUOTATION = 60
 
 
-def refusal(code: str, message: str, hint: str | None = None) -> P4Error:
-    """It has no place yet: a reader adds that with `located`."""
-    return P4Error.of(code, message, None, hint)
+class Refusal(P4Error):
+    """A request that makes sense, and that BMv2 too turns down. `status` is its name for why."""
+
+    status = "ERROR"
+
+
+def refusal(code: str, message: str, hint: str | None = None, *, status: str = "") -> P4Error:
+    """The error has no place yet: a reader adds that with `located`."""
+    if not status:
+        return P4Error.of(code, message, None, hint)
+    error = Refusal(Diagnostic(code, message, None, hint))
+    error.status = status
+    return error
 
 
 def located(error: P4Error, span: Span | None) -> P4Error:
@@ -27,4 +37,4 @@ def located(error: P4Error, span: Span | None) -> P4Error:
 def quoted(given: object) -> str:
     is_long_number = isinstance(given, int) and given.bit_length() > 64
     text = f"{given:#x}" if is_long_number else str(given)
-    return f"`{text if len(text) <= _LONGEST_QUOTATION else text[:_LONGEST_QUOTATION] + '…'}`"
+    return f"`{text if len(text) <= _MAX_QUOTATION else text[:_MAX_QUOTATION] + '…'}`"

@@ -100,6 +100,9 @@ class KeyReader:
     def _mask(self, given: object) -> int:
         return read_bits(given, ir.BitsType(self.type.width, self.type.signed), self.name)
 
+    def _high_end(self, given: object) -> int:
+        return self._bits(given)
+
     def _only(self, given: object) -> KeyMatch:
         return ir.exactly(self._bits(given), self._lookup_kind, self.type.width)
 
@@ -123,7 +126,7 @@ class KeyReader:
             case "optional":
                 is_allowed = not free or not mask
             case "lpm" | "range":
-                is_allowed = not free & (free + 1)
+                is_allowed = not (free & (free + 1))
             case _:
                 is_allowed = True
         if not is_allowed:
@@ -135,7 +138,7 @@ class KeyReader:
     def _range(self, low: object, high: object) -> KeyMatch:
         if self.kind != "range":
             raise self._wrong_kind(f"{low}..{high}")
-        first, last = self._bits(low), self._bits(high)
+        first, last = self._bits(low), self._high_end(high)
         is_signed_order = ir.wrap(first, self.type) <= ir.wrap(last, self.type)
         if not is_signed_order and (first > last or read_integer(high, self.name) < 0):
             raise refusal("bad-match", f"the range {low}..{high} of `{self.name}` is empty")
@@ -159,9 +162,15 @@ def starred_digits(text: str) -> tuple[int, int, int] | None:
 class MatchReader:
     """Reads all the keys of a table, or the fields of a value set."""
 
-    def __init__(self, owner: str, fields: Sequence[MatchField], separator: str = ".") -> None:
+    def __init__(
+        self,
+        owner: str,
+        fields: Sequence[MatchField],
+        separator: str = ".",
+        key_reader: type[KeyReader] = KeyReader,
+    ) -> None:
         self.owner = owner
-        self.keys = [KeyReader(field) for field in fields]
+        self.keys = [key_reader(field) for field in fields]
         # A table may use one expression twice. The later key then gets a number.
         names: dict[str, int] = {}
         for position, field in enumerate(fields):

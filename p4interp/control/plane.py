@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import AbstractContextManager
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from p4interp.control.arrays import CounterHandle, Counts, Index, MeterHandle, RegisterHandle
@@ -20,6 +21,7 @@ from p4interp.ir.hashes import Crc
 from p4interp.support.diagnostics import P4Error
 
 if TYPE_CHECKING:
+    from p4interp.control.by_handle import ByHandle
     from p4interp.semantics.architecture.pipeline import Pipeline
 
 
@@ -29,7 +31,7 @@ class ReceivedDigest(NamedTuple):
 
 
 class ControlPlane:
-    """Its handles are public. `editors` is what they and the readers are built on."""
+    """`Switch` hands out `tables`, `counters` and so on. They and the readers use `editors`."""
 
     def __init__(self, pipeline: Pipeline) -> None:
         self.runtime = runtime = pipeline.runtime
@@ -82,6 +84,12 @@ class ControlPlane:
         self.clone_sessions = CloneSessions(runtime.clone_sessions, journal, width)
         self.queues = QueueSettings(runtime.queues, journal, width)
 
+    @cached_property
+    def by_handle(self) -> ByHandle:
+        from p4interp.control.by_handle import ByHandle
+
+        return ByHandle(self, self._journal)
+
     def batch(self) -> AbstractContextManager[None]:
         """If the `with` block raises, every change made in it is undone. Batches nest."""
         return self._journal.batch()
@@ -95,6 +103,10 @@ class ControlPlane:
                     editor.vet(entry)
                 except P4Error as error:
                     raise located(error, entry.span) from None
+
+    def enforce_scopes(self) -> None:
+        """Holds even BMv2's commands to `@defaultonly` and `@tableonly`, as any guard does."""
+        self.add_guard(lambda _table, _entry: None)
 
     def set_crc(self, name: str, parameters: Crc) -> None:
         crcs, name = self.runtime.crcs, self._crcs[name]

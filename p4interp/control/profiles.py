@@ -29,14 +29,16 @@ ID_LIMIT = 2**32
 def find_member(profile: ActionProfile, id_: int) -> Member:
     if id_ not in profile.members:
         hint = valid_choices(map(str, profile.members), "members")
-        raise refusal("entry-missing", f"`{profile.name}` has no member {quoted(id_)}", hint)
+        message = f"`{profile.name}` has no member {quoted(id_)}"
+        raise refusal("entry-missing", message, hint, status="INVALID_MBR_HANDLE")
     return profile.members[id_]
 
 
 def find_group(profile: ActionProfile, id_: int) -> Group:
     if id_ not in profile.groups:
         hint = valid_choices(map(str, profile.groups), "groups")
-        raise refusal("entry-missing", f"`{profile.name}` has no group {quoted(id_)}", hint)
+        message = f"`{profile.name}` has no group {quoted(id_)}"
+        raise refusal("entry-missing", message, hint, status="INVALID_GRP_HANDLE")
     return profile.groups[id_]
 
 
@@ -86,7 +88,8 @@ class ProfileHandle:
     def set_group(self, id_: int, members: Iterable[int] | Mapping[int, int], /) -> ProfileGroup:
         """`members` are ids, or a mapping from ids to weights."""
         if self._profile.selector is None:
-            raise refusal("bad-action", f"`{self.name}` is not a selector, so it has no groups")
+            message = f"`{self.name}` is not a selector, so it has no groups"
+            raise refusal("bad-action", message, status="NO_ACTION_PROFILE_SELECTION")
         id_, weights = read_bounded(id_, "group id", ID_LIMIT), self._weights(members)
         group = self._profile.groups.get(id_)
         if group is None:
@@ -101,12 +104,14 @@ class ProfileHandle:
     def delete_member(self, id_: int, /) -> None:
         member = find_member(self._profile, id_)
         if self._groups_with(member) or self._is_used(member):
-            raise refusal("in-use", f"member {id_} of `{self.name}` is still in use")
+            message = f"member {id_} of `{self.name}` is still in use"
+            raise refusal("in-use", message, status="MBR_STILL_USED")
         self._journal.delete(self._profile.members, id_)
 
     def delete_group(self, id_: int, /) -> None:
         if self._is_used(find_group(self._profile, id_)):
-            raise refusal("in-use", f"group {id_} of `{self.name}` is still in use")
+            message = f"group {id_} of `{self.name}` is still in use"
+            raise refusal("in-use", message, status="GRP_STILL_USED")
         self._journal.delete(self._profile.groups, id_)
 
     def _weights(self, members: Iterable[int] | Mapping[int, int]) -> dict[Member, int]:

@@ -7,9 +7,11 @@ import re
 from collections.abc import Mapping
 from contextlib import nullcontext
 from dataclasses import replace
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from p4interp.control.doubts import gathering_doubts
+from p4interp.control.table_editor import TableEditor, capacity, stated_size
 from p4interp.support.diagnostics import Diagnostic, P4Error, Source
 from p4interp.support.gc_tuning import without_collecting
 from p4interp.support.reading import read_source
@@ -70,14 +72,29 @@ def _load(
     control: ControlPlane, entries: Source | Mapping[str, object], skims: Skims | None
 ) -> list[Diagnostic]:
     warnings: list[Diagnostic] = []
+    is_commands = isinstance(entries, Source) and _syntax(entries) == "lines"
+    sizes = {editor: len(editor.table.entries) for editor in control.editors.values()}
     with control.batch(), gathering_doubts(warnings):
-        if isinstance(entries, Source) and _syntax(entries) == "lines":
+        if isinstance(entries, Source) and is_commands:
             from p4interp.control.formats.stf.setup import load_commands
 
-            warnings += load_commands(control, entries)
+            load_commands(control, entries)
         else:
             _load_document(control, entries, skims)
+    for editor, before in sizes.items():
+        # Only BMv2's own commands are held to the size that p4c gives a table that states none.
+        size = (capacity if is_commands else stated_size)(editor.table.declaration)
+        if size and before <= size < len(editor.table.entries):
+            warnings.append(_overfull(editor, size))
     return warnings
+
+
+def _overfull(editor: TableEditor, size: int) -> Diagnostic:
+    entries = editor.table.entries
+    first_too_many = next(islice(entries.values(), size, None))
+    message = f"`{editor.name}` now has {len(entries):,} entries, and BMv2 would take only {size:,}"
+    hint = "they all match here; give the table a larger `size`"
+    return Diagnostic("table-full", message, first_too_many.span, hint, severity="warning")
 
 
 def _load_document(

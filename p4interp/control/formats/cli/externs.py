@@ -1,61 +1,86 @@
-"""The commands for externs and value sets, and those that change nothing."""
+"""The commands for counters, meters, registers, CRCs, value sets and queues."""
 
-from p4interp import ir
-from p4interp.control.arrays import Index, read_amount
+from collections.abc import Iterator
+
+from p4interp.control.arrays import Counts
+from p4interp.control.by_handle.arrays import Rate
 from p4interp.control.errors import quoted, refusal
-from p4interp.control.formats.cli.session import Session, Words, command
-from p4interp.control.tables import show_entry
-from p4interp.control.values import read_bits, read_bounded, read_integer
+from p4interp.control.formats.cli.session import Lines, Session, Words, command, query
+from p4interp.control.values import read_bounded, read_integer
 from p4interp.ir.hashes import Crc
+from p4interp.support.decimals import to_decimal
 
-_MICROSECONDS = 10**6  # In a second. The commands give a rate for each microsecond.
 _CRC_USAGE = "CRC POLYNOMIAL INITIAL FINAL_XOR REFLECT_DATA REFLECT_REMAINDER"
 
 
-def index_of(session: Session, resource: object, word: str) -> Index:
-    """A direct counter or meter takes the handle of an entry."""
-    if editor := session.control.owners.get(resource):
-        return show_entry(editor, session.entry(editor, word))
-    return read_integer(word, "index")
+@query("COUNTER INDEX")
+def counter_read(session: Session, name: str, index: str) -> Iterator[str]:
+    at = read_integer(index, "index")
+    packets, bytes_ = session.model.arrays.read_counter(name, at)
+    yield from _if_direct(session, name, "this is the direct counter for table")
+    yield f"{name}[{at}]= ({bytes_} bytes, {packets} packets)"
 
 
 @command("COUNTER INDEX PACKETS BYTES")
-def counter_write(session: Session, name: str, index: str, packets: str, bytes_: str) -> None:
-    counter = session.control.counters[name]
-    at = index_of(session, session.control.runtime.counters[counter.name], index)
-    counter[at] = read_integer(packets, "packets"), read_integer(bytes_, "bytes")
+def counter_write(session: Session, name: str, index: str, packets: str, bytes_: str) -> Lines:
+    at = read_integer(index, "index")
+    counts = Counts(read_integer(packets, "packets"), read_integer(bytes_, "bytes"))
+    session.model.arrays.write_counter(name, at, counts)
+    notice = _if_direct(session, name, "writing to direct counter for table")
+    return [*notice, f"{name}[{at}] has been updated"]
 
 
 @command("COUNTER")
-def counter_reset(session: Session, name: str) -> None:
+def counter_reset(session: Session, name: str) -> Lines:
     session.control.counters[name].reset()
+    return _if_direct(session, name, "this is the direct counter for table")
+
+
+def _if_direct(session: Session, counter: str, words: str) -> list[str]:
+    control = session.control
+    owner = control.owners.get(control.runtime.counters[control.counters[counter].name])
+    return [f"{words} {owner.name}"] if owner else []
+
+
+@query("METER INDEX")
+def meter_get_rates(session: Session, name: str, index: str) -> Lines:
+    rates = enumerate(session.model.arrays.rates(name, read_integer(index, "index")))
+    lines = [f"{at}: info rate = {rate}, burst size = {burst}" for at, (rate, burst) in rates]
+    return lines or ["WARNING: expected 2 rates but only received 0"]
 
 
 @command("METER INDEX RATE:BURST RATE:BURST")
-def meter_set_rates(session: Session, name: str, index: str, committed: str, peak: str) -> None:
-    meter = session.control.meters[name]
-    at = index_of(session, session.control.runtime.meters[meter.name], index)
-    meter[at] = *_rate(committed), *_rate(peak)
+def meter_set_rates(session: Session, name: str, index: str, *rates: str) -> None:
+    session.model.arrays.set_rates(name, read_integer(index, "index"), list(map(_rate, rates)))
 
 
 @command("METER RATE:BURST RATE:BURST")
-def meter_array_set_rates(session: Session, name: str, committed: str, peak: str) -> None:
-    session.control.meters[name].set_all((*_rate(committed), *_rate(peak)))
+def meter_array_set_rates(session: Session, name: str, *rates: str) -> None:
+    session.model.arrays.set_rates(name, None, list(map(_rate, rates)))
 
 
-def _rate(word: str) -> tuple[float, str]:
+def _rate(word: str) -> Rate:
     rate, colon, burst = word.partition(":")
     if not colon:
         raise refusal("bad-value", f"expected RATE:BURST, not {quoted(word)}")
-    # Rounding takes out the error of a binary fraction, so that 0.000007 is exactly 7 a second.
-    return round(read_amount(rate, "rate") * _MICROSECONDS, 6), burst
+    return Rate(rate, burst)
+
+
+@query("REGISTER [INDEX]")
+def register_read(session: Session, name: str, index: str | None = None) -> Lines:
+    arrays = session.model.arrays
+    if index is None:
+        values = arrays.read_register(name, range(arrays.register_size(name)))
+        return [f"{name}= {', '.join(map(to_decimal, values))}"]
+    at = read_integer(index, "index")
+    [value] = arrays.read_register(name, range(at, at + 1))
+    return [f"{name}[{at}]= {to_decimal(value)}"]
 
 
 @command("REGISTER INDEX VALUE")
 def register_write(session: Session, name: str, index: str, value: str) -> None:
-    register = session.control.registers[name]
-    type_ = session.control.runtime.registers[register.name].element_type
-    register[read_integer(index, "index")] = unpack(value, type_, register.name)
+    at = read_integer(index, "index")
+    session.model.arrays.write_register(name, range(at, at + 1), value)
 
 
 @command("REGISTER")
@@ -75,18 +100,18 @@ def set_crc32_parameters(session: Session, name: str, *words: str) -> None:
 
 def _crc_parameters(words: Words, width: int) -> Crc:
     polynomial, initial, final_xor = (read_bounded(w, "parameter", 1 << width) for w in words[:3])
-    data, remainder = (bool(read_bits(word, ir.BOOL, "reflect")) for word in words[3:])
+    data, remainder = (bool(read_integer(word, "reflect")) for word in words[3:])
     return Crc(width, polynomial, initial, final_xor, data, remainder)
 
 
 @command("VALUE_SET VALUE")
 def pvs_add(session: Session, name: str, value: str) -> None:
-    session.control.value_sets[name].add(_fields(session, name, value))
+    session.control.value_sets[name].add(session.model.arrays.value_set_member(name, value))
 
 
 @command("VALUE_SET VALUE")
 def pvs_remove(session: Session, name: str, value: str) -> None:
-    session.control.value_sets[name].remove(_fields(session, name, value))
+    session.control.value_sets[name].remove(session.model.arrays.value_set_member(name, value))
 
 
 @command("VALUE_SET")
@@ -94,56 +119,9 @@ def pvs_clear(session: Session, name: str) -> None:
     session.control.value_sets[name].replace(())
 
 
-def _fields(session: Session, name: str, word: str) -> object:
-    full_name = session.control.value_sets[name].name
-    fields = next(d.fields for d in session.control.runtime.value_sets if d.name == full_name)
-    type_ = fields[0].type if len(fields) == 1 else ir.TupleType(tuple(f.type for f in fields))
-    return unpack(word, type_, full_name)
-
-
-def unpack(word: str, type_: ir.Type, what: str) -> object:
-    """BMv2 knows no structs: it takes one number, with the fields' bits in a row."""
-    if isinstance(type_, ir.ScalarType):
-        return word
-    return _parts(read_bits(word, ir.BitsType(ir.fixed_width(type_)), what), type_)
-
-
-def _parts(bits: int, type_: ir.Type) -> object:
-    if isinstance(type_, ir.ScalarType):
-        return ir.unsigned(bits, type_.width)
-    parts = []
-    for part in reversed(ir.component_types(type_)):
-        parts.append(_parts(bits, part))
-        bits >>= ir.fixed_width(part)
-    return parts[::-1]
-
-
-@command("COUNTER INDEX")
-def counter_read(session: Session, name: str, _: str) -> None:
-    """Like the other commands that only print, it does no more than check the name."""
-    session.control.counters[name]
-
-
-@command("REGISTER [INDEX]")
-def register_read(session: Session, name: str, *_: str) -> None:
-    session.control.registers[name]
-
-
-@command("METER INDEX")
-def meter_get_rates(session: Session, name: str, _: str) -> None:
-    session.control.meters[name]
-
-
-@command(
-    "[WORD...]",
-    *("show_actions", "show_ports", "show_pvs", "switch_info", "table_info", "table_num_entries"),
-    *("table_show_actions", "table_dump", "table_dump_entry", "table_dump_entry_from_key"),
-    *("table_dump_member", "table_dump_group", "act_prof_dump", "act_prof_dump_member"),
-    *("act_prof_dump_group", "mc_dump", "mirroring_get", "pvs_get", "get_time_elapsed"),
-    *("get_time_since_epoch", "help", "eof"),
-)
-def show_tables(*_: object) -> None:
-    """These print on BMv2, and change nothing."""
+@query("VALUE_SET")
+def pvs_get(session: Session, name: str) -> Lines:
+    return [member.hex() for member in session.model.arrays.value_set_members(name)]
 
 
 @command("RATE [PORT] [PRIORITY]")

@@ -1,115 +1,125 @@
-"""The commands for multicast and mirroring. BMv2 builds a group from nodes, each a set of ports."""
+"""The commands for multicast and mirroring."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from p4interp.control.errors import refusal
-from p4interp.control.formats.cli.session import MulticastNode, Session, command
-from p4interp.control.values import read_bounded, read_integer
-from p4interp.semantics.runtime.replication import CloneSession
+from p4interp.control.by_handle.arrays import Mirror
+from p4interp.control.formats.cli.profiles import ITEM_RULE, SECTION_RULE
+from p4interp.control.formats.cli.session import Lines, Session, Words, command, query, read_handle
+from p4interp.control.values import read_integer
 
-
-@command("GROUP")
-def mc_mgrp_create(session: Session, group: str) -> None:
-    id_ = read_integer(group, "group")
-    if id_ in session.control.multicast_groups:
-        raise refusal("entry-exists", f"multicast group {id_} exists already")
-    session.control.multicast_groups[id_] = ()
+_MAX_PORT_IN_A_MAP = 4095  # A map has a digit for each port. PSA's ports have 32 bits.
 
 
 @command("GROUP")
-def mc_mgrp_destroy(session: Session, group: str) -> None:
-    id_ = read_integer(group, "group")
-    del session.control.multicast_groups[id_]
-    for node in session.group_nodes.pop(id_, ()):
-        node.group = None
+def mc_mgrp_create(session: Session, group: str) -> Lines:
+    session.model.multicast.create_group(id_ := read_integer(group, "group"))
+    return [f"Creating multicast group {id_}"]
+
+
+@command("GROUP")
+def mc_mgrp_destroy(session: Session, group: str) -> Lines:
+    session.model.multicast.destroy_group(id_ := read_integer(group, "group"))
+    return [f"Destroying multicast group {id_}"]
 
 
 @command("RID [PORT...] [| LAG...]")
-def mc_node_create(session: Session, rid: str, *words: str) -> None:
-    node = MulticastNode(read_bounded(rid, "rid", 2**32))
-    node.ports, node.lags = _ports_and_lags(session, words)
-    session.nodes.add(node)
+def mc_node_create(session: Session, rid: str, *words: str) -> Lines:
+    instance, (ports, lags) = read_integer(rid, "rid"), _ports_and_lags(words)
+    node = session.model.multicast.create_node(instance, ports, lags)
+    session.nodes.created(node)
+    return [
+        f"Creating node with rid {instance} , port map {_map(ports)} and lag map {_map(lags)}",
+        f"node was created with handle {node}",
+    ]
 
 
 @command("NODE [PORT...] [| LAG...]")
-def mc_node_update(session: Session, handle: str, *words: str) -> None:
-    node = session.nodes[handle]
-    node.ports, node.lags = _ports_and_lags(session, words)
-    _publish(session, node.group)
+def mc_node_update(session: Session, handle: str, *words: str) -> Lines:
+    node, (ports, lags) = _node(session, handle), _ports_and_lags(words)
+    session.model.multicast.update_node(node, ports, lags)
+    return [f"Updating node {node} with port map {_map(ports)} and lag map {_map(lags)}"]
 
 
 @command("GROUP NODE")
-def mc_node_associate(session: Session, group: str, handle: str) -> None:
-    id_, node = read_integer(group, "group"), session.nodes[handle]
-    replicas = session.control.multicast_groups[id_]
-    if node.group is not None:
-        raise refusal("in-use", f"node {handle} is in multicast group {node.group} already")
-    if id_ not in session.group_nodes:  # Keep what another file put into the group.
-        session.group_nodes[id_] = [MulticastNode(rid, [port]) for port, rid in replicas]
-    node.group = id_
-    session.group_nodes[id_].append(node)
-    _publish(session, id_)
+def mc_node_associate(session: Session, group: str, handle: str) -> Lines:
+    id_, node = read_integer(group, "group"), _node(session, handle)
+    session.model.multicast.associate(id_, node)
+    return [f"Associating node {node} to multicast group {id_}"]
 
 
 @command("GROUP NODE")
-def mc_node_dissociate(session: Session, group: str, handle: str) -> None:
-    id_, node = read_integer(group, "group"), session.nodes[handle]
-    if node.group != id_:
-        raise refusal("entry-missing", f"node {handle} is not in multicast group {id_}")
-    node.group = None
-    session.group_nodes[id_].remove(node)
-    _publish(session, id_)
+def mc_node_dissociate(session: Session, group: str, handle: str) -> Lines:
+    id_, node = read_integer(group, "group"), _node(session, handle)
+    session.model.multicast.dissociate(id_, node)
+    return [f"Dissociating node {node} from multicast group {id_}"]
 
 
 @command("NODE")
-def mc_node_destroy(session: Session, handle: str) -> None:
-    if (group := session.nodes[handle].group) is not None:
-        mc_node_dissociate(session, str(group), handle)
-    session.nodes.release(handle)
+def mc_node_destroy(session: Session, handle: str) -> Lines:
+    session.model.multicast.destroy_node(node := _node(session, handle))
+    session.nodes.destroyed(node)
+    return [f"Destroying node {node}"]
 
 
 @command("LAG [PORT...]")
-def mc_set_lag_membership(session: Session, lag: str, *ports: str) -> None:
-    session.lags[read_integer(lag, "lag")] = _numbers(session, ports)
-    for group in session.group_nodes:
-        _publish(session, group)
+def mc_set_lag_membership(session: Session, lag: str, *words: str) -> Lines:
+    id_, ports = read_integer(lag, "lag"), _numbers(words)
+    session.model.multicast.set_lag(id_, ports)
+    return [f"Setting lag membership: {id_} <- {_map(ports)}"]
 
 
-def _ports_and_lags(session: Session, words: tuple[str, ...]) -> tuple[list[int], list[int]]:
+@query()
+def mc_dump(session: Session) -> Iterator[str]:
+    groups, nodes, lags = session.model.multicast.listing()
+    yield from (SECTION_RULE, "MC ENTRIES")
+    for group, handles in groups.items():
+        yield from (ITEM_RULE, f"mgrp({group})")
+        for handle in handles:
+            instance, ports, node_lags, _ = nodes[handle]
+            reached = f"ports={list(ports)}, lags={list(node_lags)}"
+            yield f"  -> (L1h={handle}, rid={instance}) -> ({reached})"
+    yield from (SECTION_RULE, "LAGS")
+    yield from (f"lag({lag}) -> ports={list(ports)}" for lag, ports in lags.items())
+    yield SECTION_RULE
+
+
+def _node(session: Session, word: str) -> int:
+    return session.nodes.handle(read_handle(word))
+
+
+def _ports_and_lags(words: Words) -> tuple[list[int], list[int]]:
     bar = words.index("|") if "|" in words else len(words)
-    return _numbers(session, words[:bar]), _numbers(session, words[bar + 1 :])
+    return _numbers(words[:bar]), _numbers(words[bar + 1 :])
 
 
-def _numbers(session: Session, words: Sequence[str]) -> list[int]:
-    return sorted({read_bounded(word, "port", 1 << session.control.port_width) for word in words})
+def _numbers(words: Sequence[str]) -> list[int]:
+    return [read_integer(word, "port") for word in words]
 
 
-def _publish(session: Session, group: int | None) -> None:
-    if group is not None:
-        session.control.multicast_groups[group] = [
-            (port, node.instance)
-            for node in session.group_nodes[group]
-            for port in (*node.ports, *_lag_ports(session, node))
-        ]
-
-
-def _lag_ports(session: Session, node: MulticastNode) -> list[int]:
-    """BMv2 picks each link group's port by a hash that is always the same."""
-    groups = [session.lags.get(lag) for lag in node.lags]
-    return [ports[0xFF % len(ports)] for ports in groups if ports]
+def _map(ports: Iterable[int]) -> str:
+    """A binary number with a one for each port."""
+    bits = sum(1 << port for port in set(ports) if port <= _MAX_PORT_IN_A_MAP)
+    return f"{bits:b}" if bits else ""
 
 
 @command("SESSION PORT")
 def mirroring_add(session: Session, id_: str, port: str) -> None:
-    session.control.clone_sessions[read_integer(id_, "session")] = [read_integer(port, "port")]
+    mirror = Mirror(port=read_integer(port, "port"))
+    session.model.arrays.set_mirror(read_integer(id_, "session"), mirror)
 
 
 @command("SESSION GROUP")
 def mirroring_add_mc(session: Session, id_: str, group: str) -> None:
-    mirror = CloneSession(group=read_integer(group, "group"))
-    session.control.clone_sessions[read_integer(id_, "session")] = mirror
+    mirror = Mirror(group=read_integer(group, "group"))
+    session.model.arrays.set_mirror(read_integer(id_, "session"), mirror)
 
 
 @command("SESSION")
 def mirroring_delete(session: Session, id_: str) -> None:
-    del session.control.clone_sessions[read_integer(id_, "session")]
+    session.model.arrays.delete_mirror(read_integer(id_, "session"))
+
+
+@query("SESSION")
+def mirroring_get(session: Session, id_: str) -> Lines:
+    port, group = session.model.arrays.mirror(read_integer(id_, "session"))
+    return [f"MirroringSessionConfig(port={port}, mgid={group})"]

@@ -1,51 +1,65 @@
-"""What the commands of one file share: BMv2's handles, which count up from zero."""
+"""The table of commands, and what those of one file or one prompt share."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from heapq import heappop, heappush
-from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
-from p4interp import ir
-from p4interp.control.errors import quoted, refusal
-from p4interp.control.table_editor import TableEditor
+from p4interp.control.by_handle.tables import NumberedTable
+from p4interp.control.errors import refusal
 from p4interp.control.values import read_integer
 from p4interp.semantics.runtime.entry import Entry
-from p4interp.support.diagnostics import NOWHERE, Diagnostic, Span
+from p4interp.support.diagnostics import Span
 
 if TYPE_CHECKING:
     from p4interp.control.plane import ControlPlane
 
-T = TypeVar("T")
 Words = tuple[str, ...]
-Function = TypeVar("Function", bound=Callable[..., None])
+# What a command prints. A file prints nothing, so lines that cost much are made only when read.
+Lines = Iterable[str]
+Function = TypeVar("Function", bound=Callable[..., Lines | None])
 
-_SLOT_MASK = 2**24 - 1  # Above it, BMv2 counts how often a table's slot has been reused.
+
+class Usage(NamedTuple):
+    text: str
+    least: int
+    most: float
+
+    @classmethod
+    def of(cls, text: str) -> Usage:
+        words = text.split()
+        least = sum(word.replace(":", "").isidentifier() for word in words)
+        return cls(text, least, float("inf") if "..." in text else len(words))
+
+    def require(self, name: str, count: int) -> None:
+        if not self.least <= count <= self.most:
+            message = f"`{name}` has too {'few' if count < self.least else 'many'} arguments"
+            raise refusal("bad-command", message, f"write `{f'{name} {self.text}'.strip()}`")
 
 
 class Command(NamedTuple):
-    run: Callable[..., None]  # With the session, and then the words.
-    usage: str
-    least: int
-    most: float
+    run: Callable[..., Lines | None]  # With the session, and then the words.
+    usage: Usage
+    only_prints: bool
 
 
 COMMANDS: dict[str, Command] = {}
 
 
-def command(usage: str, *aliases: str) -> Callable[[Function], Function]:
-    """Registers a function under its own name. `usage` also gives its number of words."""
+def command(usage: str, *aliases: str, only_prints: bool = False) -> Callable[[Function], Function]:
+    """Registers a function under its own name."""
 
     def register(function: Function) -> Function:
-        words = usage.split()
-        least = sum(word.replace(":", "").isidentifier() for word in words)
-        most = float("inf") if "..." in usage else len(words)
         for name in (function.__name__, *aliases):
-            COMMANDS[name] = Command(function, usage, least, most)
+            COMMANDS[name] = Command(function, Usage.of(usage), only_prints)
         return function
 
     return register
+
+
+def query(usage: str = "") -> Callable[[Function], Function]:
+    """Registers a command that changes nothing."""
+    return command(usage, only_prints=True)
 
 
 def after_arrow(words: Words) -> Words:
@@ -53,83 +67,52 @@ def after_arrow(words: Words) -> Words:
     return words[1:] if words[:1] == ("=>",) else words
 
 
-class Handles(Generic[T]):
-    """Each new object gets the lowest free number."""
-
-    def __init__(self, noun: str, objects: Iterable[T] = ()) -> None:
-        self._noun = noun
-        self._slots: list[T | None] = list(objects)
-        self._free: list[int] = []
-
-    def add(self, new: T) -> None:
-        if self._free:
-            self._slots[heappop(self._free)] = new
-        else:
-            self._slots.append(new)
-
-    def number(self, word: object) -> int:
-        """The handle, which must be in use."""
-        handle = read_integer(word, "handle")
-        slot = handle & _SLOT_MASK
-        if handle < 0 or slot >= len(self._slots) or self._slots[slot] is None:
-            message = f"no {self._noun} has the handle {quoted(word)}"
-            raise refusal("entry-missing", message, "handles count from 0, in order of creation")
-        return slot
-
-    def __getitem__(self, word: object) -> T:
-        found = self._slots[self.number(word)]
-        assert found is not None
-        return found
-
-    def release(self, word: object) -> None:
-        handle = self.number(word)
-        self._slots[handle] = None
-        heappush(self._free, handle)
-
-
-@dataclass(slots=True, eq=False)
-class MulticastNode:
-    instance: int
-    ports: Sequence[int] = ()
-    lags: Sequence[int] = ()
-    group: int | None = None
+def read_handle(word: str) -> int:
+    return read_integer(word, "handle")
 
 
 class Session:
-    def __init__(self, control: ControlPlane, warnings: list[Diagnostic]) -> None:
-        self.control = control
-        self.span: Span = NOWHERE  # Of the running command.
-        self.warnings = warnings
-        self.entry_handles: dict[TableEditor, Handles[Entry]] = {}
-        self.next_ids: dict[tuple[str, str], int] = {}  # For each profile's members and groups.
-        self.nodes: Handles[MulticastNode] = Handles("multicast node")
-        self.group_nodes: dict[int, list[MulticastNode]] = {}
-        self.lags: dict[int, list[int]] = {}
-        # By table, action and words after `=>`: the editor, priority, action and data.
-        self.additions: dict[
-            tuple[str, str, Words], tuple[TableEditor, int, int, tuple[ir.Value, ...]]
-        ] = {}
+    """A live one is at a prompt. It keeps to each table's size, and its commands print."""
 
-    def run(self, name: str, words: list[str], span: Span) -> None:
-        function, usage, least, most = COMMANDS[name]
-        if not least <= len(words) <= most:
-            message = f"`{name}` has too {'few' if len(words) < least else 'many'} arguments"
-            raise refusal("bad-command", message, f"write `{name} {usage}`")
+    def __init__(self, control: ControlPlane, *, is_live: bool = False) -> None:
+        self.control, self.model, self.is_live = control, control.by_handle, is_live
+        self.span: Span | None = None  # Of the running command.
+        # By table, action and the words after `=>`: an entry that lacks only its match.
+        self.additions: dict[tuple[str, str, Words], tuple[NumberedTable, Entry]] = {}
+        self.nodes = NodeNumbers()
+
+    def run(self, name: str, words: list[str], span: Span | None = None) -> Lines:
+        function, usage, only_prints = COMMANDS[name]
+        if only_prints and not self.is_live:
+            return ()
+        usage.require(name, len(words))
         self.span = span
-        function(self, *words)
+        return function(self, *words) or ()
 
-    def insert(self, editor: TableEditor, entry: Entry) -> None:
-        handles = self.entry_handles.get(editor) or self.handles(editor)
-        editor.insert(entry)
-        handles.add(entry)
 
-    def handles(self, editor: TableEditor) -> Handles[Entry]:
-        if editor not in self.entry_handles:
-            noun = f"entry of `{editor.name}`"
-            self.entry_handles[editor] = Handles(noun, editor.table.entries.values())
-        return self.entry_handles[editor]
+class NodeNumbers:
+    """A file may count its multicast nodes from 0, though an earlier file has made some.
 
-    def entry(self, editor: TableEditor, handle: object) -> Entry:
-        """As it is now, whatever has modified it since it got the handle."""
-        entry = self.handles(editor)[handle]
-        return editor.find(entry.match, entry.priority)
+    It does so if the first number that it uses can be meant that way, and is not also the true
+    handle of one of its nodes.
+    """
+
+    def __init__(self) -> None:
+        self._own: list[int | None] = []  # The handles, by the file's own numbers.
+        self._counts_its_own: bool | None = None
+
+    def created(self, handle: int) -> None:
+        if self._counts_its_own and None in self._own:
+            self._own[self._own.index(None)] = handle
+        else:
+            self._own.append(handle)
+
+    def destroyed(self, handle: int) -> None:
+        if self._counts_its_own and handle in self._own:
+            self._own[self._own.index(handle)] = None
+
+    def handle(self, number: int) -> int:
+        own = self._own[number] if 0 <= number < len(self._own) else None
+        if self._counts_its_own is None:
+            self._counts_its_own = own is not None and number not in self._own
+        return own if self._counts_its_own and own is not None else number

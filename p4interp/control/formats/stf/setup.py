@@ -6,37 +6,50 @@ from typing import TYPE_CHECKING, assert_never
 
 from p4interp import ir
 from p4interp.control.arrays import Index
+from p4interp.control.by_handle.values import fitted
 from p4interp.control.doubts import doubt, place_doubts
-from p4interp.control.errors import located, quoted, refusal
+from p4interp.control.errors import Refusal, located, quoted, refusal
 from p4interp.control.formats import cli
 from p4interp.control.formats.stf import keys, model, reader
 from p4interp.control.table_editor import TableEditor
 from p4interp.control.tables import show_entry
+from p4interp.control.values import read_integer
 from p4interp.ir import Match
 from p4interp.semantics.runtime.entry import Entry
-from p4interp.support.diagnostics import Diagnostic, P4Error, Source
+from p4interp.support.diagnostics import P4Error, Source
 from p4interp.support.diagnostics.suggest import did_you_mean, valid_choices
 
 if TYPE_CHECKING:
     from p4interp.control.plane import ControlPlane
 
 
-def load_commands(control: ControlPlane, source: Source) -> list[Diagnostic]:
+# These need a switch that is running, and change nothing that a packet of this run would see.
+_FOR_A_RUNNING_SWITCH = (
+    *("port_add", "port_remove", "shell", "write_config_to_file", "serialize_state"),
+)
+_ONLY_PRINT = (
+    *("show_ports", "switch_info", "get_time_elapsed", "get_time_since_epoch", "help", "eof"),
+)
+_UNSUPPORTED = ("load_new_config_file", "swap_configs", "set_toeplitz_hash_key")
+
+
+def load_commands(control: ControlPlane, source: Source) -> None:
     """An STF test serves as an entries file too: its packets are passed over."""
-    warnings: list[Diagnostic] = []
-    setup = Setup(control, warnings)
+    setup = Setup(control, goes_on=True)
     for command in reader.read_setup(source):
         assert isinstance(command, model.SetupCommand)
         setup.run(command)
-    return warnings
 
 
 class Setup:
-    """Runs the commands of one file, which share the labels of their entries."""
+    """Runs the commands of one file, which share the labels of their entries.
 
-    def __init__(self, control: ControlPlane, warnings: list[Diagnostic]) -> None:
-        self.control = control
-        self.session = cli.Session(control, warnings)
+    With `goes_on`, a command of BMv2's that BMv2 would turn down is only a warning, as it is there.
+    """
+
+    def __init__(self, control: ControlPlane, *, goes_on: bool = False) -> None:
+        self.control, self._goes_on = control, goes_on
+        self.session = cli.Session(control)
         self._labelled: dict[str, tuple[TableEditor, Entry]] = {}
 
     def run(self, command: model.SetupCommand) -> None:
@@ -60,7 +73,7 @@ class Setup:
     def counter_index(self, counter: str, word: str) -> Index:
         """A number, or the entry that `add ... = NAME` made."""
         if word[0].isdigit():
-            return cli.externs.index_of(self.session, self.control.runtime.counters[counter], word)
+            return self.control.by_handle.arrays.counter_index(counter, read_integer(word, "index"))
         label = word.removeprefix("$")
         if label not in self._labelled:
             hint = valid_choices(self._labelled, "names")
@@ -70,13 +83,23 @@ class Setup:
     def _run_cli(self, command: model.CliCommand) -> None:
         name = command.name.lower()
         if name not in cli.COMMANDS:
-            raise _unknown_command(command.name)
-        self.session.run(name, command.words, command.span)
+            _pass_over(command.name)
+            return
+        try:
+            self.session.run(name, command.words, command.span)
+        except Refusal as error:
+            if not self._goes_on:
+                raise
+            cause = error.diagnostics[0]
+            outcome = f"the line has no effect, as on BMv2 ({error.status})"
+            doubt(cause.code, cause.message, f"{outcome}; {cause.hint}" if cause.hint else outcome)
 
     def _add(self, command: model.Add) -> None:
         editor = self.control.editors[command.table]
         entry = self._entry(editor, *self._identity(editor, command), command)
-        self.session.insert(editor, entry)
+        # p4c's runner hands the command to BMv2, which takes the `NoAction` that p4c adds.
+        is_idle = editor.schema.actions[entry.action].action.name == "NoAction"
+        editor.insert(entry, heeds_scope=not is_idle)
         if command.label:
             self._labelled[command.label] = editor, entry
 
@@ -86,7 +109,7 @@ class Setup:
                 editor = self.control.editors[table]
                 editor.delete(*self._identity(editor, command))
             else:
-                cli.tables.table_clear(self.session, table)
+                self.control.editors[table].clear()
 
     def _identity(
         self, editor: TableEditor, command: model.Add | model.Remove
@@ -108,15 +131,24 @@ class Setup:
         for name, text in call.arguments:
             type_ = action.parameters[action.positions[name]].type
             is_packed = isinstance(type_, ir.RecordType | ir.StackType | ir.TupleType)
-            arguments[name] = cli.externs.unpack(text, type_, name) if is_packed else text
+            arguments[name] = fitted(text, type_, name) if is_packed else text
         if self.control.spelling.zeroes_missing_arguments:
             given = {action.positions[name] for name in arguments}
             arguments |= {name: 0 for name, at in action.positions.items() if at not in given}
         return editor.build(match, priority, call.action, arguments, call.span)
 
 
+def _pass_over(word: str) -> None:
+    """A command that is not among those of the control plane."""
+    if word.lower() in _FOR_A_RUNNING_SWITCH:
+        message = f"{quoted(word)} has no effect in a file"
+        doubt("unsupported-command", message, "give it to a running switch")
+    elif word.lower() not in _ONLY_PRINT:
+        raise _unknown_command(word)
+
+
 def _unknown_command(word: str) -> P4Error:
-    if word.lower() in cli.UNSUPPORTED:
+    if word.lower() in _UNSUPPORTED:
         return refusal("unsupported-command", f"BMv2's command {quoted(word)} is not supported")
     known = [*reader.COMMAND_NAMES, *cli.COMMANDS]
     hint = did_you_mean(word, known) or valid_choices(known, "commands")
