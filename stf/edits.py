@@ -98,8 +98,10 @@ class _Updater:
         for port in sorted({each.port for each in group.expectations} | {o.port for o in outputs}):
             expected = deque(each for each in group.expectations if each.port == port)
             changes += self._aligned(expected, deque(o for o in outputs if o.port == port))
-        if len(group.expectations) == len(outputs) == 1 and changes:
-            return [_Reword(group.expectations[0], outputs[0])]  # Even if its port has changed.
+        match changes:  # A packet that now leaves by another port keeps its line.
+            case [_Remove(expect), _Insert(output)] | [_Insert(output), _Remove(expect)]:
+                if all(each.port != output.port for each in group.expectations):
+                    return [_Reword(expect, output)]
         return changes
 
     def _aligned(

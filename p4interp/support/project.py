@@ -141,14 +141,18 @@ class _Settings:
         import tomllib
 
         try:
-            return tomllib.loads(self._source.text)
+            return tomllib.loads(self._source.text.replace("\xa0", " "))  # Pasted text has these.
         except RecursionError:
             reason, line = "it is nested too deeply", 1
         except ValueError as error:
             reason, _, place = str(error).partition(" (at ")
             number = re.match(r"line (\d+)", place)
             line = int(number[1]) if number else self._source.text.rstrip().count("\n") + 1
-        raise InputError.of("bad-project", f"this is not valid TOML: {reason}", self._line(line))
+        message, hint = (
+            f"this is not valid TOML: {reason}",
+            'a line looks like `program = "main.p4"`',
+        )
+        raise InputError.of("bad-project", message, self._line(line), hint)
 
     def _error(self, key: str, message: str, hint: str | None = None, at: str = "") -> P4Error:
         """TOML's reader keeps no places, so the key, and then `at` after it, is searched for."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from p4interp.dataplane.packets.hex_text import refusal
 from p4interp.support.diagnostics import Span
 
-_OFFSET = r"(?:0x)?(?P<offset>[0-9a-fA-F]{4,8})"
+_OFFSET = r"(?:0[xX])?(?P<offset>[0-9a-fA-F]{4,8})"
 # With no colon, an offset must stand out from what follows it, since `0000` is also plain hex.
 _BYTE = r"[0-9a-fA-F]{2}(?!\S)"
 _FIRST_ROW = re.compile(
@@ -19,7 +19,7 @@ _FIRST_ROW = re.compile(
     | ^0{{6,7}} (?:[ ]{_BYTE})++ .* (?:\n\*)? \n0[0-9a-f]{{5,6}}(?!\S)  # od
     | ^0{{7}} (?:[ ][0-9a-f]{{4,6}})++ [ ]*+ (?:\n\*)? \n0[0-9a-f]{{6}}(?!\S)  # Words
     """,
-    re.MULTILINE | re.VERBOSE,
+    re.MULTILINE | re.VERBOSE | re.IGNORECASE,
 )
 _ROW = re.compile(
     rf"(?<!\S)(?:0x)?0{{4,8}}:\s|^[ \t]*{_OFFSET}:[ \t]"
@@ -89,7 +89,7 @@ def _lines(dump: Span) -> list[Span]:
     if "\n" in text:
         starts = [0, *(end.end() for end in re.finditer("\n", text))]
     else:
-        starts, first = [0], text.split()[0]
+        starts, first = [0], text.split()[0].lower()
         size = len(first.removeprefix("0x").removesuffix(":"))
         for word in re.finditer(r"\S+", text):
             following = first.replace("0" * size, f"{_USUAL_ROW_BYTES * len(starts):0{size}x}")

@@ -10,6 +10,7 @@ from p4interp.support.reading import text_source
 MAX_PACKET_BYTES = 65_535
 MAX_TEXT_CHARACTERS = 1_000_000  # The wordiest dump of the longest packet has fewer.
 
+_FENCE = re.compile(r"^```.*", re.MULTILINE)  # Of a block in Markdown.
 _SCAPY = re.compile(r"\(|(?!bytes\(\[|bytearray\(\[)[A-Za-z]\w*\s*[(/]")
 
 
@@ -17,7 +18,7 @@ def read_packet(text: str, name: str = "<packet>") -> bytes:
     if len(text) > MAX_TEXT_CHARACTERS:
         message = f"a packet's text has at most {MAX_TEXT_CHARACTERS:,} characters"
         raise InputError.of("bad-packet", message)
-    source = text_source(name, text.lstrip("\ufeff").strip())
+    source = text_source(name, _FENCE.sub("", text.lstrip("\ufeff")).strip())
     data = _read(Span(source, 0, len(source.text)))
     if len(data) > MAX_PACKET_BYTES:
         message = f"the packet has {len(data):,} bytes, and the limit is {MAX_PACKET_BYTES:,}"

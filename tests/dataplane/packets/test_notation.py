@@ -39,6 +39,7 @@ def no_look_ups(monkeypatch):
         "/* Frame (3 bytes) */\nconst char pkt1[3] = {\n0x0a, 0x0b, /* }1 */\n0x0c};",
         "unsigned char a[] = {\n  0x0a, 0x0b, 0x0c\n};\nunsigned int a_len = 3;",
         '"\\x0a\\x0b" \\\n"\\x0c"',
+        "```text\n0X0000:  0A0B 0C\n```",
         "b'\\n\\x0b\\x0c'",
     ],
 )
