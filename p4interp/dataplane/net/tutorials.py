@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
+from p4interp.dataplane.packets.folders import make_room
 from p4interp.loading import ProgramOptions, RunOptions, link, load_program
-from p4interp.support.diagnostics import InputError
+from p4interp.support.writing import write_file
 
 
 def write_build_products(program: str, options: ProgramOptions) -> tuple[Path, Path]:
@@ -13,13 +14,8 @@ def write_build_products(program: str, options: ProgramOptions) -> tuple[Path, P
     stem = Path(program).stem
     p4info = describe(link(load_program(program, options), options, RunOptions()))
     p4info_file, json_file = Path(f"build/{stem}.p4.p4info.txtpb"), Path(f"build/{stem}.json")
-    try:
-        for folder in "build", "logs":
-            Path(folder).mkdir(exist_ok=True)
-        p4info_file.write_text(p4info, encoding="utf-8")
-        if not json_file.exists():
-            json_file.write_text("{}\n")
-    except OSError as error:
-        message = f"cannot write {error.filename}: {error.strerror}"
-        raise InputError.of("write-failed", message) from None
+    make_room([Path("build"), Path("logs")], ())
+    write_file(p4info_file, p4info)
+    if not json_file.exists():
+        write_file(json_file, "{}\n")
     return p4info_file, json_file
