@@ -167,7 +167,7 @@ def _lines_before(span: Span, lines: list[str]) -> Edit:
 
 
 def _lines_after(span: Span, lines: list[str]) -> Edit:
-    """They go at the start of the next line, which is there even if this line is removed."""
+    """The new lines go at the start of the next line, which stays even if this one goes."""
     text, start = span.source.text, _line_of(span).end + 1
     block = "".join(f"{_indentation(span)}{each}\n" for each in lines)
     if start > len(text):

@@ -67,7 +67,7 @@ def _in_field(expected: str, actual: str, digit: int, layout: Layout) -> str:
 
 
 def _value(digits: str, field: WireField) -> str | None:
-    """None if the digits do not give all of it, or if it is too long to be worth showing."""
+    """The field's value, unless the digits lack some of it, or it is too long to show."""
     first, last, width = field.start // 4, -(-field.end // 4), field.end - field.start
     if len(digits) < last or "*" in digits[first:last] or width > 128:
         return None

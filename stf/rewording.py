@@ -37,7 +37,7 @@ def reworded_expectation(expect: model.Expectation, output: Output, judge: Judge
 
 
 def new_expectation(send: model.Send, output: Output) -> str:
-    """In scapy's notation if the packet that caused it is."""
+    """An `expect` for the output, in scapy's notation if the packet that caused it is."""
     parts = _PARTS.fullmatch(send.span.text)
     assert parts
     if is_in_scapy_notation(send) and (packet := _in_notation(parts["packet"], output.data)):

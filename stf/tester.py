@@ -23,7 +23,7 @@ from .trial import Status, Trial, Verdict
 
 
 class Result(NamedTuple):
-    """It leaves a worker already formatted, since spans hold whole files."""
+    """A result leaves a worker already formatted, since spans hold whole files."""
 
     status: Status
     exit_status: int

@@ -23,7 +23,7 @@ _KEYS = ("program", "include_dirs", "defines", "target", "entries", "plugins", "
 
 @dataclass(frozen=True)
 class Project:
-    """Its paths start from the current folder, or are absolute if the file's own path is."""
+    """A project's settings. Paths start from the current folder, unless they are absolute."""
 
     file: str | None = None  # None if there is no such file, and so nothing is set.
     program: str | None = None

@@ -1,8 +1,8 @@
 """The one model of a test case: its printer, its reader, and the commands that are built for it."""
 
 import pytest
-from helpers.lab import LAB, Lab
-from hypothesis import given
+from helpers.lab import LAB, ROUTES, Lab
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from p4interp import P4Error, Switch
@@ -12,6 +12,7 @@ from p4interp.control.formats.stf.portability import is_portable
 from p4interp.control.formats.stf.printer import print_command, print_test
 from p4interp.control.formats.stf.reader import read_test
 from p4interp.control.formats.stf.snapshot import setup_of
+from p4interp.explain.trace import record
 from p4interp.support.diagnostics import NOWHERE
 from p4interp.support.reading import text_source
 
@@ -110,3 +111,22 @@ def test_c_names_belong_to_the_targets_that_declare_them(key, tmp_path):
     assert entry.arguments == {"a": 0, "b": 7}
     with pytest.raises(P4Error, match="no table `Lab_routes`"):
         Switch.load(LAB).tables["Lab_routes"]
+
+
+@settings(max_examples=20)
+@given(st.integers(0, 2**32 - 1), st.integers(0, 2**32 - 1), st.integers(0, 32))
+def test_a_match_reads_back_from_stf_and_from_a_trace(value, mask, length):
+    matches = {
+        "routes": {"address": (value, length)},
+        "acl": {"address": (value, mask), "number": (length, length + (mask >> 20))},
+    }
+    for test, (name, match) in enumerate(matches.items(), ROUTES):
+        lab = Lab()
+        entry = lab.tables[name].add(match, "mark", [1])
+        assert list(Lab(print_test(setup_of(lab.control))).tables[name]) == [entry]
+        trace = record(lab.switch.pipeline, bytes([test]) + bytes(7), 0)
+        [details] = [
+            step.details for step in trace if step.kind == "table" and step.details["entry_count"]
+        ]
+        shown = (details.get("entry") or details["nearest"])["match"]
+        assert Lab().tables[name].add(shown, "mark", [1]) == entry

@@ -112,7 +112,7 @@ def _load_document(
 
 
 def _syntax(source: Source) -> str:
-    """By the file's extension, or else by its first line."""
+    """The file's format, by its extension or else by its first line."""
     name = source.name.lower()
     if name.endswith((".yaml", ".yml")):
         return "yaml"

@@ -44,7 +44,7 @@ class _Row(NamedTuple):
 
 
 def read_dump(whole: Span, max_bytes: int) -> bytes | None:
-    """None if the text is no dump. What comes before the first row, such as a summary, is left."""
+    """The dump's bytes, or None if the text is no dump. A heading before it is passed over."""
     first = _FIRST_ROW.search(whole.text)
     if first is None:
         return None

@@ -23,10 +23,10 @@ class Reader(ABC):
 
     @abstractmethod
     def arrivals(self, port: int, tick_ns: int) -> Iterator[Arrival]:
-        """Its frames, with record headers for an output of this resolution."""
+        """The capture's frames, with record headers for an output of this resolution."""
 
     def _link_type(self, number: int) -> LinkType | None:
-        """None for Ethernet. Refuses a type that cannot be made into Ethernet."""
+        """The link type, or None for Ethernet. Refuses one that cannot be made into that."""
         if number in LINK_TYPES:
             return LINK_TYPES[number]
         name = f", {UNSUPPORTED_NAMES[number]}" if number in UNSUPPORTED_NAMES else ""

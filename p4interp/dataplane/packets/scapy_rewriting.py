@@ -20,7 +20,7 @@ _COMPUTED = ("chksum", "cksum", "len", "plen", "ihl", "dataofs")  # Scapy fills 
 
 
 def rewrite_notation(text: str, data: bytes) -> str | None:
-    """None if no change of fields gives these bytes, as when a header has been added."""
+    """The new text, or None if no change of fields gives these bytes, as with a new header."""
     if len(data) > MAX_DISSECTED_BYTES:
         return None
     with suppress(Exception):  # Scapy raises all kinds, and then the caller writes hex.

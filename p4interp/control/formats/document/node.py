@@ -67,7 +67,7 @@ class Node(NamedTuple):
     def fields(
         self, what: str, required: Collection[str] = (), optional: Collection[str] = ()
     ) -> dict[str, Node]:
-        """Those that have a value. A field named `comment`, or starting with `_`, is a remark."""
+        """The fields that have a value. One named `comment`, or starting with `_`, is a remark."""
         fields, known = self.mapping(what), [*required, *optional]
         for name, node in fields.items():
             if name not in known and not name.startswith(("_", "comment", "$", "//", "#")):
@@ -108,7 +108,7 @@ class _Blame(NamedTuple):
 
 
 def line_at(source: Source, offset: int) -> Span:
-    """From the offset to the end of its line."""
+    """The span from the offset to the end of its line."""
     end = source.text.find("\n", offset, offset + 200)
     return Span(source, offset, min(offset + 200, len(source.text)) if end < 0 else end)
 

@@ -71,7 +71,7 @@ def _parse_yaml(source: Source, text: str, skimmed: dict[int, Skimmed]) -> Node:
 
 
 def _place(source: Source, line: int, column: int) -> Span:
-    """From there to the end of the line. The parser counts both from 0."""
+    """The span from there to the end of the line. The parser counts both from 0."""
     starts = source.line_starts
     line = min(line, len(starts) - 2)
     end = starts[line + 1] - 1

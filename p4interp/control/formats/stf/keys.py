@@ -93,7 +93,7 @@ def write_bits(bits: int, width: int) -> str:
 
 
 def _starred(value: int, mask: int, width: int) -> str:
-    """In hexadecimal if the mask keeps to whole digits, and otherwise in binary."""
+    """A masked value, in hexadecimal if the mask keeps to whole digits, and otherwise in binary."""
     ones = (1 << width) - 1
     columns = list(zip(*(write_bits(bits, width)[2:] for bits in (value, mask, ones)), strict=True))
     if all(kept in ("0", whole) for _, kept, whole in columns):
