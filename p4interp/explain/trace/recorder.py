@@ -61,7 +61,9 @@ class _Recorder(Observer):
         self._depths = [0]  # Within each running call.
         self._statement: ir.Statement = ir.Block(span=NOWHERE)  # The program's latest.
         self._applying: tuple[ir.Action, Span] | None = None
-        self._declared: tuple[ir.Declare, int] | None = None
+        # The conditions, initialisers and tables whose outcome a running statement waits for.
+        self._awaited: dict[ir.Expression | ir.Table, ir.Statement] = {}
+        self._extracted_into: set[ir.Expression] = set()  # These have a step of their own.
         # For each copy-out to come: its parameter, the depth of the callee, and the call if the
         # callee is an extern.
         self._copy_outs: list[tuple[ir.Variable, int, Span | None]] = []
@@ -83,39 +85,70 @@ class _Recorder(Observer):
         return step
 
     def stage(self, frame: Frame, name: str) -> None:
-        self._frame, self._depths = frame, [0]
+        self._frame, self._depths, self._awaited = frame, [0], {}
         self._path = self._paths.setdefault(frame.packet, _Path(self.steps))
         self._add("stage", None, name=name, again=name in self._path.stages)
         self._path.stages.add(name)
 
     def statement(self, frame: Frame, statement: ir.Statement) -> None:
-        self._finish_declaration(frame)
         if isinstance(statement, ir.Emit) and statement.span.source.is_synthesised:
             self._statement = statement  # P4_14 has no line that emits a header.
         if not _is_program(statement.span):
             return
         self._statement = statement
-        if isinstance(statement, ir.Declare) and statement.initial:
-            self._declared = statement, len(frame.calls)
-        elif isinstance(statement, ir.Exit):
-            self._add("exit", statement.span)
+        match statement:
+            case (
+                ir.If(subject) | ir.Switch(subject) | ir.Declare(_, ir.ExpressionNode() as subject)
+            ):
+                self._awaited[subject] = statement
+            case ir.SwitchAction(table):
+                self._awaited[table] = statement
+            case ir.Extract(target):
+                self._extracted_into.add(target)
+            case ir.Exit():
+                self._add("exit", statement.span)
 
-    def _finish_declaration(self, frame: Frame) -> None:
-        """No event follows an initialiser, so the next at the same level reports its value."""
-        if self._declared and self._declared[1] == len(frame.calls):
-            (declaration, _), self._declared = self._declared, None
-            variable = declaration.variable
-            if isinstance(value := frame.variables.get(variable), int):
-                new = values.show(variable.name, variable.type, value)
-                self._add("change", declaration.span, name=variable.name, old=None, new=new)
+    def evaluated(self, frame: Frame, expression: ir.Expression, value: ir.Value) -> None:
+        statement = self._awaited.pop(expression, None)
+        if not (statement and isinstance(value, int)):
+            return
+        if isinstance(statement, ir.Declare):
+            name = statement.variable.name
+            new = values.show(name, expression.type, value)
+            self._add("change", statement.span, name=name, old=None, new=new)
+        else:
+            text = values.condition_text(statement.span, expression.span)
+            outcome = values.show(ir.describe(expression), expression.type, value)
+            self._branch(statement, expression.span, text, outcome, operands(expression, frame))
+
+    def applied(self, frame: Frame, table: ir.Table, outcome: Outcome) -> None:
+        statement = self._awaited.pop(table, None)
+        if statement:
+            text = f"{table.name.rpartition('.')[2]}.apply().action_run"
+            action = table.actions[outcome.action].action.name.rpartition(".")[2]
+            self._branch(statement, statement.span, text, action, {})
+
+    def _branch(
+        self, statement: ir.Statement, span: Span, text: str, outcome: str, seen: dict[str, str]
+    ) -> None:
+        if statement.span.source.is_p4_14 and _is_apply(statement):
+            return  # The table's own steps say which block of `apply` runs.
+        self._add(
+            "branch",
+            span,
+            statement="if" if isinstance(statement, ir.If) else "switch",
+            condition=text,
+            value=outcome,
+            operands=seen,
+            node=branch_node(self._frame.calls[-1][0], statement),
+        )
 
     def entered(self, frame: Frame, routine: ir.Routine, span: Span) -> None:
         depth = self._depths[-1]
         if self._applying == (routine, span):
             self._applying, depth = None, depth + 1
-        is_no_action = (
-            isinstance(routine, ir.Action) and span.source.is_p4_14
-        )  # If it is core.p4's.
+        # P4_14 has no `NoAction`, which is the only action that a library declares.
+        is_no_action = isinstance(routine, ir.Action) and span.source.is_p4_14
         if not _is_program(routine.span) and (is_no_action or not _is_program(span)):
             self._depths.append(depth)
             return
@@ -136,7 +169,6 @@ class _Recorder(Observer):
                 self._add("call", span, depth, name=name, arguments=arguments)
 
     def left(self, frame: Frame, routine: ir.Routine) -> None:
-        self._finish_declaration(frame)
         depth, (_, call) = self._depths.pop(), frame.calls[-1]
         extern_call = None if _is_program(routine.span) else call
         self._copy_outs = [
@@ -147,7 +179,11 @@ class _Recorder(Observer):
 
     def changed(self, frame: Frame, place: ir.Expression, old: ir.Value, new: ir.Value) -> None:
         copy_out = self._copy_outs.pop(0) if self._copy_outs else None
-        if not _is_program(place.span) or isinstance(place, ir.Omitted):
+        if (
+            not _is_program(place.span)
+            or isinstance(place, ir.Omitted)
+            or place in self._extracted_into
+        ):
             return
         name = ir.describe(place)
         changes = list(values.differences(name, place.type, old, new))
@@ -161,33 +197,7 @@ class _Recorder(Observer):
         for part, before, after in changes:
             self._add("change", extern_call or place.span, depth, name=part, old=before, new=after)
 
-    def branched(self, frame: Frame, statement: ir.Statement, value: int) -> None:
-        if not _is_program(statement.span):
-            return
-        if statement.span.source.is_p4_14 and _is_apply(statement):
-            return  # The table's own steps say which block of `apply` runs.
-        match statement:
-            case ir.If(subject) | ir.Switch(subject):
-                span, text = subject.span, values.condition_text(statement.span, subject.span)
-                outcome, seen = (
-                    values.show(ir.describe(subject), subject.type, value),
-                    operands(subject, frame),
-                )
-            case ir.SwitchAction(table):
-                span, text = statement.span, f"{table.name.rpartition('.')[2]}.apply().action_run"
-                outcome, seen = table.actions[value].action.name.rpartition(".")[2], {}
-        self._add(
-            "branch",
-            span,
-            statement="if" if isinstance(statement, ir.If) else "switch",
-            condition=text,
-            value=outcome,
-            operands=seen,
-            node=branch_node(frame.calls[-1][0], statement),
-        )
-
     def state(self, frame: Frame, state: ir.State) -> None:
-        self._finish_declaration(frame)
         node, depth = state_node(frame.calls[-1][0], state.name), self._depths[-1]
         if not state.span.source.is_synthesised:
             self._add("state", state.span, name=state.name, node=node)
@@ -196,7 +206,6 @@ class _Recorder(Observer):
     def selected(
         self, frame: Frame, state: ir.State, keys: tuple[int, ...], case: ir.SelectCase | None
     ) -> None:
-        self._finish_declaration(frame)
         transition = state.transition
         shown = {
             (name := ir.describe(key)): values.show(name, key.type, value)
@@ -219,7 +228,6 @@ class _Recorder(Observer):
         self._add("emit", self._statement.span, **region)
 
     def rejected(self, frame: Frame, error: int, span: Span) -> None:
-        self._declared = None
         name = frame.pipeline.program.errors.member(error)
         self._add("reject", span, 1, error=name, bytes_left=frame.packet.remaining // 8)
 

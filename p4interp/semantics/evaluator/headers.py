@@ -9,6 +9,7 @@ from p4interp.support.diagnostics import Span
 
 
 def is_valid(value: ir.Value) -> bool:
+    """`isValid`. A union is valid if one of its members is."""
     if isinstance(value, ir.Header):
         return value.valid
     return any(map(is_valid, ir.components(value)))
@@ -28,10 +29,12 @@ def invalidated(value: ir.Value, span: Span) -> ir.Value:
             return replace(value, valid=False, invalid_since=span)
         case ir.HeaderUnion(members):
             return ir.HeaderUnion({name: invalidated(m, span) for name, m in members.items()})
-    return value
+        case _:
+            return value
 
 
 def pushed(stack: ir.Stack, count: int, span: Span) -> ir.Stack:
+    """`push_front`. The elements that it frees keep their fields, and become invalid."""
     elements, size = stack.elements, len(stack.elements)
     return ir.Stack(
         tuple(
@@ -43,6 +46,7 @@ def pushed(stack: ir.Stack, count: int, span: Span) -> ir.Stack:
 
 
 def popped(stack: ir.Stack, count: int, span: Span) -> ir.Stack:
+    """`pop_front`. The elements that it frees keep their fields, and become invalid."""
     elements, size = stack.elements, len(stack.elements)
     return ir.Stack(
         tuple(

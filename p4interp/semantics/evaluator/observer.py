@@ -33,11 +33,11 @@ class Observer:
     def left(self, frame: Frame, routine: ir.Routine) -> None:
         """Before copy-out, however the routine ended."""
 
-    def branched(self, frame: Frame, statement: ir.Statement, value: int) -> None:
-        """An `if` has its condition, or a `switch` its subject or action."""
+    def evaluated(self, frame: Frame, expression: ir.Expression, value: ir.Value) -> None:
+        """After each expression, but for the l-values within an l-value."""
 
     def changed(self, frame: Frame, place: ir.Expression, old: ir.Value, new: ir.Value) -> None:
-        """After an assignment, a copy-out, a change of validity, a push or a pop."""
+        """After an assignment, a copy-out, an extraction, a change of validity, a push or a pop."""
 
     def state(self, frame: Frame, state: ir.State) -> None:
         """Before a parser state."""
@@ -54,12 +54,15 @@ class Observer:
         """A valid header, from bit `at` of the output up to its present end."""
 
     def rejected(self, frame: Frame, error: int, span: Span) -> None:
-        pass
+        """The outermost parser has ended in `reject`."""
 
     def looked_up(
         self, frame: Frame, table: ir.Table, key: tuple[int, ...], outcome: Outcome, span: Span
     ) -> None:
         """Before the action runs."""
+
+    def applied(self, frame: Frame, table: ir.Table, outcome: Outcome) -> None:
+        """After the action has run."""
 
     def undefined(self, frame: Frame, what: str, cause: Cause, span: Span) -> None:
         """The program read an undefined value."""
@@ -71,10 +74,10 @@ class Observer:
         """After an intrinsic or a host call."""
 
     def copied(self, frame: Frame, copy: Packet, reason: str) -> None:
-        pass
+        """`copy` has joined the queue for a stage."""
 
     def sent(self, frame: Frame, port: int, data: bytes) -> None:
-        pass
+        """The packet has left the switch."""
 
     def dropped(self, frame: Frame, reason: str, span: Span | None) -> None:
-        pass
+        """`span` is the line that is to blame, if any is."""

@@ -7,12 +7,14 @@ from dataclasses import dataclass, replace
 
 from p4interp import ir
 from p4interp.ir import Cause
-from p4interp.semantics.evaluator import headers, undefined
+from p4interp.semantics.evaluator import headers, observation, undefined
 from p4interp.semantics.evaluator.frame import Frame
 
 
 @dataclass
 class Place(ABC):
+    """`load` and `store` only touch the storage. The rules use `read`, `copy` and `write`."""
+
     source: ir.Expression
     frame: Frame
 
@@ -22,29 +24,54 @@ class Place(ABC):
 
     @abstractmethod
     def store(self, value: ir.Value) -> None:
-        pass
+        """Replaces what is stored here, and nothing else."""
 
     def header(self) -> Place | None:
         """The header of which this is a field, or a part of a field."""
         return None
 
+    def union(self) -> Place | None:
+        """The header union of which this is a member."""
+        return None
+
     def copy(self) -> ir.Value:
         """The contents, to be moved elsewhere. What was never initialised stays so."""
-        if self._touches_invalid_header(is_write=False):
+        if self._touches_invalid_header(is_write=False):  # E-HdrMemUndef; "Operations on headers"
             type_ = self.source.type
             return undefined.arbitrary(Cause.INVALID_HEADER, type_, self.frame, stale=self.load())
         return self.load()
 
     def read(self) -> ir.Value:
+        # E-Var, E-RecMem, E-HdrMem; "L-values"
         value = self.copy()
         if isinstance(value, ir.Undefined):
             return undefined.defined(value, self.source, self.frame)
         return value
 
+    @observation.write
     def write(self, value: ir.Value) -> None:
         """A write to a field of an invalid header is stored, and leaves the header invalid."""
+        # LW-HdrV, LW-HdrInv; "Reading uninitialized values and writing fields of invalid headers"
         self._touches_invalid_header(is_write=True)
+        if union := self.union():  # "Operations on header unions"
+            is_exclusive = self.frame.pipeline.target.invalidates_whole_unions
+            if is_exclusive or headers.is_valid(value):  # The other members become invalid.
+                span = self.frame.in_program(self.source.span)
+                union.store(headers.invalidated(union.load(), span))
         self.store(value)
+
+    def read_number(self) -> int:
+        value = self.read()
+        assert isinstance(value, int)
+        return value
+
+    def load_stack(self) -> ir.Stack:
+        stack = self.load()
+        assert isinstance(stack, ir.Stack)
+        return stack
+
+    def __str__(self) -> str:
+        return ir.describe(self.source)
 
     def _touches_invalid_header(self, is_write: bool) -> bool:
         if (place := self.header()) is None:
@@ -53,7 +80,7 @@ class Place(ABC):
         assert isinstance(header, ir.Header)
         if not header.valid:
             name = ir.describe(place.source)
-            undefined.notice_invalid(name, header, is_write, self.source.span, self.frame)
+            self.frame.meet_invalid(name, header, is_write, self.source.span)
         return not header.valid
 
 
@@ -65,7 +92,7 @@ class VariablePlace(Place):
         return self.frame.variables[self.variable]
 
     def store(self, value: ir.Value) -> None:
-        self.frame.variables[self.variable] = value
+        self.frame.variables[self.variable] = value  # LW-Var; "L-values"
 
 
 @dataclass
@@ -83,6 +110,8 @@ class Temporary(Place):
 
 @dataclass
 class Part(Place):
+    """To store into a part is to store a new whole, since values never change."""
+
     whole: Place
 
     def header(self) -> Place | None:
@@ -98,16 +127,15 @@ class FieldPlace(Part):
         return self._record().fields[self.name]
 
     def store(self, value: ir.Value) -> None:
+        # LW-Rec; "L-values"
         record = self._record()
         self.whole.store(replace(record, fields={**record.fields, self.name: value}))
 
-    def write(self, value: ir.Value) -> None:
-        # Whatever is assigned to one member of a union, the others become invalid.
-        if isinstance(union := self._record(), ir.HeaderUnion) and (
-            headers.is_valid(value) or self.frame.pipeline.target.invalidates_whole_unions
-        ):
-            self.whole.store(headers.invalidated(union, self.frame.in_program(self.source.span)))
-        super().write(value)
+    def union(self) -> Place | None:
+        return self.whole if isinstance(self.whole.source.type, ir.UnionType) else None
+
+    def __str__(self) -> str:
+        return ir.part_name(str(self.whole), f".{self.name}")
 
     def _record(self) -> ir.Struct | ir.Header | ir.HeaderUnion:
         record = self.whole.load()
@@ -123,10 +151,14 @@ class ElementPlace(Part):
         return tuple(ir.components(self.whole.load()))[self.index]
 
     def store(self, value: ir.Value) -> None:
+        # LW-Idx; "L-values"
         whole = self.whole.load()
         old = tuple(ir.components(whole))
         new = (*old[: self.index], value, *old[self.index + 1 :])
         self.whole.store(replace(whole, elements=new) if isinstance(whole, ir.Stack) else new)
+
+    def __str__(self) -> str:
+        return f"{self.whole}[{self.index}]"
 
 
 @dataclass
@@ -143,12 +175,14 @@ class SlicePlace(Part):
         return self._cut(self.whole.load())
 
     def store(self, value: ir.Value) -> None:
+        # LW-Slice; "L-values"
         whole_type, type_ = self.whole.source.type, self.source.type
         mask = ir.unsigned(-1, ir.fixed_width(type_)) << self.low
         old, new = self._bits(self.whole.load(), whole_type), self._bits(value, type_)
-        self.whole.store(ir.wrap(old & ~mask | new << self.low & mask, whole_type))
+        self.whole.store(ir.wrap((old & ~mask) | ((new << self.low) & mask), whole_type))
 
     def _cut(self, whole: ir.Value) -> int:
+        # E-Slice; "Operations on fixed-width bit types (unsigned integers)"
         return ir.wrap(self._bits(whole, self.whole.source.type) >> self.low, self.source.type)
 
     def _bits(self, value: ir.Value, type_: ir.Type) -> int:

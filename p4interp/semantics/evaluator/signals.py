@@ -5,31 +5,35 @@ from p4interp.support.diagnostics import Span
 
 
 class Signal(Exception):
-    pass
+    """It passes out through the running statements, until the rule that it ends catches it."""
 
 
 class Break(Signal):
-    pass
+    """Ends the innermost loop."""
 
 
 class Continue(Signal):
-    pass
+    """Ends this iteration of the innermost loop."""
 
 
 class Return(Signal):
+    """Ends the innermost action, function or control."""
+
     def __init__(self, value: ir.Value) -> None:
         self.value = value
 
 
 class Exit(Signal):
-    pass
+    """Ends every running action and control. Each still copies its parameters out."""
 
 
 class Reject(Signal):
+    """Ends every running parser, with an error. Each still copies its parameters out."""
+
     def __init__(self, error: int, span: Span) -> None:
         self.error = error
         self.span = span
 
 
 class EndOfStage(Signal):
-    pass
+    """The target has sent, dropped or queued the packet."""

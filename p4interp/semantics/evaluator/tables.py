@@ -1,19 +1,20 @@
 """Applying a table: evaluate the keys, look them up, and call the action that comes back."""
 
 from p4interp import ir
-from p4interp.semantics.evaluator import calls, expressions, statements
+from p4interp.semantics.evaluator import calls, expressions, observation, statements
 from p4interp.semantics.evaluator.frame import Frame
 from p4interp.semantics.runtime.entry import Outcome
 from p4interp.support.diagnostics import Span
 
 
+@observation.application
 def apply(table: ir.Table, span: Span, frame: Frame) -> Outcome:
-    state = frame.pipeline.runtime.tables[table]
-    key = tuple(_key(state.schema, position, frame) for position in range(len(table.keys)))
-    conditions = [expressions.bits(each, frame) for each in state.schema.selector_conditions]
-    outcome = state.apply((*key, *conditions))
-    frame.observer.looked_up(frame, table, key, outcome, span)
-    if outcome.hit:
+    # E-Call-Table; "Match-action unit execution semantics"
+    schema = frame.pipeline.schema(table)
+    keys = [_key(schema, position, frame) for position in range(len(table.keys))]
+    conditions = [expressions.bits(each, frame) for each in schema.selector_conditions]
+    outcome = frame.look_up(table, (*keys, *conditions), span)
+    if outcome.hit:  # This is where a target counts the packet.
         statements.execute(frame.pipeline.on_hit[table], frame)
     listed = table.actions[outcome.action]
     data = [
@@ -25,6 +26,8 @@ def apply(table: ir.Table, span: Span, frame: Frame) -> Outcome:
 
 
 def _key(schema: ir.TableSchema, position: int, frame: Frame) -> int:
+    """A target may make a key zero unless a condition holds, such as a header's validity."""
+    # "Keys"
     bits = expressions.bits(schema.declaration.keys[position].expression, frame)
     condition = schema.traits.conditions.get(position)
     return bits if condition is None or expressions.bits(condition, frame) else 0

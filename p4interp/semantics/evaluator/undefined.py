@@ -6,24 +6,14 @@ from dataclasses import replace
 from p4interp import ir
 from p4interp.ir import Cause
 from p4interp.semantics.evaluator.frame import Frame
-from p4interp.semantics.runtime import havoc
-from p4interp.support.diagnostics import P4Error, Span
 
 
-def report_undefined(what: str, cause: Cause, span: Span, frame: Frame) -> None:
-    span = frame.in_program(span)
-    frame.observer.undefined(frame, what, cause, span)
-    if frame.pipeline.havoc.traps:
-        raise P4Error(havoc.undefined_value(what, cause, span))
-
-
-def notice_invalid(name: str, header: ir.Header, is_write: bool, span: Span, frame: Frame) -> None:
-    span = frame.in_program(span)
-    frame.observer.accessed_invalid(frame, name, span)
-    if not is_write:
-        frame.observer.undefined(frame, name, Cause.INVALID_HEADER, span)
-    if frame.pipeline.havoc.traps:
-        raise P4Error(havoc.invalid_access(name, is_write, span, header.invalid_since))
+def value_of(
+    expression: ir.Expression, cause: Cause, frame: Frame, stale: ir.Value = None
+) -> ir.Value:
+    """What an expression gives where the specification leaves that open."""
+    frame.meet_undefined(ir.describe(expression), cause, expression.span)
+    return arbitrary(cause, expression.type, frame, stale)
 
 
 def defined(value: ir.Value, source: ir.Expression, frame: Frame) -> ir.Value:
@@ -32,11 +22,12 @@ def defined(value: ir.Value, source: ir.Expression, frame: Frame) -> ir.Value:
     def read(part: ir.Value, type_: ir.Type) -> ir.Value:
         match part:
             case ir.Undefined():
-                report_undefined(ir.describe(source), _cause(part), source.span, frame)
+                frame.meet_undefined(ir.describe(source), _cause(part), source.span)
                 return resolve_undefined(part, type_, frame)
             case ir.Header(valid=False):
                 return ir.zero(type_)
-        return _map_parts(read, part, type_)
+            case _:
+                return _map_parts(read, part, type_)
 
     return read(value, source.type)
 
@@ -49,7 +40,8 @@ def resolve_undefined(value: ir.Value, type_: ir.Type, frame: Frame) -> ir.Value
 
 
 def arbitrary(cause: Cause, type_: ir.Type, frame: Frame, stale: ir.Value = None) -> ir.Value:
-    """The policy's choice for each scalar and validity bit of the type."""
+    """The policy's choice for each scalar and validity bit of the type. Petr4 calls it havoc."""
+    # "Reading uninitialized values and writing fields of invalid headers"
     policy = frame.pipeline.havoc
 
     def pick(old: ir.Value, part_type: ir.Type) -> ir.Value:
@@ -60,8 +52,10 @@ def arbitrary(cause: Cause, type_: ir.Type, frame: Frame, stale: ir.Value = None
             case ir.Varbit(), _:
                 return old if policy.choices[cause] == "stale" else ir.Varbit(0, 0)
             case ir.Header(), _:
-                old = replace(old, valid=bool(policy.choose(cause, ir.BOOL, old.valid)))
-        return _map_parts(pick, old, part_type)
+                valid = bool(policy.choose(cause, ir.BOOL, old.valid))
+                return _map_parts(pick, replace(old, valid=valid), part_type)
+            case _:
+                return _map_parts(pick, old, part_type)
 
     return pick(ir.zero(type_) if stale is None else stale, type_)
 
@@ -90,4 +84,5 @@ def _map_parts(
             return replace(value, fields=dict(zip(fields, parts, strict=True)))
         case ir.Stack():
             return replace(value, elements=parts)
-    return parts
+        case _:
+            return parts
