@@ -47,6 +47,7 @@ class Phrases:
         self.spares = set()  # The types that `M` needs a field of, to have an l-value.
         self.places, self.headers = [], []
         self.calls = []  # Each has a name, parameters and a result.
+        self.parameter_names = {}  # Of each routine.
         self.tables = []  # Each has a name and the names of its actions.
 
     def fresh(self, stem):
@@ -101,7 +102,18 @@ class Phrases:
 
     def call(self, routine):
         name, parameters, _ = routine
-        return f"{name}({', '.join(self.argument(*each) for each in parameters)})"
+        arguments = [self.argument(*each) for each in parameters]
+        if name not in self.parameter_names:
+            return f"{name}({', '.join(arguments)})"
+        named = dict(zip(self.parameter_names[name], arguments, strict=False))
+        return f"{name}({self.argument_list(named)})"
+
+    def argument_list(self, arguments):
+        """By position, or else by name and in any order, which is that of their evaluation."""
+        if self.rng.random() < 0.7:
+            return ", ".join(arguments.values())
+        shuffled = self.rng.sample(list(arguments.items()), k=len(arguments))
+        return ", ".join(f"{name} = {argument}" for name, argument in shuffled)
 
     def value(self, type_, depth=1):
         rng = self.rng
@@ -116,8 +128,8 @@ class Phrases:
         if not isinstance(type_, Scalar):
             if rng.random() < 0.7:
                 return self.header(type_)
-            fields = [self.value(each, 0) for each in self.fields[type_].values()]
-            return f"({type_}){{ {', '.join(fields)} }}"
+            fields = {name: self.value(each, 0) for name, each in self.fields[type_].items()}
+            return f"({type_}){{ {self.argument_list(fields)} }}"
         if depth <= 0:
             return cast(*self.place(), type_)
         return self.condition(depth) if type_ == BOOL else self.number(type_, depth)

@@ -3,7 +3,8 @@
 from contextlib import contextmanager
 from random import Random
 
-from helpers.phrases import WIDTHS, Phrases, Place, Scalar
+from helpers.phrases import WIDTHS, Place, Scalar
+from helpers.widthless import PRELUDE, Widthless
 
 _PROGRAM = """#include <v1model.p4>
 header A {{ {A} }}
@@ -12,13 +13,13 @@ header V {{ bit<8> size; varbit<40> rest; }}
 header_union U {{ A a; B b; }}
 struct H {{ A a; A c; B b; A[3] s; U u; U[2] us; V v; V w; }}
 struct M {{ @field_list(1) bit<2> turns; {M} }}
-{functions}
+{prelude}{functions}
 parser Inner(packet_in p, inout H h, inout M m) {{ {inner_states} }}
 parser P(packet_in p, out H h, inout M m, inout standard_metadata_t std) {{
 Inner() inner; value_set<bit<2>>(4) values;
 {states}
 }}
-control Part(inout H h, inout M m, inout A x, in B y) {{ {part} }}
+control Part(inout H h, inout M m, inout A x, in B y, int count) {{ {part} }}
 control I(inout H h, inout M m, inout standard_metadata_t std) {{ Part() part; {ingress} }}
 control E(inout H h, inout M m, inout standard_metadata_t std) {{ {egress} }}
 control Verify(inout H h, inout M m) {{ apply {{ {verify} }} }}
@@ -52,7 +53,7 @@ def random_program(seed):
     return _Writer(Random(seed)).program()
 
 
-class _Writer(Phrases):
+class _Writer(Widthless):
     def __init__(self, rng):
         super().__init__(rng)
         self.effects = []  # Makers of the statements that only some places allow.
@@ -89,7 +90,10 @@ class _Writer(Phrases):
     def statement(self, depth):
         rng = self.rng
         simple = [self.assignment] * 4 + [self.local, self.header_statement, self.call_statement]
-        simple += [lambda: rng.choice(self.effects)()] * 3 * bool(self.effects)
+        simple += [lambda: rng.choice(self.effects)()] * (3 if self.effects else 0)
+        if rng.random() < 0.1:
+            loops = [] if self.in_parser else [self.list_loop]
+            return rng.choice([self.tuple_statement, self.array_statement, *loops])()
         nested = [self.branch] * 3 + [self.loop, self.switch]
         return rng.choice(simple + [lambda f=f: f(depth - 1) for f in nested if depth > 0])()
 
@@ -166,6 +170,7 @@ class _Writer(Phrases):
             leave = [lambda: f"return {self.value(result)};"] if result else ["return;", "exit;"]
             body = self.body(1, *leave) + (leave[0]() if result else "")
         self.calls.append((name, parameters, result))
+        self.parameter_names[name] = [each.split()[-1] for each in written]
         return f"{result or 'action'} {name}({', '.join(written)}) {{ {body} }}\n"
 
     def table(self, actions):
@@ -216,13 +221,17 @@ class _Writer(Phrases):
         with self.scope(self.hash, read, write, *effects):
             members = [f"register<{cell}>(3) {cells};", self.local()]
             members += [self.routine(None) for _ in range(rng.randint(1, 3))]
+            direct_action, direct_call = self.widthless_action()
+            members.append(direct_action)
             actions = [each for each in self.calls if each[2] is None]
             tables = [self.table(rng.sample(actions, rng.randint(1, len(actions)))) for _ in "12"]
             members += [text for text, _ in tables]
             self.tables += [table for _, table in tables]
             self.in_apply = True
             applies += tuple(f"{name}.apply();" for name, _ in self.tables)
-            body = "\n".join(self.body(depth, leave, *applies) for _ in range(depth**2))
+            body = "\n".join(
+                self.body(depth, leave, direct_call, *applies) for _ in range(depth**2)
+            )
             self.in_apply = False
         return f"{' '.join(members)} apply {{ {body} }}"
 
@@ -237,12 +246,17 @@ class _Writer(Phrases):
             name, type_ = self.place(writable=True)
             return f"{name} = p.lookahead<{type_}>();"
 
+        def verify():
+            error = f"{self.condition()} ? error.NoMatch : error.ParserTimeout"
+            arguments = {"check": f"{self.condition()} || {self.condition()}", "toSignal": error}
+            return f"verify({self.argument_list(arguments)});"
+
         effects = (
             *effects,
             peek,
             lambda: f"p.advance({length()});",
             lambda: f"p.extract(h.v, {length()});",
-            lambda: f"verify({self.condition()} || {self.condition()}, error.NoMatch);",
+            verify,
             lambda: f"{self.header('B', writable=True)} = p.lookahead<B>();",
         )
         for position, name in enumerate(names):
@@ -288,14 +302,15 @@ class _Writer(Phrases):
         with self.scope():
             self.declare("x", "A")
             self.declare("y", "B", is_writable=False)
-            parts["part"] = self.control(1, [])
+            parts["part"] = self.control(1, ["h.s.push_front(count);"])
         for name in "instance_type", "packet_length", "checksum_error":
             width = 1 if name == "checksum_error" else 32
             self.places.append(Place(f"std.{name}", Scalar("bit", width), False))
         parts["egress"] = self.control(1, _EGRESS)
         part = "part.apply", [("inout", "H"), ("inout", "M"), ("inout", "A"), ("in", "B")], None
-        parts["ingress"] = self.control(2, _INGRESS, lambda: f"{self.call(part)};")
+        count = rng.randint(1, 3)
+        parts["ingress"] = self.control(2, _INGRESS, lambda: f"{self.call(part)[:-1]}, {count});")
         emitted = rng.sample(["a", "c", "b", "s", "u", "us", "v", "w", "a", "s[1]"], k=8)
         parts["deparser"] = rng.choice(["p.emit(h);", " ".join(f"p.emit(h.{e});" for e in emitted)])
         parts["M"] += "".join(f" {each} {each.kind}{each.width};" for each in sorted(self.spares))
-        return _PROGRAM.format(**parts)
+        return _PROGRAM.format(prelude=PRELUDE, **parts)

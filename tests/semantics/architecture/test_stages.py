@@ -2,6 +2,7 @@ import pytest
 from helpers.rules import ENGINES, Bench, link
 
 from p4interp import P4Error
+from p4interp.ir import Stack
 from p4interp.loading import start_engine
 from p4interp.plugin import (
     INPUT_LENGTH,
@@ -89,6 +90,35 @@ def test_reload_parses_the_output_again(process):
 def test_a_packet_that_never_leaves_stops_at_the_limit(process):
     with pytest.raises(P4Error, match="limit-packet"):
         process(recirculating, "0100")
+
+
+@pytest.mark.parametrize(("stages", "is_within"), [(1000, True), (1001, False)])
+def test_a_packet_may_run_exactly_a_thousand_stages(process, stages, is_within):
+    def counting(target, hdr, parse, control, deparse):
+        runs = target.variable("runs", BitsType(16))
+        return [stage("in", runs.set(runs + 1), when(runs != stages, goto("in")), send(runs))]
+
+    if is_within:
+        assert process(counting, "00")[0] == [(1000, "00")]
+    else:
+        with pytest.raises(P4Error, match="limit-packet"):
+            process(counting, "00")
+
+
+def test_a_stack_from_python_keeps_its_next_index(process):
+    def stages(target, hdr, parse, control, deparse):
+        def advanced(stack):
+            return Stack(stack.elements, next_index=stack.next_index + 2)
+
+        return [
+            stage(
+                "in",
+                hdr.s.set(native(advanced, hdr.s, result=hdr.s.type)),
+                send(native(lambda stack: stack.next_index, hdr.s, result=BYTE)),
+            )
+        ]
+
+    assert process(stages, "00")[0] == [(2, "00")]
 
 
 def test_rewind_lengths_and_truncation(process):

@@ -133,6 +133,11 @@ def test_a_slice_of_an_int_sees_its_sign_at_any_height(run):
     assert run(code).shown == [0xFFE, 0xF]
 
 
+def test_an_int_that_turns_out_negative_is_divided_towards_zero(run):
+    code = "show((int<8>) (-(int) hdr.h.a / 2)); show((int<8>) (-(int) hdr.h.a % 2));"
+    assert run(code, parse="packet.extract(hdr.h);", packet="0700").shown == [-3, -1]
+
+
 def test_a_shift_by_an_int_that_could_be_negative_is_refused(run):
     with pytest.raises(P4Error, match="the amount of a shift must be unsigned"):
         run("int<8> x = -1; show(8w1 << (int) x);")
