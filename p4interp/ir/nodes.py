@@ -12,7 +12,7 @@ Expression: TypeAlias = (
     e.Constant | e.Read | e.Field | e.Index | e.Slice | e.Next | e.Last | e.LastIndex | e.IsValid
     | e.Unary | e.Binary | e.Conditional | e.Cast | e.Aggregate | e.Omitted
     | e.Call | e.ExternCall | e.ApplyTable | e.Lookahead | e.PacketLength
-    | t.PacketBytes | t.OutputLength | t.Perform | t.Unspecified | t.IndexCheck
+    | t.PacketBytes | t.OutputLength | t.VarbitLength | t.Perform | t.Unspecified | t.IndexCheck
     | e.Interim
 )  # fmt: skip
 

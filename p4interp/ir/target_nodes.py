@@ -45,6 +45,13 @@ class IndexCheck(ExpressionNode):
 
 
 @dataclass(slots=True, eq=False)
+class VarbitLength(ExpressionNode):
+    """The bits that a varbit holds now. This is no read, so it never traps."""
+
+    varbit: Expression
+
+
+@dataclass(slots=True, eq=False)
 class Perform(ExpressionNode):
     """An intrinsic or a host call. It takes and returns values as `ir.values` describes them.
 

@@ -180,6 +180,16 @@ def lookahead(type_: ir.Type) -> Term:
     return Term(ir.Lookahead(type=type_, span=NOWHERE))
 
 
+def length_of(place: Term) -> Term:
+    """Its bits on the wire now, with every header taken as valid. This reads no field."""
+    type_ = ir.BitsType(32)
+    length = constant(ir.fixed_width(place.type), type_)
+    for leaf in place.leaves():
+        if isinstance(leaf.type, ir.VarbitType):
+            length += Term(target_nodes.VarbitLength(leaf.expression, type=type_, span=NOWHERE))
+    return length
+
+
 def packet_bytes(part: Literal["input", "payload", "output"]) -> Term:
     return Term(target_nodes.PacketBytes(part, type=target_nodes.BYTES, span=NOWHERE))
 

@@ -91,6 +91,11 @@ def evaluate(expression: ir.Expression, frame: Frame) -> ir.Value:
         case target_nodes.OutputLength():
             return len(frame.packet.output())
 
+        case target_nodes.VarbitLength(varbit):
+            stored = undefined.resolve_undefined(locate(varbit, frame).load(), varbit.type, frame)
+            assert isinstance(stored, ir.Varbit)
+            return stored.width
+
         case target_nodes.IndexCheck(_, is_in_range):
             return evaluate(is_in_range, frame)
 

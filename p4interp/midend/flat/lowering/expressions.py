@@ -28,7 +28,7 @@ _MAX_REPEATED_NODES = 64
 T = TypeVar("T")
 _ScalarOperation: TypeAlias = (
     ir.Binary | ir.Unary | ir.Cast | ir.IsValid | ir.LastIndex | ir.ApplyTable | ir.PacketLength
-    | target_nodes.OutputLength | target_nodes.IndexCheck
+    | target_nodes.OutputLength | target_nodes.VarbitLength | target_nodes.IndexCheck
 )  # fmt: skip
 
 
@@ -110,6 +110,8 @@ def _scalar_operation(expression: _ScalarOperation, context: Context) -> Expr:
             return context.keep(PacketSize("input bytes"), "length")
         case target_nodes.OutputLength():
             return context.keep(PacketSize("output bytes"), "length")
+        case target_nodes.VarbitLength(varbit):
+            return locate(varbit, context).load().leaves[1]
         case target_nodes.IndexCheck(array, is_in_range):
             holds = bits(is_in_range, context)
             context.check(flat.Bounds(array, holds, span=context.in_program(expression.span)))
