@@ -21,6 +21,7 @@ from p4interp.dataplane.net.switches import SwitchProcess
 from p4interp.dataplane.net.topology import Host, Topology
 from p4interp.dataplane.net.wiring import wire
 from p4interp.loading import load_program
+from p4interp.servers.p4runtime import client_modules
 from p4interp.support.diagnostics import Diagnostic
 from p4interp.support.diagnostics.render import report
 
@@ -37,10 +38,8 @@ class Network:
         # Our own Python comes first, since the tutorials' scripts need its scapy.
         path = [str(Path(sys.executable).parent), *os.get_exec_path(), "/usr/sbin", "/sbin"]
         self._environment = os.environ | {"PATH": os.pathsep.join(path)}
-
-    def offer_stand_ins(self) -> None:
-        path = [os.environ.get("PYTHONPATH"), str(Path(__file__).with_name("shims"))]
-        self._environment["PYTHONPATH"] = os.pathsep.join(filter(None, path))
+        modules = [os.environ.get("PYTHONPATH"), str(client_modules.FOLDER)]
+        self._environment["PYTHONPATH"] = os.pathsep.join(filter(None, modules))
 
     def namespace(self, node: str) -> Namespace:
         return self.hosts.get(node, self.home)

@@ -187,7 +187,6 @@ class Prompt:
             self._network.start(self._network.namespace(name), f"xterm -T {name} &").wait()
 
     def _build(self) -> None:
-        self._network.offer_stand_ins()
         switches = self._network.switches.values()
         for path, options in {s.settings.program: s.settings.options for s in switches}.items():
             assert path

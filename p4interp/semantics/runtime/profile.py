@@ -24,22 +24,27 @@ class Member:
     id: int | None  # None if it belongs to one entry, and is not listed in the profile.
     action: ir.Action
     data: tuple[ir.Value, ...]
-    metadata: object = None  # A controller's own.
 
 
 class Group:
-    """Only `ActionProfile.change_group` changes its members."""
+    """Only `ActionProfile.change_group` and `ActionProfile.exclude` change it."""
 
-    def __init__(self, id: int | None, weights: Mapping[Member, int]) -> None:
+    def __init__(
+        self,
+        id: int | None,
+        weights: Mapping[Member, int],
+        excluded: frozenset[Member] = frozenset(),
+    ) -> None:
         self.id = id
+        self.excluded = excluded  # Members that cannot be chosen just now, as their port is down.
         self.metadata: object = None
         self._fill(weights)
 
     def _fill(self, weights: Mapping[Member, int]) -> None:
         self.weights = dict(weights)
         # What `choose` picks from: each member, and the sum of the weights up to its own.
-        self.candidates = list(weights)
-        self.ends = list(accumulate(weights.values()))
+        self.candidates = [member for member in weights if member not in self.excluded]
+        self.ends = list(accumulate(weights[member] for member in self.candidates))
 
     def choose(self, hashed: int) -> Member | None:
         if not self.candidates:
@@ -79,6 +84,11 @@ class ActionProfile(Observable[Member | Group]):
     def change_group(self, group: Group, weights: Mapping[Member, int]) -> None:
         group._fill(weights)
         self.announce(group)
+
+    def exclude(self, group: Group, members: frozenset[Member]) -> None:
+        if members != group.excluded:
+            group.excluded = members
+            self.change_group(group, group.weights)
 
     def hash(self, fields: Iterable[tuple[int, int]]) -> int:
         """Of each selector key's bits and width."""

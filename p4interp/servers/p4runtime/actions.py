@@ -4,9 +4,10 @@ from collections.abc import Iterable, Mapping
 
 from p4interp import ir
 from p4interp.control.table_editor import TableEditor
-from p4interp.servers.p4runtime.data import read_bits, write_bits
+from p4interp.servers.p4runtime.data import bits_of
 from p4interp.servers.p4runtime.messages import Message
 from p4interp.servers.p4runtime.status import Code, Refusal, as_invalid, invalid
+from p4interp.servers.p4runtime.translation import Translator
 
 _TABLE_ONLY, _DEFAULT_ONLY = 1, 2
 
@@ -15,9 +16,13 @@ class ActionCodec:
     """For the actions of one table."""
 
     def __init__(
-        self, editor: TableEditor, references: Iterable[Message], actions: Mapping[int, Message]
+        self,
+        editor: TableEditor,
+        references: Iterable[Message],
+        actions: Mapping[int, Message],
+        translator: Translator,
     ) -> None:
-        self._editor = editor
+        self._editor, self._translator = editor, translator
         self._scopes = {reference.id: reference.scope for reference in references}
         self._ids: dict[str, int] = {actions[id_].preamble.name: id_ for id_ in self._scopes}
         self._actions = {id_: editor.actions[name].action for name, id_ in self._ids.items()}
@@ -40,7 +45,8 @@ class ActionCodec:
             wanted = ", ".join(f"{at} (`{each.name}`)" for at, each in parameters.items())
             raise invalid(f"`{name}` takes each of these parameters once: {wanted or 'none'}")
         with as_invalid():
-            return name, [read_bits(given[at], p.type, p.name) for at, p in parameters.items()]
+            read = self._translator.read
+            return name, [read(given[at], p.type, p.name) for at, p in parameters.items()]
 
     def id_of(self, action: ir.Action) -> int:
         """Zero for a hidden one."""
@@ -51,4 +57,5 @@ class ActionCodec:
         for (at, parameter), value in zip(
             self._parameters.get(id_, {}).items(), data, strict=False
         ):
-            message.params.add(param_id=at, value=write_bits(value, parameter.type))
+            bits = bits_of(value, parameter.type)
+            message.params.add(param_id=at, value=self._translator.write(bits, parameter.type))

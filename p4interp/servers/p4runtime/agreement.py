@@ -34,6 +34,11 @@ def require_agreement(given: Message, own: Message, *, is_whole: bool) -> None:
             raise invalid(f"the program has the table `{name}`, and the P4Info has not")
 
 
+def names_by_id(p4info: Message) -> dict[int, str]:
+    preambles = (each.preamble for section in _SECTIONS for each in getattr(p4info, section))
+    return {each.id: each.name for each in preambles}
+
+
 def _require_distinct(ids: Iterable[int]) -> None:
     seen = {0}
     for id_ in ids:

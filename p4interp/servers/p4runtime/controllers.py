@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from p4interp.servers.p4runtime import messages
 from p4interp.servers.p4runtime.messages import Message
+from p4interp.servers.p4runtime.roles import Role, read_role
 from p4interp.servers.p4runtime.status import Code, Refusal, invalid, number
 
 MAX_QUEUED_MESSAGES = 2_048  # For one controller.
@@ -63,7 +64,10 @@ class Controller:
 
 
 @dataclass(slots=True)
-class _Role:
+class _Election:
+    """Among the controllers of one role."""
+
+    role: Role
     highest: int | None = None  # Of all election ids ever seen.
     controllers: list[Controller] = field(default_factory=list)
 
@@ -77,30 +81,33 @@ class _Role:
 def election_id(message: Message) -> int | None:
     if not message.HasField("election_id"):
         return None
-    return int(message.election_id.high << 64 | message.election_id.low)
+    return int((message.election_id.high << 64) | message.election_id.low)
 
 
 class Arbitration:
-    """Its callers take turns, but `primaries` may be read at any time."""
+    """Its callers take turns, but `primaries` and `role` may be used at any time."""
 
     def __init__(self, device_id: int) -> None:
         self._device_id = device_id
-        self._roles = {"": _Role()}
-        self.primaries: tuple[Controller, ...] = ()  # At most one for each role.
+        self._elections = {"": _Election(Role())}  # By the name of the role.
+        self.primaries: dict[Controller, Role] = {}  # It is replaced, and never changed.
+
+    def role(self, name: str) -> Role:
+        return election.role if (election := self._elections.get(name)) else Role(name)
 
     def require_device(self, request: Message) -> None:
         if request.device_id != self._device_id:
             message = f"this is device {self._device_id}, not {request.device_id}"
             raise Refusal(Code.NOT_FOUND, message)
 
-    def require_primary(self, request: Message) -> None:
+    def require_primary(self, request: Message) -> Role:
         self.require_device(request)
-        if request.role not in self._roles:
+        if (election := self._elections.get(request.role)) is None:
             raise Refusal(Code.NOT_FOUND, f"no controller has taken the role `{request.role}`")
-        primary = self._roles[request.role].primary
-        if primary is None or primary.election_id != election_id(request):
+        if election.primary is None or election.highest != election_id(request):
             message = "the election id is not that of the primary controller"
             raise Refusal(Code.PERMISSION_DENIED, message)
+        return election.role
 
     def update(self, controller: Controller, message: Message) -> None:
         name, claimed = message.role.name, election_id(message)
@@ -108,44 +115,52 @@ class Arbitration:
             self.require_device(message)
         elif (message.device_id, name) != (self._device_id, controller.role):
             raise Refusal(Code.FAILED_PRECONDITION, "a stream cannot change its device or role")
-        if message.role.HasField("config"):
-            raise invalid("every role has full access, so none takes a configuration")
-        if name not in self._roles and len(self._roles) >= MAX_ROLES:
+        role = read_role(message.role)
+        for other in (each.role for each in self._elections.values() if each.role.name != name):
+            if clash := role.clashes_with(other):
+                raise invalid(
+                    f"only one of `{name}` and `{other.name}` can have the id {min(clash)}"
+                )
+        if name not in self._elections and len(self._elections) >= MAX_ROLES:
             raise Refusal(Code.RESOURCE_EXHAUSTED, f"there can be at most {MAX_ROLES} roles")
-        role = self._roles.setdefault(name, _Role())
-        others = [each for each in role.controllers if each is not controller]
+        election = self._elections.setdefault(name, _Election(Role(name)))
+        others = [each for each in election.controllers if each is not controller]
         if claimed is not None and any(each.election_id == claimed for each in others):
             raise invalid("another controller has this election id")
 
-        was_primary = role.primary is controller
+        was_primary = election.primary is controller
         controller.role, controller.election_id = name, claimed
-        role.controllers = [*others, controller]
+        election.controllers = [*others, controller]
         if claimed is not None:
-            role.highest = max(claimed, role.highest or 0)
-        concerns_all = was_primary or role.primary is controller
-        self._advise(name, role.controllers if concerns_all else [controller])
+            election.highest = max(claimed, election.highest or 0)
+        if election.primary is controller:
+            election.role = role
+        concerns_all = was_primary or election.primary is controller
+        self._advise(election, election.controllers if concerns_all else [controller])
 
     def leave(self, controller: Controller) -> None:
         if controller.role is not None:
-            role = self._roles[controller.role]
-            was_primary = role.primary is controller
-            role.controllers.remove(controller)
-            self._advise(controller.role, role.controllers if was_primary else [])
+            election = self._elections[controller.role]
+            was_primary = election.primary is controller
+            election.controllers.remove(controller)
+            self._advise(election, election.controllers if was_primary else [])
 
-    def _advise(self, name: str, controllers: list[Controller]) -> None:
-        self.primaries = tuple(each for role in self._roles.values() if (each := role.primary))
-        role = self._roles[name]
+    def _advise(self, election: _Election, controllers: list[Controller]) -> None:
+        elections = self._elections.values()
+        self.primaries = {primary: each.role for each in elections if (primary := each.primary)}
         for controller in controllers:
             response = messages.StreamResponse()
             update = response.arbitration
             update.device_id = self._device_id
-            if name:
-                update.role.name = name
-            if role.highest is not None:
-                update.election_id.high, update.election_id.low = divmod(role.highest, 2**64)
-            if role.primary is controller:
+            if election.role.name:
+                update.role.name = election.role.name
+            if election.role.config is not None:
+                update.role.config.CopyFrom(election.role.config)
+            if election.highest is not None:
+                update.election_id.high, update.election_id.low = divmod(election.highest, 2**64)
+            if election.primary is controller:
                 code, text = Code.OK, "you are the primary controller"
-            elif role.primary:
+            elif election.primary:
                 code, text = Code.ALREADY_EXISTS, "another controller is primary"
             else:
                 code, text = Code.NOT_FOUND, "there is no primary controller"

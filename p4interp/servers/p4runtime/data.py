@@ -1,38 +1,17 @@
-"""Values on the wire: byte strings, and `P4Data`."""
+"""`P4Data`: the value of a register's cell or of a digest."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from p4interp import ir
-from p4interp.control.p4info.types import translation
+from p4interp.servers.p4runtime.bytestrings import canonical, read_number
 from p4interp.servers.p4runtime.messages import Message
-from p4interp.servers.p4runtime.status import Code, Refusal, invalid
+from p4interp.servers.p4runtime.status import Refusal, invalid
+from p4interp.servers.p4runtime.translation import Translator
 
 
-def canonical(number: int, *, signed: bool = False) -> bytes:
-    """The shortest string that holds the number."""
-    bits = (~number if number < 0 else number).bit_length() + signed
-    return number.to_bytes((bits + 7) // 8 or 1, signed=signed)
-
-
-def read_number(data: bytes, width: int, what: str, *, signed: bool = False) -> int:
-    """A string may be of any length but zero, provided that its value fits."""
-    if not data:
-        raise Refusal(Code.OUT_OF_RANGE, f"the byte string for `{what}` is empty")
-    number = int.from_bytes(data, signed=signed)
-    if (~number if number < 0 else number).bit_length() + signed > width:
-        raise Refusal(Code.OUT_OF_RANGE, f"the value for `{what}` does not fit in {width} bit(s)")
-    return number
-
-
-def read_bits(data: bytes, type_: ir.Type, what: str) -> int:
-    """For a key, a parameter or packet metadata. A translated number stands for itself."""
-    if (translated := translation(type_)) and not translated.width:
-        raise Refusal(Code.UNIMPLEMENTED, f"`{what}` is translated to a string")
-    return read_number(data, ir.fixed_width(type_), what)
-
-
-def write_bits(value: ir.Value, type_: ir.Type) -> bytes:
-    return canonical(ir.unsigned(_number(value), ir.fixed_width(type_)))
+def bits_of(value: ir.Value, type_: ir.Type) -> int:
+    return ir.unsigned(_number(value), ir.fixed_width(type_))
 
 
 def _number(value: ir.Value) -> int:
@@ -45,12 +24,14 @@ def _number(value: ir.Value) -> int:
     return value
 
 
-def write_data(data: Message, value: ir.Value, type_: ir.Type) -> None:
+def write_data(data: Message, value: ir.Value, type_: ir.Type, translator: Translator) -> None:
     if isinstance(value, ir.Undefined):
         value = value.stale
     match type_, value:
+        case ir.NewType(), _ if translator.of(type_):
+            data.bitstring = translator.write(bits_of(value, type_), type_)
         case ir.NewType(), _:
-            write_data(data, value, type_.underlying)
+            write_data(data, value, type_.underlying, translator)
         case ir.BoolType(), _:
             data.bool = bool(value)
         case ir.EnumType(underlying=None), int():
@@ -75,7 +56,7 @@ def write_data(data: Message, value: ir.Value, type_: ir.Type) -> None:
             whole = data.struct if isinstance(type_, ir.StructType) else data.tuple
             whole.SetInParent()
             for pair in zip(ir.components(value), ir.component_types(type_), strict=True):
-                write_data(whole.members.add(), *pair)
+                write_data(whole.members.add(), *pair, translator)
 
 
 def _enum_field(type_: ir.EnumType) -> str:
@@ -107,11 +88,14 @@ def _write_union(union: Message, value: ir.Value, type_: ir.UnionType) -> None:
             _write_header(union.valid_header, header, field.type)
 
 
-def read_data(data: Message, type_: ir.Type) -> object:
+def read_data(data: Message, type_: ir.Type, translator: Translator) -> object:
     """In the form that the control plane takes."""
+    read_part = partial(read_data, translator=translator)
     match type_, data.WhichOneof("data"):
+        case ir.NewType(), "bitstring" if translator.of(type_):
+            return translator.read(data.bitstring, type_, type_.name)
         case ir.NewType(), _:
-            return read_data(data, type_.underlying)
+            return read_part(data, type_.underlying)
         case ir.BoolType(), "bool":
             return data.bool
         case ir.BitsType(), "bitstring":
@@ -134,9 +118,9 @@ def read_data(data: Message, type_: ir.Type) -> object:
         case ir.StackType(ir.UnionType()), "header_union_stack":
             return _read_parts(_read_union, data.header_union_stack.entries, type_)
         case ir.StructType(), "struct":
-            return _read_parts(read_data, data.struct.members, type_)
+            return _read_parts(read_part, data.struct.members, type_)
         case ir.TupleType(), "tuple":
-            return _read_parts(read_data, data.tuple.members, type_)
+            return _read_parts(read_part, data.tuple.members, type_)
     raise _not_a(type_)
 
 

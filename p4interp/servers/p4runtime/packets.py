@@ -6,9 +6,9 @@ from p4interp import ir
 from p4interp.control.p4info.objects import controller_headers
 from p4interp.control.p4info.types import flat_fields
 from p4interp.servers.p4runtime import messages
-from p4interp.servers.p4runtime.data import canonical, read_bits
 from p4interp.servers.p4runtime.messages import Message
 from p4interp.servers.p4runtime.status import as_invalid, invalid
+from p4interp.servers.p4runtime.translation import Translator
 
 
 class _Field(NamedTuple):
@@ -21,7 +21,10 @@ class _Field(NamedTuple):
 class ControllerHeader:
     """A program that has none gets an empty one."""
 
-    def __init__(self, name: str, p4info: Message, program: ir.Program) -> None:
+    def __init__(
+        self, name: str, p4info: Message, program: ir.Program, translator: Translator
+    ) -> None:
+        self._translator = translator
         header = controller_headers(program).get(name)
         listed = (each for each in p4info.controller_packet_metadata if each.preamble.name == name)
         ids = {field.name: field.id for each in listed for field in each.metadata}
@@ -41,19 +44,16 @@ class ControllerHeader:
         bits, response = int.from_bytes(data[: self._length]), messages.StreamResponse()
         response.packet.payload = data[self._length :]
         for id_, field in self._fields.items():
-            value = canonical(bits >> field.shift & field.mask)
+            value = self._translator.write((bits >> field.shift) & field.mask, field.type)
             response.packet.metadata.add(metadata_id=id_, value=value)
         return response
 
     def packet_out(self, packet: Message) -> bytes:
+        """Metadata that is left out is zero, as on BMv2. The specification would refuse it."""
         missing, bits = dict(self._fields), 0
         for given in packet.metadata:
             if (field := missing.pop(given.metadata_id, None)) is None:
                 raise invalid(f"the metadata id {given.metadata_id} is unknown, or is given twice")
             with as_invalid():
-                bits |= read_bits(given.value, field.type, field.name) << field.shift
-        for field in missing.values():
-            # Controllers that were written for BMv2 commonly leave padding out.
-            if not field.name.startswith("_") and "pad" not in field.name.lower():
-                raise invalid(f"the packet needs the metadata `{field.name}`")
+                bits |= self._translator.read(given.value, field.type, field.name) << field.shift
         return bits.to_bytes(self._length) + bytes(packet.payload)

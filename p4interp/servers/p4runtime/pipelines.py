@@ -15,6 +15,7 @@ from p4interp.servers.p4runtime import messages
 from p4interp.servers.p4runtime.agreement import require_agreement
 from p4interp.servers.p4runtime.device import Device
 from p4interp.servers.p4runtime.messages import Message, SetConfigRequest
+from p4interp.servers.p4runtime.reconciling import carry_over
 from p4interp.servers.p4runtime.status import Code, Refusal, invalid
 from p4interp.servers.protocols import RunningSwitch
 from p4interp.support.diagnostics import P4Error
@@ -110,21 +111,24 @@ class Pipelines:
         note = f"a controller pushed {pushed} and a P4Info that matches the loaded program"
         return _Candidate(self._bind(opened, config), note)
 
-    def _commit(self, candidate: _Candidate) -> None:
+    def _commit(self, candidate: _Candidate, *, keeps_state: bool = False) -> None:
         device, note = candidate
 
         def swap() -> None:
+            if keeps_state and self.running:
+                carry_over(self.running, device)
             self.running, self._saved = device, None
+            device.follow_ports()
             self._switch.replace(device.opened)
 
         self._switch.exclusively(swap)
-        self._switch.log(f"{note}: it starts afresh")
+        self._switch.log(f"{note}: it {'takes over the state' if keeps_state else 'starts afresh'}")
 
     def _reconcile(self, config: Message) -> None:
         running, source = self.running, _source(config)
         if running is None or (source and source != _source(running.config)):
-            message = "state can be kept only if the program stays the same"
-            raise Refusal(Code.UNIMPLEMENTED, message)
+            self._commit(self._verify(config), keeps_state=running is not None)
+            return
         if not config.p4info.ByteSize():
             config.p4info.CopyFrom(running.config.p4info)
         require_agreement(config.p4info, _p4info(running.opened), is_whole=not source)

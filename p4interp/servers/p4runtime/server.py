@@ -5,11 +5,12 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from functools import cache, partial
 
 import grpc
 from google.protobuf.message import DecodeError
 
-from p4interp.servers.p4runtime import messages
+from p4interp.servers.p4runtime import gnmi, messages
 from p4interp.servers.p4runtime.controllers import Controller
 from p4interp.servers.p4runtime.listening import listen
 from p4interp.servers.p4runtime.messages import Message
@@ -19,7 +20,8 @@ from p4interp.servers.p4runtime.tls import Tls
 from p4interp.servers.protocols import RunningSwitch
 
 MAX_STREAMS = 32
-MAX_CALLS = 64  # At one time, counting the streams.
+MAX_SUBSCRIPTIONS = 32  # Of gNMI.
+MAX_CALLS = 96  # At one time, counting those two.
 MAX_REQUEST_BYTES = 64 * 2**20
 
 _TICK = 0.02  # Seconds between looks for digests that are due.
@@ -46,10 +48,12 @@ class GrpcServer:
     ) -> None:
         self._switch, self._service = switch, Service(switch, device_id, cpu_port)
         self._streams = threading.Semaphore(MAX_STREAMS)
+        self._gnmi, self._subscriptions = gnmi.Gnmi(switch), threading.Semaphore(MAX_SUBSCRIPTIONS)
         self._stopping = threading.Event()
         self._workers = ThreadPoolExecutor(MAX_CALLS, "p4runtime")
+        handlers = [self._handlers(), self._gnmi_handlers()]
         self._server = grpc.server(
-            self._workers, [self._handlers()], options=_OPTIONS, maximum_concurrent_rpcs=MAX_CALLS
+            self._workers, handlers, options=_OPTIONS, maximum_concurrent_rpcs=MAX_CALLS
         )
         self.address = listen(self._server, address, tls, switch.log)
         self.description = f"P4Runtime at {self.address}"
@@ -63,7 +67,8 @@ class GrpcServer:
         self._service.follow_switch()
 
     def ports_changed(self) -> None:
-        pass
+        self._service.follow_ports()
+        self._gnmi.ports_changed()
 
     def stop(self) -> None:
         self._stopping.set()
@@ -90,25 +95,49 @@ class GrpcServer:
             "Write": service.write,
         }
         handlers = {
-            **{name: self._unary(name, answer) for name, answer in unary.items()},
+            **{name: self._unary(_request_class(name), answer) for name, answer in unary.items()},
             "Read": grpc.unary_stream_rpc_method_handler(self._read),
             "StreamChannel": grpc.stream_stream_rpc_method_handler(self._stream),
         }
         return grpc.method_handlers_generic_handler(messages.SERVICE.full_name, handlers)
 
+    def _gnmi_handlers(self) -> grpc.GenericRpcHandler:
+        handlers = {
+            "Capabilities": self._unary(
+                gnmi.MESSAGES["CapabilityRequest"], self._gnmi.capabilities
+            ),
+            "Get": self._unary(gnmi.MESSAGES["GetRequest"], self._gnmi.get),
+            "Subscribe": grpc.stream_stream_rpc_method_handler(self._subscribe),
+        }
+        return grpc.method_handlers_generic_handler(gnmi.SERVICE, handlers)
+
+    def _subscribe(
+        self, requests: Iterator[bytes], context: grpc.ServicerContext
+    ) -> Iterator[bytes]:
+        with self._reporting(context), suppress(grpc.RpcError):  # The client has gone.
+            if not self._subscriptions.acquire(blocking=False):
+                message = f"{MAX_SUBSCRIPTIONS} subscriptions are open already"
+                raise Refusal(Code.RESOURCE_EXHAUSTED, message)
+            try:
+                parsed = map(partial(_parse, gnmi.MESSAGES["SubscribeRequest"]), requests)
+                for response in self._gnmi.subscribe(parsed, context):
+                    yield response.SerializeToString()
+            finally:
+                self._subscriptions.release()
+
     def _unary(
-        self, method: str, answer: Callable[[Message], Message]
+        self, request_class: Message, answer: Callable[[Message], Message]
     ) -> "grpc.RpcMethodHandler[bytes, bytes]":
         def handle(request: bytes, context: grpc.ServicerContext) -> bytes:
             with self._reporting(context):
-                return bytes(answer(_parse(method, request)).SerializeToString())
+                return bytes(answer(_parse(request_class, request)).SerializeToString())
             return b""
 
         return grpc.unary_unary_rpc_method_handler(handle)
 
     def _read(self, request: bytes, context: grpc.ServicerContext) -> Iterator[bytes]:
         with self._reporting(context):
-            for response in self._service.read(_parse("Read", request)):
+            for response in self._service.read(_parse(_request_class("Read"), request)):
                 yield response.SerializeToString()
 
     def _stream(self, requests: Iterator[bytes], context: grpc.ServicerContext) -> Iterator[bytes]:
@@ -125,7 +154,9 @@ class GrpcServer:
         try:
             with suppress(grpc.RpcError):  # The controller has gone.
                 for request in requests:
-                    self._service.receive(controller, _parse("StreamChannel", request))
+                    self._service.receive(
+                        controller, _parse(_request_class("StreamChannel"), request)
+                    )
         except Exception as error:
             controller.failure = self._as_refusal(error)
         finally:
@@ -152,9 +183,13 @@ class GrpcServer:
         return Refusal(Code.INTERNAL, message)
 
 
-def _parse(method: str, request: bytes) -> Message:
-    name = messages.SERVICE.methods_by_name[method].input_type.full_name
+@cache
+def _request_class(method: str) -> Message:
+    return messages.message_class(messages.SERVICE.methods_by_name[method].input_type.full_name)
+
+
+def _parse(request_class: Message, request: bytes) -> Message:
     try:
-        return messages.message_class(name).FromString(request)
+        return request_class.FromString(request)
     except DecodeError:
-        raise invalid(f"the request is not a `{name}`") from None
+        raise invalid(f"the request is not a `{request_class.DESCRIPTOR.full_name}`") from None

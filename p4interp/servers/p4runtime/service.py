@@ -12,12 +12,14 @@ from p4interp.servers.p4runtime.controllers import Arbitration, Controller
 from p4interp.servers.p4runtime.device import Device
 from p4interp.servers.p4runtime.messages import GetConfigRequest, Message, WriteRequest
 from p4interp.servers.p4runtime.pipelines import Pipelines
+from p4interp.servers.p4runtime.ports import Ports
+from p4interp.servers.p4runtime.roles import Role
 from p4interp.servers.p4runtime.status import BatchRefusal, Code, Refusal, invalid, number
 from p4interp.servers.protocols import RunningSwitch
 
 T = TypeVar("T")
 
-API_VERSION = "1.4.1"
+API_VERSION = "1.5.0"
 # Forwarding pauses for so many updates, or entities that are read, at a time.
 _UPDATES_AT_ONCE = 32
 _ENTITIES_AT_ONCE = 128
@@ -35,15 +37,22 @@ class Service:
         self._switch, self._cpu_port = switch, cpu_port
         self._turn = threading.Lock()  # Among requests. Forwarding never takes it.
         self._arbitration = Arbitration(device_id)
-        notify = partial(self._notify, "digest")
-        self._pipelines = Pipelines(switch, partial(Device, cpu_port=cpu_port, notify=notify))
+        self._ports = Ports(switch, cpu_port)
+        bind = partial(Device, ports=self._ports, notify=self._send_digest_list)
+        self._pipelines = Pipelines(switch, bind)
 
-    def capabilities(self, _: Message) -> Message:
+    def capabilities(self, request: Message) -> Message:
+        if request.device_id:
+            self._arbitration.require_device(request)
         return messages.CapabilitiesResponse(p4runtime_api_version=API_VERSION)
 
     def set_config(self, request: Message) -> Message:
         with self._turn:
-            self._arbitration.require_primary(request)
+            role = self._arbitration.require_primary(request)
+            if not role.can_push:
+                raise Refusal(
+                    Code.PERMISSION_DENIED, f"the role `{role.name}` may push no pipeline"
+                )
             self._pipelines.configure(request)
         return messages.SetConfigResponse()
 
@@ -61,17 +70,17 @@ class Service:
     def write(self, request: Message) -> Message:
         updates = list(request.updates)
         with self._turn:
-            self._arbitration.require_primary(request)
+            role = self._arbitration.require_primary(request)
             device = self._pipelines.addressed()
             if request.atomicity not in WriteRequest.Atomicity.values():
                 raise invalid("the atomicity is unknown")
             if request.atomicity != WriteRequest.CONTINUE_ON_ERROR:
-                outcomes = self._on(device, partial(device.write_all, updates))
+                outcomes = self._on(device, partial(device.write_all, updates, role))
             else:
                 outcomes = []
                 for start in range(0, len(updates), _UPDATES_AT_ONCE):
                     some = updates[start : start + _UPDATES_AT_ONCE]
-                    outcomes += self._on(device, partial(device.write_each, some))
+                    outcomes += self._on(device, partial(device.write_each, some, role))
         if any(outcomes):
             raise BatchRefusal(outcomes)
         return messages.WriteResponse()
@@ -81,12 +90,13 @@ class Service:
         self._arbitration.require_device(request)
         with self._turn:
             device = self._pipelines.addressed()
+        role = self._arbitration.role(request.role)
         outcomes: list[Refusal | None] = []
 
         def everything() -> Iterator[Message]:
             for query in request.entities:
                 try:
-                    yield from device.read(query)
+                    yield from device.read(query, role)
                     outcomes.append(None)
                 except Refusal as refusal:
                     outcomes.append(refusal)
@@ -158,24 +168,37 @@ class Service:
         elif (response := device.inbound.packet_in(data)) is None:
             self._switch.count_drop("packet-in shorter than its header")
         else:
-            return self._notify("packet-in", response)
+            return self._notify("packet-in", response, lambda role: role.receives(response.packet))
         return False
 
     def send_digests(self) -> None:
         if (device := self._pipelines.running) and device.digests.are_waiting:
             self._switch.exclusively(device.digests.send_due)
 
+    def _send_digest_list(self, response: Message) -> bool:
+        return self._notify(
+            "digest", response, lambda role: role.may_use(response.digest.digest_id)
+        )
+
     def report_idle_entries(self) -> None:
-        if (
-            (device := self._pipelines.running)
-            and device.timed_tables
-            and self._arbitration.primaries
-        ):
-            for response in self._on(device, lambda: list(idle.notifications(device.timed_tables))):
-                self._notify("idle notification", response)
+        def report(device: Device) -> None:
+            for response in idle.notifications(device.timed_tables):
+                entity = messages.Entity(
+                    table_entry=response.idle_timeout_notification.table_entry[0]
+                )
+                self._notify("idle notification", response, partial(device.concerns, entity=entity))
+
+        device = self._pipelines.running
+        if device and device.timed_tables and self._arbitration.primaries:
+            self._on(device, partial(report, device))
 
     def follow_switch(self) -> None:
         self._pipelines.follow()
+
+    def follow_ports(self) -> None:
+        self._ports.refresh()
+        if device := self._pipelines.running:
+            device.follow_ports()
 
     def _on(self, device: Device, function: Callable[[], T]) -> T:
         def at_present() -> T:
@@ -186,9 +209,10 @@ class Service:
 
         return self._switch.exclusively(at_present)
 
-    def _notify(self, what: str, response: Message) -> bool:
+    def _notify(self, what: str, response: Message, is_for: Callable[[Role], bool]) -> bool:
         """Whether any primary controller will get it."""
-        primaries, serialised = self._arbitration.primaries, response.SerializeToString()
+        primaries = [each for each, role in self._arbitration.primaries.items() if is_for(role)]
+        serialised = response.SerializeToString()
         taken = [controller.offer(serialised) for controller in primaries]
         if not primaries:
             self._switch.count_drop(f"{what} with no controller")

@@ -4,6 +4,7 @@ import pytest
 from helpers.captures import v1model
 from helpers.controllers import Bench, failure, forward, packet
 
+from p4interp.servers.p4runtime import messages
 from p4interp.support.reading import text_source
 
 MEMBERS, GROUPS = "action_profile_member {}", "action_profile_group {}"
@@ -25,7 +26,7 @@ def spread(action):
 
 def one_shot(*weights):
     choices = "".join(
-        f"action_profile_actions {{ {forward(port)} weight: {weight} watch_port: 'a' }}"
+        f"action_profile_actions {{ {forward(port)} weight: {weight} watch_port: '\\{port}' }}"
         for port, weight in weights
     )
     return spread(f"action_profile_action_set {{ {choices} }}")
@@ -73,9 +74,9 @@ def test_members_and_groups(bench, client):
 
 
 def test_a_set_of_actions_in_one_shot(bench, client):
-    entry = one_shot((4, 1), (5, 2))
+    entry = one_shot((4, 1), (3, 2))
     client.must("INSERT", entry)
-    assert chosen_ports(bench) == [4, 5, 5]
+    assert chosen_ports(bench) == [4, 3, 3]
     assert client.read(entry, MEMBERS, GROUPS) == client.entities(entry)
 
 
@@ -113,7 +114,11 @@ def test_a_set_of_actions_in_one_shot(bench, client):
         ("DELETE", multicast(2), "NOT_FOUND"),
         ("INSERT", multicast(2, "replicas { egress_port: 512 }"), "INVALID_ARGUMENT"),
         ("INSERT", multicast(2, "replicas { egress_port: 1 }" * 2), "INVALID_ARGUMENT"),
-        ("INSERT", multicast(2, "replicas { backup_replicas {} }"), "UNIMPLEMENTED"),
+        (
+            "INSERT",
+            multicast(2, r"replicas { backup_replicas { port: '\0' } }"),
+            "INVALID_ARGUMENT",
+        ),
         ("INSERT", session(1, "packet_length_bytes: -1"), "INVALID_ARGUMENT"),
         ("INSERT", "packet_replication_engine_entry {}", "INVALID_ARGUMENT"),
         ("MODIFY", "digest_entry { digest_id: $seen_t config {} }", "NOT_FOUND"),
@@ -225,3 +230,68 @@ def test_clone_sessions_reach_the_controller_through_the_portable_cpu_port(bench
     assert client.read(session(0)) == client.entities(written)
     assert bench.exits(8) == [0]
     assert client.hear().packet.payload.startswith(b"\x08")
+
+
+def test_a_member_is_left_out_while_its_watch_port_is_down(bench, client):
+    members = r"members { member_id: 1 weight: 2 watch_port: '\1' }"
+    members += "members { member_id: 2 weight: 1 watch: 2 }"
+    watching = group(1, more=members)
+    bench.set_link(1, False)
+    client.must(
+        "INSERT", member(1, 1), member(2, 2), watching, spread("action_profile_group_id: 1")
+    )
+    assert chosen_ports(bench) == [2, 2, 2]
+    assert client.read(GROUPS) == client.entities(watching)
+    bench.set_link(1, True)
+    assert chosen_ports(bench) == [1, 1, 2]
+    client.must("MODIFY", one_shot((2, 1), (3, 2)))
+    bench.set_link(3, False)
+    assert chosen_ports(bench) == [2, 2, 2]
+    assert client.write("MODIFY", one_shot((7, 1))) == ["INVALID_ARGUMENT"]
+
+
+def test_a_replica_falls_back_to_its_backup(bench, client):
+    backups = r"backup_replicas { port: '\2' } backup_replicas { port: '\3' }"
+    written = multicast(1, rf"replicas {{ port: '\1' {backups} }}")
+    client.must("INSERT", written)
+    ports = []
+    for port, is_up in (1, False), (2, False), (3, False), (2, True):
+        bench.set_link(port, is_up)
+        ports += bench.exits(7, b=1)
+    assert ports == [2, 3, 1, 2]
+    assert client.read("packet_replication_engine_entry {}") == client.entities(written)
+
+
+def test_replication_takes_only_what_the_target_can_hold(client):
+    widest = multicast(65535, "replicas { egress_port: 511 instance: 65535 }"), session(32767)
+    client.must("INSERT", *widest)
+    too_wide = multicast(65536), multicast(1, "replicas { instance: 65536 }"), session(32768)
+    assert client.write("INSERT", *too_wide) == ["INVALID_ARGUMENT"] * 3
+
+
+def test_minus_one_is_no_limit_to_a_meter(client):
+    def rates(*numbers):
+        return cell(
+            "meter",
+            "police",
+            0,
+            "config {{ cir: {} cburst: {} pir: {} pburst: {} }}".format(*numbers),
+        )
+
+    client.must("MODIFY", rates(1, 1, -1, -1))
+    assert client.read(cell("meter", "police", 0))[0].meter_entry.config.pir > 2**62
+    client.must("MODIFY", rates(-1, -1, -1, -1))
+    assert client.read(cell("meter", "police", 0)) == client.entities(cell("meter", "police", 0))
+
+
+def test_counts_by_colour_are_refused_in_any_read(client):
+    queries = ("meter_entry { counter_data {} }", "direct_meter_entry { counter_data {} }")
+    queries += ("table_entry { meter_counter_data {} }",)
+    assert failure(client.read, *queries) == ["UNIMPLEMENTED"] * 3
+
+
+def test_the_whole_state_can_be_read_at_once(client):
+    kinds = [field.name for field in messages.Entity.DESCRIPTOR.fields]
+    found = {each.WhichOneof("entity") for each in client.read(*(f"{k} {{}}" for k in kinds))}
+    arrays = {"counter_entry", "meter_entry", "register_entry"}
+    assert found == {"table_entry", "value_set_entry", *arrays}

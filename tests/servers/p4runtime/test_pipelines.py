@@ -3,7 +3,7 @@
 import grpc
 import pytest
 from helpers.captures import v1model
-from helpers.controllers import KITCHEN, Bench, failure, packet, plain
+from helpers.controllers import KITCHEN, Bench, failure, forward, packet, plain
 
 from p4interp.loading import ProgramOptions
 from p4interp.servers.p4runtime import messages
@@ -107,7 +107,27 @@ def test_reconciling_keeps_the_state_of_the_same_program(bench, client):
     client.must("INSERT", plain(1, 1))
     client.push("RECONCILE_AND_COMMIT", p4info=client.p4info(), cookie={"cookie": 3})
     assert (bench.exits(1, 1), config(client).cookie.cookie) == ([1], 3)
-    assert failure(client.push, "RECONCILE_AND_COMMIT", p4_device_config=TO_4) == "UNIMPLEMENTED"
+
+
+def test_reconciling_with_another_program_moves_the_state(bench, client):
+    written = (
+        plain(1, 1, "counter_data { packet_count: 5 }"),
+        f"action_profile_member {{ action_profile_id: $paths member_id: 1 {forward(3)} }}",
+        "packet_replication_engine_entry { multicast_group_entry { multicast_group_id: 1 } }",
+    )
+    changed = (
+        f"table_entry {{ table_id: $acl is_default_action: true action {{ {forward(2)} }} }}",
+        "register_entry { register_id: $cells index { index: 1 } data { bitstring: 'a' } }",
+        "counter_entry { counter_id: $tally index { index: 1 } data { byte_count: 9 } }",
+        "meter_entry { meter_id: $police index { index: 1 } config { cir: 1 pir: 2 } }",
+    )
+    client.must("INSERT", *written)
+    client.must("MODIFY", *changed)
+    assert failure(client.push, "RECONCILE_AND_COMMIT", p4_device_config=TO_4) == "INVALID_ARGUMENT"
+    edited = KITCHEN.read_text().replace("std.egress_spec = port", "std.egress_spec = port + 1")
+    client.push("RECONCILE_AND_COMMIT", p4_device_config=edited.encode())
+    assert client.read(*written, *changed) == client.entities(*written, *changed)
+    assert (bench.exits(1, 1), bench.exits(3)) == ([2], [3])
 
 
 def reload(bench, text):

@@ -75,12 +75,13 @@ def test_packets_go_to_the_primary_alone(bench):
 def test_packet_out(bench, client):
     client.tell(r"packet { payload: 'hello' metadata { metadata_id: 1 value: '\x01\x01' } }")
     assert bench.injected.get(timeout=60) == [(257, b"hello")]
+    client.tell("packet { payload: 'hello' }")  # What is left out is zero.
+    assert bench.injected.get(timeout=60) == [(0, b"hello")]
 
 
 @pytest.mark.parametrize(
     "metadata",
     [
-        "",
         "metadata { metadata_id: 3 value: 'a' }",
         "metadata { metadata_id: 1 value: 'aa' }",
         "metadata { metadata_id: 1 value: 'a' }" * 2,

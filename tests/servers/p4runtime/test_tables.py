@@ -242,3 +242,21 @@ def test_safep4_vetoes_an_entry_also_after_a_push():
         assert client.write("INSERT", *entries) == ["INVALID_ARGUMENT", "OK"]
         client.push(p4_device_config=GUARDED.encode())
         assert client.write("INSERT", *entries) == ["INVALID_ARGUMENT", "OK"]
+
+
+def test_a_change_of_action_keeps_the_time_since_the_last_hit(bench, client):
+    client.must("INSERT", plain(1, 1))
+    bench.now = 700
+    client.must("MODIFY", plain(1, 2))
+    [found] = client.read(plain(1, None, "time_since_last_hit {}"))
+    assert found.table_entry.time_since_last_hit.elapsed_ns == 700
+
+
+def test_a_read_without_a_priority_gives_the_match_at_every_priority(client):
+    def entry(value, rest=""):
+        match = f"match {{ field_id: 3 optional {{ value: '{value}' }} }}"
+        return f"table_entry {{ table_id: $acl {match} {rest} }}"
+
+    written = [entry(v, f"priority: {n} action {{ {forward(1)} }}") for n, v in enumerate("aab", 1)]
+    client.must("INSERT", *written)
+    assert client.read(entry("a")) == client.entities(*written[:2])

@@ -10,6 +10,7 @@ from p4interp.servers.p4runtime.entities import cells
 from p4interp.servers.p4runtime.entities.common import ById, require_modify
 from p4interp.servers.p4runtime.messages import Message
 from p4interp.servers.p4runtime.status import Code, Refusal, invalid
+from p4interp.servers.p4runtime.translation import Translator
 
 MAX_CELLS_FILLED = 65_536  # By one update. Each then takes memory, and forwarding waits meanwhile.
 
@@ -33,7 +34,7 @@ def _selected(
 ) -> Iterator[tuple[int, str, int]]:
     """The id and the name of its array, and the index, for each cell that a query admits."""
     for id_, (name, size) in arrays.select(wanted):
-        for index in _indices(query, name, size):
+        for index in _indices(query, name, size) if wanted else range(size):
             yield id_, name, index
 
 
@@ -82,6 +83,7 @@ class Meters:
             handle.set_all(rates)
 
     def read(self, query: Message) -> Iterator[Message]:
+        cells.refuse_colour_counts(query, "counter_data")
         for id_, name, index in _selected(self._arrays, query.meter_id, query):
             entity = messages.Entity(meter_entry={"meter_id": id_, "index": {"index": index}})
             cells.write_config(entity.meter_entry.config, self._handles[name][index])
@@ -89,7 +91,8 @@ class Meters:
 
 
 class Registers:
-    def __init__(self, p4info: Message, control: ControlPlane) -> None:
+    def __init__(self, p4info: Message, control: ControlPlane, translator: Translator) -> None:
+        self._translator = translator
         self._arrays, self._handles = _by_id("register", p4info.registers), control.registers
         self._registers = control.runtime.registers
 
@@ -97,7 +100,7 @@ class Registers:
         require_modify(change, "a register")
         name, size = self._arrays[message.register_id]
         handle, register = self._handles[name], self._registers[name]
-        value = read_data(message.data, register.element_type)
+        value = read_data(message.data, register.element_type, self._translator)
         if not message.HasField("index") and size:
             handle[0] = value
             if ir.equal(register.read(0), register.initial):
@@ -110,5 +113,10 @@ class Registers:
         for id_, name, index in _selected(self._arrays, query.register_id, query):
             entity = messages.Entity(register_entry={"register_id": id_, "index": {"index": index}})
             register = self._registers[name]
-            write_data(entity.register_entry.data, register.read(index), register.element_type)
+            write_data(
+                entity.register_entry.data,
+                register.read(index),
+                register.element_type,
+                self._translator,
+            )
             yield entity

@@ -10,6 +10,7 @@ from p4interp.servers.p4runtime.messages import Message
 from p4interp.servers.p4runtime.status import Code, Refusal, invalid
 
 _LARGEST = 2**63 - 1
+_UNLIMITED = -1  # BMv2 takes it for a rate or a burst. The specification does not.
 
 
 def read_counts(data: Message) -> tuple[int, int]:
@@ -29,7 +30,10 @@ def read_config(parent: Message, field: str) -> Rates | None:
     config = getattr(parent, field)
     if config.eburst:
         raise invalid("a meter has two rates, so it takes no `eburst`")
-    return read_rates((config.cir, config.cburst, config.pir, config.pburst))
+    numbers = config.cir, config.cburst, config.pir, config.pburst
+    if all(number == _UNLIMITED for number in numbers):
+        return None
+    return read_rates([_LARGEST if number == _UNLIMITED else number for number in numbers])
 
 
 def write_config(config: Message, rates: Rates | None) -> None:

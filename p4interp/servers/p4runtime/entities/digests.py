@@ -12,6 +12,7 @@ from p4interp.servers.p4runtime.data import write_data
 from p4interp.servers.p4runtime.entities.common import DELETE, ById, require_presence
 from p4interp.servers.p4runtime.messages import Message
 from p4interp.servers.p4runtime.status import invalid
+from p4interp.servers.p4runtime.translation import Translator
 
 MAX_LIST_SIZE = 1_000
 MAX_UNACKNOWLEDGED = 65_536  # Digests of one kind. Beyond that, the oldest may be sent again.
@@ -48,12 +49,18 @@ class _Stream:
 
 class Digests:
     def __init__(
-        self, p4info: Message, runtime: Runtime, journal: Journal, send: Callable[[Message], bool]
+        self,
+        p4info: Message,
+        runtime: Runtime,
+        journal: Journal,
+        translator: Translator,
+        send: Callable[[Message], bool],
     ) -> None:
         preambles = [info.preamble for info in p4info.digests]
         self._by_name = {each.name: _Stream(each.id, each.name) for each in preambles}
         self._by_id = ById("digest", ((each.id, each) for each in self._by_name.values()))
         self._clock, self._journal, self._send = runtime.clock, journal, send
+        self._translator = translator
         self.configs: dict[str, Config] = {}  # Of those that are enabled.
         runtime.digest_queue.listeners[:] = [self._take]
 
@@ -97,7 +104,7 @@ class Digests:
         if config is None or stream is None:
             return
         data = messages.P4Data()
-        write_data(data, value, digest.type)
+        write_data(data, value, digest.type, self._translator)
         stream.expire(now)
         if (serialised := data.SerializeToString()) in stream.known:
             return

@@ -50,6 +50,7 @@ class DirectMeters:
         bound.cells.set_rates(bound.find(message.table_entry), read_config(message, "config"))
 
     def read(self, query: Message) -> Iterator[Message]:
+        refuse_colour_counts(query, "counter_data")
         key = query.table_entry
         for _, bound in self._tables.select(key.table_id):
             if bound.cells.require_meter() if key.table_id else bound.cells.meter:

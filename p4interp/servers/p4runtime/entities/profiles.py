@@ -9,10 +9,12 @@ from p4interp.control.profiles import ProfileHandle
 from p4interp.semantics.runtime.profile import ActionProfile, Group
 from p4interp.servers.p4runtime import messages
 from p4interp.servers.p4runtime.actions import ActionCodec
-from p4interp.servers.p4runtime.entities.action_sets import group_size, largest_group, watch_of
+from p4interp.servers.p4runtime.entities.action_sets import group_size, largest_group
 from p4interp.servers.p4runtime.entities.common import DELETE, INSERT, ById, require_presence
 from p4interp.servers.p4runtime.entities.tables import BoundTable
+from p4interp.servers.p4runtime.entities.watches import GroupNotes, notes_of, read_watch
 from p4interp.servers.p4runtime.messages import Message
+from p4interp.servers.p4runtime.ports import Ports
 from p4interp.servers.p4runtime.status import Code, Refusal, invalid
 
 T = TypeVar("T")
@@ -22,11 +24,6 @@ class BoundProfile(NamedTuple):
     profile: ActionProfile
     handle: ProfileHandle
     actions: ActionCodec | None  # The tables that share a profile have the same actions.
-
-
-class _GroupNotes(NamedTuple):
-    max_size: int
-    watches: dict[int | None, dict[str, object]]  # By member.
 
 
 def bind_profiles(
@@ -78,8 +75,8 @@ class Members:
 
 
 class Groups:
-    def __init__(self, profiles: ById[BoundProfile], journal: Journal) -> None:
-        self._profiles, self._journal = profiles, journal
+    def __init__(self, profiles: ById[BoundProfile], journal: Journal, ports: Ports) -> None:
+        self._profiles, self._journal, self._ports = profiles, journal, ports
 
     def write(self, change: int, message: Message) -> None:
         profile, handle, _ = self._profiles[message.action_profile_id]
@@ -89,30 +86,35 @@ class Groups:
         if change == DELETE:
             handle.delete_group(id_)
             return
-        if change != INSERT and message.max_size != _notes(profile.groups[id_]).max_size:
+        if change != INSERT and message.max_size != _max_size(profile.groups[id_]):
             raise invalid("the `max_size` of a group cannot change")
         _require_room(profile, message)
         weights = {member.member_id: member.weight for member in message.members}
         if len(weights) < len(message.members):
             raise invalid("a member is in the group twice: give it a weight instead")
         handle.set_group(id_, weights)
-        notes = _GroupNotes(message.max_size, {m.member_id: watch_of(m) for m in message.members})
-        self._journal.set_attribute(profile.groups[id_], "metadata", notes)
+        watches = {
+            profile.members[m.member_id]: read_watch(m, self._ports) for m in message.members
+        }
+        group, notes = profile.groups[id_], GroupNotes(watches, {"max_size": message.max_size})
+        self._journal.set_attribute(group, "metadata", notes)
+        self._journal.on_failure(profile.exclude, group, group.excluded)
+        profile.exclude(group, notes.excluded(self._ports))
 
     def read(self, query: Message) -> Iterator[Message]:
         for profile_id, bound in self._profiles.select(query.action_profile_id):
             for id_, group in _selected(bound.profile.groups, query.group_id):
-                entity, (max_size, watches) = messages.Entity(), _notes(group)
+                entity, max_size = messages.Entity(), _max_size(group)
                 shown = entity.action_profile_group
                 shown.action_profile_id, shown.group_id, shown.max_size = profile_id, id_, max_size
                 for member, weight in group.weights.items():
-                    watch = watches.get(member.id, {})
+                    watch = notes_of(group).watch_fields(member)
                     shown.members.add(member_id=member.id, weight=weight, **watch)
                 yield entity
 
 
-def _notes(group: Group) -> _GroupNotes:
-    return group.metadata if isinstance(group.metadata, _GroupNotes) else _GroupNotes(0, {})
+def _max_size(group: Group) -> int:
+    return notes_of(group).fields.get("max_size", 0)
 
 
 def _require_room(profile: ActionProfile, group: Message) -> None:

@@ -3,70 +3,114 @@
 from collections.abc import Iterable, Iterator, Mapping
 from copy import deepcopy
 
-from p4interp.control import ControlPlane
+from p4interp import ir
 from p4interp.control.journal import Journal
+from p4interp.ir import intrinsics, target_nodes, walk
+from p4interp.semantics.architecture.pipeline import Pipeline
 from p4interp.semantics.runtime.replication import CloneSession, Replica
 from p4interp.servers.p4runtime import messages
-from p4interp.servers.p4runtime.data import canonical, read_number
+from p4interp.servers.p4runtime.bytestrings import canonical, read_number
 from p4interp.servers.p4runtime.entities.common import DELETE, require_presence
 from p4interp.servers.p4runtime.messages import Message
-from p4interp.servers.p4runtime.status import Code, Refusal, invalid
+from p4interp.servers.p4runtime.ports import Ports
+from p4interp.servers.p4runtime.status import invalid
+from p4interp.switch import OpenSwitch
 
-_SDN_PORT_CPU = 0xFFFF_FFFD
 _GROUP, _SESSION = "multicast_group_entry", "clone_session_entry"
+_NOUNS = {_GROUP: "multicast group", _SESSION: "clone session"}
 
 
 class Replication:
-    def __init__(self, control: ControlPlane, journal: Journal, cpu_port: int | None) -> None:
-        self._control, self._journal, self._cpu_port = control, journal, cpu_port
+    def __init__(self, opened: OpenSwitch, journal: Journal, ports: Ports) -> None:
+        self._control, self._journal, self._ports = opened.control, journal, ports
+        self._widths = dict(_widths(opened.pipeline))
         # To be read back as written, for a port has two forms and a group may have metadata.
         self._written: dict[tuple[str, int], tuple[object, Message]] = {}
 
+    def identity(self, message: Message) -> tuple[str, int]:
+        if (kind := message.WhichOneof("type")) is None:
+            raise invalid("the entry is neither a multicast group nor a clone session")
+        group, session = message.multicast_group_entry, message.clone_session_entry
+        return kind, group.multicast_group_id if kind == _GROUP else session.session_id
+
     def write(self, change: int, message: Message) -> None:
-        kind, id_ = _identity(message)
-        noun = kind.removesuffix("_entry").replace("_", " ")
-        if not id_:
-            raise invalid(f"the id of a {noun} cannot be 0")
+        kind, id_ = self.identity(message)
         control, given = self._control, getattr(message, kind)
-        objects = control.multicast_groups if kind == _GROUP else control.clone_sessions
-        require_presence(change, id_ in self._existing(kind), f"{noun} {id_}")
+        if not id_:
+            raise invalid(f"the id of a {_NOUNS[kind]} cannot be 0")
+        require_presence(change, id_ in self._existing(kind), f"{_NOUNS[kind]} {id_}")
         if change == DELETE:
-            del objects[id_]
+            del (control.multicast_groups if kind == _GROUP else control.clone_sessions)[id_]
             if (kind, id_) in self._written:
                 self._journal.delete(self._written, (kind, id_))
-            return
-        replicas = self._replicas(given.replicas)
-        if kind == _GROUP:
-            control.multicast_groups[id_] = replicas
         else:
-            settings = given.class_of_service, given.packet_length_bytes
-            control.clone_sessions[id_] = CloneSession(replicas, None, *settings)
-        self._journal.assign(self._written, (kind, id_), (objects[id_], _canonical_copy(given)))
+            self._check(kind, id_, given)
+            self._install(kind, id_, _canonical_copy(given))
+
+    def follow_ports(self) -> None:
+        for (kind, id_), (made, written) in list(self._written.items()):
+            has_backups = any(replica.backup_replicas for replica in written.replicas)
+            if has_backups and made is self._existing(kind).get(id_):
+                self._install(kind, id_, written)
 
     def read(self, query: Message) -> Iterator[Message]:
-        kind, wanted = _identity(query)
-        existing = self._existing(kind)
-        for id_ in [wanted] if wanted else list(existing):
-            if id_ in existing:
-                entity = messages.Entity()
-                self._show(getattr(entity.packet_replication_engine_entry, kind), kind, id_)
-                yield entity
+        """A query of neither kind reads both."""
+        is_specific = query.WhichOneof("type") is not None
+        for kind, wanted in [self.identity(query)] if is_specific else [(_GROUP, 0), (_SESSION, 0)]:
+            existing = self._existing(kind)
+            for id_ in [wanted] if wanted else list(existing):
+                if id_ in existing:
+                    entity = messages.Entity()
+                    self._show(getattr(entity.packet_replication_engine_entry, kind), kind, id_)
+                    yield entity
 
     def _existing(self, kind: str) -> Mapping[int, object]:
         runtime = self._control.runtime
         return runtime.multicast_groups if kind == _GROUP else runtime.clone_sessions
 
-    def _replicas(self, given: Iterable[Message]) -> tuple[Replica, ...]:
-        replicas = tuple(Replica(self._port(replica), replica.instance) for replica in given)
-        if len(set(replicas)) < len(replicas):
-            raise invalid("two replicas have the same port and instance")
-        return replicas
+    def _check(self, kind: str, id_: int, given: Message) -> None:
+        def require_fit(what: str, number: int) -> None:
+            width = self._widths.get((_NOUNS[kind], what))
+            if width is not None and number >> width:
+                raise invalid(f"the {what} of a {_NOUNS[kind]} has only {width} bits here")
 
-    def _port(self, replica: Message) -> int:
-        if getattr(replica, "backup_replicas", None):
-            raise Refusal(Code.UNIMPLEMENTED, "a replica can have no backups")
-        port = read_number(replica.port, 32, "port") if replica.port else replica.egress_port
-        return self._cpu_port if port == _SDN_PORT_CPU and self._cpu_port is not None else port
+        require_fit("id", id_)
+        if kind == _SESSION:
+            require_fit("class_of_service", given.class_of_service)
+        choices = [self._choices(replica) for replica in given.replicas]
+        every = [choice for each in choices for choice in each]
+        for port, instance in every:
+            require_fit("instance", instance)
+            if port >> self._control.port_width:
+                raise invalid(f"a port has only {self._control.port_width} bits here")
+        if len(set(every)) < len(every):
+            raise invalid("two replicas have the same port and instance")
+        if any(backup.port == first.port for first, *backups in choices for backup in backups):
+            raise invalid("a replica has the same port as one of its backups")
+
+    def _install(self, kind: str, id_: int, given: Message) -> None:
+        replicas = tuple(self._first_up(self._choices(replica)) for replica in given.replicas)
+        if kind == _GROUP:
+            self._control.multicast_groups[id_] = replicas
+        else:
+            settings = given.class_of_service, given.packet_length_bytes
+            self._control.clone_sessions[id_] = CloneSession(replicas, None, *settings)
+        self._journal.assign(self._written, (kind, id_), (self._existing(kind)[id_], given))
+
+    def _choices(self, replica: Message) -> list[Replica]:
+        """The replica itself, and then its backups."""
+
+        def port_of(each: Message) -> int:
+            if each is replica and not replica.port:
+                return self._ports.of_number(replica.egress_port)
+            if each.port.decode(errors="replace") in self._ports.by_interface:
+                return self._ports.existing(each.port)
+            return self._ports.of_number(read_number(each.port, 32, "port"))
+
+        return [Replica(port_of(e), e.instance) for e in (replica, *replica.backup_replicas)]
+
+    def _first_up(self, choices: list[Replica]) -> Replica:
+        return next((each for each in choices if self._ports.is_up(each.port)), choices[0])
 
     def _show(self, shown: Message, kind: str, id_: int) -> None:
         runtime = self._control.runtime
@@ -84,16 +128,22 @@ class Replication:
             shown.replicas.add(egress_port=port, instance=instance)
 
 
-def _identity(message: Message) -> tuple[str, int]:
-    if (kind := message.WhichOneof("type")) is None:
-        raise invalid("the entry is neither a multicast group nor a clone session")
-    group, session = message.multicast_group_entry, message.clone_session_entry
-    return kind, group.multicast_group_id if kind == _GROUP else session.session_id
+def _widths(pipeline: Pipeline) -> Iterable[tuple[tuple[str, str | int], int]]:
+    """Of the target's variables from which it takes an id, and into which it puts the rest."""
+    for node in (node for stage in pipeline.stages.values() for node in walk.nodes(stage.body)):
+        match node:
+            case target_nodes.Replicate(
+                copies=target_nodes.Perform(intrinsics.ListReplicas(noun, values), (id_,))
+            ):
+                yield (noun, "id"), ir.fixed_width(id_.type)
+                for value, place in zip(values, node.targets, strict=True):
+                    yield (noun, value), ir.fixed_width(place.type)
 
 
 def _canonical_copy(given: Message) -> Message:
     copy = deepcopy(given)
     for replica in copy.replicas:
-        if replica.port:
-            replica.port = canonical(int.from_bytes(replica.port))
+        for each in replica, *replica.backup_replicas:
+            if each.port:
+                each.port = canonical(int.from_bytes(each.port))
     return copy

@@ -1,6 +1,6 @@
 """`TableEntry`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from p4interp.control import ControlPlane
@@ -14,11 +14,12 @@ from p4interp.semantics.runtime.profile import Group
 from p4interp.servers.p4runtime import messages
 from p4interp.servers.p4runtime.actions import ActionCodec
 from p4interp.servers.p4runtime.entities import action_sets
-from p4interp.servers.p4runtime.entities.cells import DirectCells
+from p4interp.servers.p4runtime.entities.cells import DirectCells, refuse_colour_counts
 from p4interp.servers.p4runtime.entities.common import DELETE, INSERT, MODIFY, ById, require_modify
 from p4interp.servers.p4runtime.matches import MatchCodec
 from p4interp.servers.p4runtime.messages import Message
 from p4interp.servers.p4runtime.status import Code, Refusal, invalid
+from p4interp.servers.p4runtime.translation import Translator
 
 
 @dataclass(slots=True)
@@ -38,11 +39,17 @@ class BoundTable:
     """A table, under the ids of a P4Info."""
 
     def __init__(
-        self, info: Message, editor: TableEditor, actions: Mapping[int, Message], journal: Journal
+        self,
+        info: Message,
+        editor: TableEditor,
+        actions: Mapping[int, Message],
+        journal: Journal,
+        translator: Translator,
     ) -> None:
         self.id, self.editor, self.table = info.preamble.id, editor, editor.table
-        self.matches = MatchCodec(editor.matches, info.match_fields)
-        self.actions = ActionCodec(editor, info.action_refs, actions)
+        self.matches = MatchCodec(editor.matches, info.match_fields, translator)
+        self.actions = ActionCodec(editor, info.action_refs, actions, translator)
+        self.ports = translator.ports
         self.cells = DirectCells(self.table, journal)
         self.size = stated_size(self.table.declaration)
 
@@ -88,19 +95,24 @@ class BoundTable:
         """Those that the key of a query admits."""
         if query.is_default_action:
             return [self.find(query)]
-        if query.match:
+        if query.match and (query.priority or not self.matches.needs_priority):
             entry = self.table.entries.get(self.key(query))
             return [entry] if entry else []
         entries = list(self.table.entries.values())
+        if query.match:
+            match = self.table.schema.canonical(self.matches.read(query.match))
+            return [entry for entry in entries if entry.match == match]
         if query.priority:
             return [entry for entry in entries if self.priority(entry) == query.priority]
         return entries
 
 
-def bind_tables(p4info: Message, control: ControlPlane, journal: Journal) -> ById[BoundTable]:
+def bind_tables(
+    p4info: Message, control: ControlPlane, journal: Journal, translator: Translator
+) -> ById[BoundTable]:
     actions = {action.preamble.id: action for action in p4info.actions}
     tables = (
-        BoundTable(info, control.editors[info.preamble.name], actions, journal)
+        BoundTable(info, control.editors[info.preamble.name], actions, journal, translator)
         for info in p4info.tables
     )
     return ById("table", ((table.id, table) for table in tables))
@@ -109,6 +121,12 @@ def bind_tables(p4info: Message, control: ControlPlane, journal: Journal) -> ByI
 class Tables:
     def __init__(self, tables: ById[BoundTable]) -> None:
         self._tables = tables
+
+    def identity(self, message: Message) -> Hashable:
+        """None for a default entry."""
+        if message.is_default_action:
+            return None
+        return message.table_id, self._tables[message.table_id].key(message)
 
     def write(self, change: int, message: Message) -> None:
         bound = self._tables[message.table_id]
@@ -133,6 +151,7 @@ class Tables:
     def read(self, query: Message) -> Iterator[Message]:
         if not query.table_id and (query.match or query.priority or query.HasField("action")):
             raise invalid("a read of all tables can have no other filter")
+        refuse_colour_counts(query, "meter_counter_data")
         for _, bound in self._tables.select(query.table_id):
             has_hits = bound.table.schema.traits.has_timeouts and not query.is_default_action
             if query.HasField("time_since_last_hit") and query.table_id and not has_hits:
@@ -200,7 +219,7 @@ def _build(bound: BoundTable, match: Match, priority: int, action: Message) -> E
             return editor.build(match, priority, ProfileMember(action.action_profile_member_id))
         case "action_profile_group_id":
             return editor.build(match, priority, ProfileGroup(action.action_profile_group_id))
-    group = action_sets.read(action.action_profile_action_set, editor, bound.actions)
+    group = action_sets.read(action.action_profile_action_set, editor, bound.actions, bound.ports)
     return Entry(match, priority, *bound.table.declaration.default, group)
 
 

@@ -10,22 +10,26 @@ from p4interp.servers.p4runtime.entities.common import ById, require_modify
 from p4interp.servers.p4runtime.matches import MatchCodec
 from p4interp.servers.p4runtime.messages import Message
 from p4interp.servers.p4runtime.status import Code, Refusal
+from p4interp.servers.p4runtime.translation import Translator
 
 
 class _BoundSet:
-    def __init__(self, info: Message, value_set: ValueSet) -> None:
+    def __init__(self, info: Message, value_set: ValueSet, translator: Translator) -> None:
         self.set, name = value_set, value_set.name
         declared = value_set.declaration.fields
         fields = [MatchField(each.name or name, each.type, each.match_kind) for each in declared]
         self.reader = MatchReader(name, fields)
-        self.matches = MatchCodec(self.reader, info.match)
+        self.matches = MatchCodec(self.reader, info.match, translator)
         self.is_scalar = not declared[0].name
 
 
 class ValueSets:
-    def __init__(self, p4info: Message, control: ControlPlane) -> None:
+    def __init__(self, p4info: Message, control: ControlPlane, translator: Translator) -> None:
         sets = {each.name: each for each in control.runtime.value_sets.values()}
-        bound = ((i.preamble.id, _BoundSet(i, sets[i.preamble.name])) for i in p4info.value_sets)
+        bound = (
+            (i.preamble.id, _BoundSet(i, sets[i.preamble.name], translator))
+            for i in p4info.value_sets
+        )
         self._sets, self._handles = ById("value set", bound), control.value_sets
 
     def write(self, change: int, message: Message) -> None:

@@ -1,1 +1,0 @@
-"""Goes on `PYTHONPATH`, for what the tutorials' controllers import and pip cannot install."""

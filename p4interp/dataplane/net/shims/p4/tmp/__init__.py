@@ -1,1 +1,0 @@
-"""Otherwise this comes only with the sources of p4lang/PI."""
