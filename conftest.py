@@ -2,16 +2,23 @@
 
 import os
 from collections import defaultdict
+from pathlib import Path
 from unittest.mock import patch
 
 import pytest
 from hypothesis import settings
 
+from p4interp.midend import cfg
+from p4interp.midend.cfg import verifier as cfg_verifier
 from p4interp.midend.flat import flatten
 from p4interp.midend.flat.verifier import verify
 
 # Once gRPC has run in a process, its fork handlers abort one in fifty of that process's children.
 os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
+
+# Native code is compiled with warnings as errors, and is kept apart from the user's own cache.
+os.environ.setdefault("P4INTERP_CFLAGS", "-O1 -Wall -Wextra -Werror")
+os.environ["XDG_CACHE_HOME"] = str(Path(__file__).with_name("build") / "cache")
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
@@ -58,3 +65,16 @@ def pytest_terminal_summary(terminalreporter):
         terminalreporter.line(f"Skipped, since {reason}")
         for name in sorted(names):
             terminalreporter.line(f"    {name}")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def verify_every_graph():
+    make = cfg.Program
+
+    def verified(*parts):
+        program = make(*parts)
+        cfg_verifier.verify(program)
+        return program
+
+    with patch.object(cfg, "Program", verified):
+        yield

@@ -15,6 +15,7 @@ from p4interp.support.diagnostics.render import write
 @click.argument("path", metavar="[PROG]", required=False)
 @click.option("--dot", is_flag=True, help="Draw the parsers and controls, for Graphviz.")
 @click.option("--python", is_flag=True, help="Print the Python that the program compiles to.")
+@click.option("--c", is_flag=True, help="Print the C that the program compiles to.")
 @click.option("--p4info", is_flag=True, help="Print P4Info as protobuf text, as p4c does.")
 @click.option("--entries-template", is_flag=True, help="Print an entries file to fill in.")
 @click.option("--plugin", "plugins", metavar="FILE.py", multiple=True, help="Externs in Python.")
@@ -36,7 +37,9 @@ def info(
       p4interp info examples/router/router.p4 --dot | dot -Tsvg > router.svg
     """
     chosen = [f"--{view.replace('_', '-')}" for view, is_chosen in views.items() if is_chosen]
-    if len(chosen := chosen + ["--format json"] * (output_format == "json")) > 1:
+    if output_format == "json":
+        chosen.append("--format json")
+    if len(chosen) > 1:
         raise click.UsageError(f"choose one of {' and '.join(chosen)}")
     output = claim_output(bool(chosen))
     program = load_program(path, options)
@@ -49,6 +52,12 @@ def info(
         from p4interp.backends.python import compile_pipeline
 
         text = compile_pipeline(link(program, options, RunOptions(plugins=plugins))).source
+    elif views["c"]:
+        from p4interp.backends.c.generation.source import generate
+        from p4interp.midend.cfg import build_program
+
+        pipeline = link(program, options, RunOptions(plugins=plugins))
+        text = generate(pipeline, build_program(pipeline)).text
     elif views["p4info"]:
         from p4interp.control.p4info import describe
 

@@ -37,7 +37,7 @@ class Journal:
         if key in mapping:
             self.on_failure(mapping.__setitem__, key, mapping[key])
         else:
-            self.on_failure(mapping.pop, key)
+            self.on_failure(mapping.pop, key, None)  # A cell that is set to zero may stay absent.
         mapping[key] = value
 
     def delete(self, mapping: MutableMapping[K, V], key: K) -> None:

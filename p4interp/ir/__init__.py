@@ -74,6 +74,7 @@ from p4interp.ir.key_matches import (
     exactly,
     lookup_kind,
     matches,
+    prefixes,
     wildcard,
 )
 from p4interp.ir.naming import P4_14_STRUCTS, describe, external_name, part_name
@@ -305,6 +306,7 @@ __all__ = [
     "matches",
     "parameter_names",
     "part_name",
+    "prefixes",
     "representation",
     "saturate",
     "typed_components",

@@ -14,6 +14,7 @@ from p4interp.ir.key_matches import (
     LookupKind,
     Match,
     exactly,
+    prefixes,
     wildcard,
 )
 from p4interp.ir.nodes import Expression
@@ -84,7 +85,7 @@ def _cover(
             ranges = _unsigned_ranges(_number(low), _number(high), ones)
             if kind == "range":
                 return [KeyRange(_number(low) & ones, _number(high) & ones)] if ranges else []
-            return [prefix for low, high in ranges for prefix in _prefixes(low, high, ones)]
+            return [prefix for low, high in ranges for prefix in prefixes(low, high, ones)]
         case _:
             assert_never(pattern)
 
@@ -98,12 +99,3 @@ def _unsigned_ranges(low: int, high: int, ones: int) -> list[KeyRange]:
     if low < 0 <= high:
         return [KeyRange(0, high), KeyRange(low & ones, ones)]
     return [KeyRange(low & ones, high & ones)] if low <= high else []
-
-
-def _prefixes(low: int, high: int, ones: int) -> Iterator[KeyMask]:
-    while low <= high:
-        size = (low & -low) or ones + 1
-        while low + size - 1 > high:
-            size >>= 1
-        yield KeyMask(low, ones ^ (size - 1))
-        low += size

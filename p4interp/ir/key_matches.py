@@ -3,7 +3,7 @@
 Keys are unsigned bit patterns here, whatever their types.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple, TypeAlias, assert_never
 
 # How a key is looked up. `optional`, and any kind that an architecture invents, is `ternary`.
@@ -62,3 +62,13 @@ def wildcard(kind: LookupKind, width: int) -> KeyMatch:
 def exactly(key: int, kind: LookupKind, width: int) -> KeyMatch:
     """What admits this key alone."""
     return KeyRange(key, key) if kind == "range" else KeyMask(key, (1 << width) - 1)
+
+
+def prefixes(low: int, high: int, ones: int) -> Iterator[KeyMask]:
+    """The fewest that together admit just this range. `ones` has all the bits of a key."""
+    while low <= high:
+        size = (low & -low) or ones + 1
+        while low + size - 1 > high:
+            size >>= 1
+        yield KeyMask(low, ones ^ (size - 1))
+        low += size

@@ -1,7 +1,8 @@
-"""Sends the same random traffic through both engines, and compares all that can be observed."""
+"""Sends the same random traffic through every engine, and compares all that can be observed."""
 
 from random import Random
 
+from helpers.rules import ENGINES
 from helpers.traffic import Packets, changes_for, configure
 
 from p4interp.control import ControlPlane
@@ -32,28 +33,33 @@ def state_of(pipeline):
 def compare_engines(program, policy, count, seed=0, plugins=()):
     """Returns each packet's outputs, or its diagnostics."""
     run = RunOptions(havoc=policy, plugins=plugins)
-    reference, compiled, scout = pipelines = [link(program, ProgramOptions(), run) for _ in "rcs"]
-    engines = start_engine(reference, "reference"), start_engine(compiled, "compiled")
-    for pipeline in pipelines:
+    pipelines = {name: link(program, ProgramOptions(), run) for name in ENGINES}
+    scout = link(program, ProgramOptions(), run)
+    engines = {name: start_engine(pipeline, name) for name, pipeline in pipelines.items()}
+    for pipeline in *pipelines.values(), scout:
         configure(pipeline.runtime, Random(seed))
     rng, packets, results = Random(f"{seed} {policy}"), Packets(scout), []
     for number in range(count):
         data, port = packets.make(rng), rng.randrange(4)
-        for pipeline in pipelines:
+        for pipeline in *pipelines.values(), scout:
             pipeline.runtime.clock.now = number * 1_234_567
-        changes = changes_for(scout, data, port, rng) if scout.runtime.tables else []
-        for change in changes:
-            change(reference.runtime)
-            change(compiled.runtime)
-        expected, actual = (result_of(engine, data, port) for engine in engines)
-        # By `repr` too, since True == 1.
-        assert (actual, repr(actual)) == (expected, repr(expected)), (
-            f"under {policy}, packet {number} on port {port}: {data.hex()}\n{actual}\n{expected}"
-        )
+        for change in changes_for(scout, data, port, rng) if scout.runtime.tables else []:
+            for pipeline in pipelines.values():
+                change(pipeline.runtime)
+        answers = {name: result_of(engine, data, port) for name, engine in engines.items()}
+        expected = answers.pop("reference")
+        for name, actual in answers.items():
+            # By `repr` too, since True == 1.
+            assert (actual, repr(actual)) == (expected, repr(expected)), (
+                f"{name} under {policy}, packet {number} on port {port}: {data.hex()}"
+                f"\n{actual}\n{expected}"
+            )
         results.append(expected)
         if expected and getattr(expected[0], "code", "").startswith("limit"):
             break  # The evaluator takes seconds to reach a limit.
-    expected, actual = state_of(reference), state_of(compiled)
-    for part in expected:
-        assert actual[part] == expected[part], f"{part} under {policy}: {actual[part]}"
+    states = {name: state_of(pipeline) for name, pipeline in pipelines.items()}
+    expected = states.pop("reference")
+    for name, actual in states.items():
+        for part in expected:
+            assert actual[part] == expected[part], f"{name}: {part} under {policy}: {actual[part]}"
     return results

@@ -12,7 +12,7 @@ from p4interp.semantics.architecture.pipeline import Pipeline
 from p4interp.semantics.runtime.state import Runtime
 from p4interp.support.diagnostics import Source
 
-ENGINES = ["reference", "compiled"]
+ENGINES = ["reference", "compiled", "native"]
 
 _PROGRAM = """#include <core.p4>
 extern void show<T>(in T value);

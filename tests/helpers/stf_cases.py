@@ -4,7 +4,7 @@ from p4interp.stf import discovery, tester
 
 from p4interp.loading import ProgramOptions, RunOptions
 
-ENGINES = ["reference", "compiled"]
+ENGINES = ["reference", "compiled", "native"]
 
 
 def run_stf(stf, engine, *, program=None, target=None, plugins=()):

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from p4interp import ir
 from p4interp.midend.flat import tables
 from p4interp.midend.flat.expressions import Const
-from p4interp.semantics.runtime.lookup import Lookup
+from p4interp.semantics.runtime.lookup import KeyLayout, Lookup
 
 WIDTH = 4
 bits = st.integers(0, (1 << WIDTH) - 1)
@@ -26,7 +26,7 @@ def test_a_mask_and_a_range():
 
 @given(masks, ranges)
 def test_the_flat_form_and_the_lookup_agree_with_it(mask, range_):
-    match, lookup = (mask, range_), Lookup(["ternary", "range"], [WIDTH, WIDTH])
+    match, lookup = (mask, range_), Lookup(KeyLayout(["ternary", "range"], [WIDTH, WIDTH]))
     lookup.insert(match, 1, True)
     for first in range(1 << WIDTH):
         for second in range(1 << WIDTH):

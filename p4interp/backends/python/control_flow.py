@@ -9,11 +9,11 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from p4interp.backends.python.steps import Steps
+from p4interp.backends.python.instructions import Instructions
 from p4interp.backends.python.text import Code, Suite
 from p4interp.midend.cfg.graph import Block, Component, components
 
-_DEEPEST = 40  # CPython allows 100 levels of indentation.
+MAX_DEPTH = 40  # CPython allows 100 levels of indentation.
 
 
 @dataclass(slots=True)
@@ -28,15 +28,15 @@ class _Jump:
 _Open: TypeAlias = dict[Block, list[_Jump]]  # Jumps to blocks that are not written yet.
 
 
-def arrange(entry: Block, steps: Steps) -> list[Code]:
-    arranger = _Arranger(components(entry), steps)
+def arrange(entry: Block, instructions: Instructions) -> list[Code]:
+    arranger = _Arranger(components(entry), instructions)
     body = arranger.follow({entry: []}, depth=0)
     return ["goto = 0", *body] if arranger.uses_goto else body
 
 
 class _Arranger:
-    def __init__(self, order: list[Component], steps: Steps) -> None:
-        self._steps = steps
+    def __init__(self, order: list[Component], instructions: Instructions) -> None:
+        self._instructions = instructions
         blocks = [block for component in order for block in component.blocks]
         self._numbers = {block: number for number, block in enumerate(blocks, 1)}
         self._loops = {block: loop for loop in order if loop.heads for block in loop.blocks}
@@ -45,7 +45,8 @@ class _Arranger:
         self._entries_to: Counter[Block] = Counter()  # By a loop's first block.
         for block in blocks:
             for target in block.successors:
-                self._jumps_to[target] += self._numbers[target] > self._numbers[block]
+                if self._numbers[target] > self._numbers[block]:
+                    self._jumps_to[target] += 1
                 if (loop := self._loops.get(target)) and self._loops.get(block) is not loop:
                     self._entries_to[loop.blocks[0]] += 1
         self.uses_goto = False
@@ -99,7 +100,7 @@ class _Arranger:
         return [Suite("while True", [*body, "break"])]
 
     def _block(self, block: Block, open_: _Open, depth: int) -> list[Code]:
-        code = self._steps.of(block)
+        code = self._instructions.of(block)
         if len(block.successors) == 1:
             return code + self._jump(block, block.successors[0], open_)
         if not block.successors:
@@ -108,7 +109,7 @@ class _Arranger:
         is_reversed = not second.successors and bool(first.successors)
         if is_reversed:
             first, second = second, first
-        choice = self._steps.choice(block, is_reversed, code)
+        choice = self._instructions.choice(block, is_reversed, code)
         inner = self._arm(block, first, choice.then, depth)
         if inner:
             _add(open_, inner)
@@ -124,7 +125,7 @@ class _Arranger:
         return open_
 
     def _nested(self, open_: _Open, depth: int) -> list[Code]:
-        return self.follow(open_, depth) if depth < _DEEPEST else []
+        return self.follow(open_, depth) if depth < MAX_DEPTH else []
 
     def _jump(self, source: Block, target: Block, open_: _Open) -> list[Code]:
         number = self._numbers[target]

@@ -5,12 +5,10 @@ from dataclasses import dataclass
 
 from p4interp.backends.python import text
 from p4interp.backends.python.control_flow import arrange
+from p4interp.backends.python.instructions import Instructions
 from p4interp.backends.python.names import Names
-from p4interp.backends.python.steps import Steps
-from p4interp.midend.cfg import optimise
-from p4interp.midend.cfg.graph import Procedure
-from p4interp.midend.cfg.lower import Lowering
-from p4interp.midend.flat.flatten import flatten
+from p4interp.midend.cfg import build_program
+from p4interp.midend.cfg.graph import Procedure, Program
 from p4interp.semantics.architecture.pipeline import Pipeline
 from p4interp.support.gc_tuning import without_collecting
 
@@ -28,15 +26,13 @@ class CompiledEngine:
     source: str
 
 
-def compile_pipeline(pipeline: Pipeline) -> CompiledEngine:
-    names = Names()
+def compile_pipeline(pipeline: Pipeline, program: Program | None = None) -> CompiledEngine:
+    names, program = Names(), program or build_program(pipeline)
+    has_queue = len(program.procedures) > 1
     with without_collecting():
-        lowering = Lowering(flatten(pipeline), pipeline.target.parses_whole_bytes)
-        procedures = optimise(lowering)
-        has_queue = len(procedures) > 1
         functions = [
-            _function(procedure, Steps(pipeline, lowering, names), has_queue)
-            for procedure in procedures
+            _function(procedure, Instructions(pipeline, program, names), has_queue)
+            for procedure in program.procedures
         ]
     if has_queue:
         functions.append(_PROCESS_WITH_QUEUE.format(span=names.bind(pipeline.span, "main")))
@@ -45,13 +41,15 @@ def compile_pipeline(pipeline: Pipeline) -> CompiledEngine:
     return CompiledEngine(names.namespace["process"], source)
 
 
-def _function(procedure: Procedure, steps: Steps, has_queue: bool) -> str:
-    names = steps.names
-    parameters = ["queue"] * has_queue + [names.variable(each) for each in procedure.parameters]
-    body = steps.initialise(procedure.initial)
+def _function(procedure: Procedure, instructions: Instructions, has_queue: bool) -> str:
+    names = instructions.names
+    parameters = [names.variable(each) for each in procedure.parameters]
+    if has_queue:
+        parameters.insert(0, "queue")
+    body = instructions.initialise(procedure.initial)
     if procedure.stage is None:
         name = "arrival" if has_queue else "process"
     else:
         name = names.stage(procedure.stage)
-    body += arrange(procedure.entry, steps)
+    body += arrange(procedure.entry, instructions)
     return text.render([text.Suite(f"def {name}({', '.join(parameters)})", body)])

@@ -1,42 +1,14 @@
 """Reading the input: one `struct` call for each header, for just the fields that become numbers."""
 
-from collections.abc import Iterable
-from dataclasses import replace
-
 from p4interp.backends.python.names import Names
 from p4interp.midend.cfg.nodes import DATA, Input, Window
-from p4interp.midend.flat.expressions import Concat, Const, Expr
+from p4interp.midend.flat.expressions import Const, Expr
 
 STRUCT_CODES = {1: "B", 2: "H", 4: "I", 8: "Q"}  # By size in bytes.
 
 
-def runs(parts: Iterable[Expr]) -> list[Expr]:
-    """Opens up concatenations, and joins the fields that lie side by side in one header."""
-    joined: list[Expr] = []
-    for outer in parts:
-        for part in outer.parts if isinstance(outer, Concat) else (outer,):
-            last = joined[-1] if joined else None
-            if (
-                isinstance(part, Input)
-                and isinstance(last, Input)
-                and (last.window, last.offset + last.width) == (part.window, part.offset)
-            ):
-                joined[-1] = stretch(last, 0, last.width + part.width)
-            else:
-                joined.append(part)
-    return joined
-
-
-def stretch(field: Input, skipped: int, width: int) -> Input:
-    """Other bits of the same window."""
-    if (skipped, width) == (0, field.width):
-        return field
-    offset = field.offset + skipped
-    return replace(field, offset=offset, width=width, name=f"{field.window.name} {offset // 8}")
-
-
 class Inputs:
-    """Of one function. All positions are in bytes, but for those of `bits`."""
+    """The reads of one function. All positions are in bytes, but for those of `bits`."""
 
     def __init__(self, names: Names) -> None:
         self._names = names
@@ -93,7 +65,9 @@ class Inputs:
             return f"{targets} = {self.data}[{here}] * 256 + {self.data}[{low}]"
         layout = ""
         for begin, end in spans:
-            layout += f"{begin - reached}x" * (begin > reached) + STRUCT_CODES[end - begin]
+            if begin > reached:
+                layout += f"{begin - reached}x"
+            layout += STRUCT_CODES[end - begin]
             reached = end
         unpack = self._names.struct("unpack_from", layout)
-        return f"{targets}{',' * (len(spans) == 1)} = {unpack}({self.data}, {here})"
+        return f"{targets}{',' if len(spans) == 1 else ''} = {unpack}({self.data}, {here})"

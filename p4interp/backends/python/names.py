@@ -6,43 +6,26 @@ digits and made unique, and any other text stays an object or is escaped.
 
 import builtins
 import keyword
-import re
 from collections.abc import Callable, Hashable
 from struct import Struct
 from typing import Any
 
+from p4interp.backends.identifiers import Identifiers
 from p4interp.backends.python import support
 from p4interp.midend.flat.expressions import Var
 
 _OWN = ("process", "arrival", "queue", "goto", "copy", "key", "shift", "get", "_")
-_LONGEST = 60
 
 
 def comment(text: str) -> str:
     return f"# {ascii(text)[1:-1]}"
 
 
-class Names:
+class Names(Identifiers):
     def __init__(self) -> None:
         self.namespace: dict[str, Any] = {name: getattr(support, name) for name in support.__all__}
-        self._uses = dict.fromkeys([*keyword.kwlist, *dir(builtins), *self.namespace, *_OWN], 1)
-        self._known: dict[Hashable, str] = {}
+        super().__init__([*keyword.kwlist, *dir(builtins), *self.namespace, *_OWN])
         self._definitions: list[str] = []
-
-    def fresh(self, hint: str) -> str:
-        stem = "_".join(re.findall("[A-Za-z0-9]+", hint))[-_LONGEST:].lstrip("_")
-        name = stem = stem if stem[:1].isalpha() else f"v{stem}"
-        while name in self._uses:
-            self._uses[stem] += 1
-            name = f"{stem}_{self._uses[stem]}"
-        self._uses[name] = 1
-        return name
-
-    def of(self, identity: Hashable, hint: str) -> str:
-        """The same name each time for the same thing."""
-        if identity not in self._known:
-            self._known[identity] = self.fresh(hint)
-        return self._known[identity]
 
     def variable(self, variable: Var) -> str:
         return self._known.get(variable) or self.of(variable, variable.name)

@@ -7,19 +7,20 @@ from collections.abc import Callable
 from random import Random
 from typing import NamedTuple
 
-from p4interp.backends.python.inputs import Inputs, runs
+from p4interp.backends.python.inputs import Inputs
 from p4interp.backends.python.names import Names
 from p4interp.midend.cfg import nodes
+from p4interp.midend.cfg.pieces import placed, runs
 from p4interp.midend.flat import expressions as flat
 from p4interp.midend.flat.expressions import Binary, Const, Expr, Not, Var
 
-_DEEPEST = 30  # CPython's parser allows 200 levels of parentheses.
-_LONGEST_SHIFT = 4096  # To the left, without first limiting the amount.
+MAX_DEPTH = 30  # CPython's parser allows 200 levels of parentheses.
+MAX_PLAIN_SHIFT = 4096  # To the left, without first limiting the amount.
 
 
 class Number(NamedTuple):
     text: str
-    ceiling: int | None  # None if it may be negative.
+    upper_bound: int | None  # None if it may be negative.
     depth: int = 0  # Of operators. With none, it needs no parentheses.
     chained: str = ""  # Its outermost operator, if more of the same may follow without them.
 
@@ -50,7 +51,7 @@ class Numbers:
 
     def exact(self, expression: Expr) -> Number:
         number, ones = self._loose(expression), _ones(expression.width)
-        if number.ceiling is not None and number.ceiling <= ones:
+        if number.upper_bound is not None and number.upper_bound <= ones:
             return number
         return self._combine("{} & {}", ones, number, literal(ones))
 
@@ -81,24 +82,27 @@ class Numbers:
         number = self.exact(expression)
         return number if truth else self._combine("not {}", 1, number)
 
-    def _combine(self, template: str, ceiling: int | None, *operands: Number) -> Number:
+    def _combine(self, template: str, upper_bound: int | None, *operands: Number) -> Number:
         """Expressions are pure and total, so a part that is too deep can be worked out first."""
         text = template.format(*operands)
         depth = 1 + max(operand.depth for operand in operands)
-        if depth <= _DEEPEST:
-            return Number(text, ceiling, depth)
+        if depth <= MAX_DEPTH:
+            return Number(text, upper_bound, depth)
         name = self._names.fresh("part")
         self.spilled.append(f"{name} = {text}")
-        return Number(name, ceiling)
+        return Number(name, upper_bound)
 
-    def _chain(self, symbol: str, ceiling: int | None, operands: list[Number]) -> Number:
-        while len(operands) > _DEEPEST:
-            operands = [*operands[_DEEPEST:], self._chain(symbol, ceiling, operands[:_DEEPEST])]
+    def _chain(self, symbol: str, upper_bound: int | None, operands: list[Number]) -> Number:
+        while len(operands) > MAX_DEPTH:
+            operands = [
+                *operands[MAX_DEPTH:],
+                self._chain(symbol, upper_bound, operands[:MAX_DEPTH]),
+            ]
         if len(operands) <= 1:
             return operands[0] if operands else literal(0)
         first, *others = operands
         places = ["{.text}" if first.chained == symbol else "{}", *["{}"] * len(others)]
-        number = self._combine(f" {symbol} ".join(places), ceiling, *operands)
+        number = self._combine(f" {symbol} ".join(places), upper_bound, *operands)
         return number._replace(chained=symbol)
 
     def _loose(self, expression: Expr) -> Number:
@@ -107,8 +111,8 @@ class Numbers:
         match expression:
             case Var():
                 is_position = isinstance(expression, nodes.Position)
-                ceiling = nodes.Position.CEILING if is_position else ones
-                return Number(self._names.variable(expression), ceiling)
+                upper_bound = nodes.Position.MAX_VALUE if is_position else ones
+                return Number(self._names.variable(expression), upper_bound)
             case Const(value):
                 return literal(value)
             case nodes.Input():
@@ -121,14 +125,14 @@ class Numbers:
                 return self._combine("{} ^ {}", ones, self.exact(operand), literal(ones))
             case flat.Ite(condition, then, otherwise):
                 first, second = self.exact(then), self.exact(otherwise)
-                ceiling = max(first.ceiling or 0, second.ceiling or 0)
+                upper_bound = max(first.upper_bound or 0, second.upper_bound or 0)
                 test = self.condition(condition)
-                return self._combine("{} if {} else {}", ceiling, first, test, second)
+                return self._combine("{} if {} else {}", upper_bound, first, test, second)
             case flat.Slice(operand, low):
                 return self._shifted_right(self._loose(operand), low)
             case flat.Concat(parts):
-                terms = [self._shifted_left(part, low) for part, low in _placed(runs(parts))]
-                return self._chain("|", sum(term.ceiling or 0 for term in terms), terms)
+                terms = [self._shifted_left(part, low) for part, low in placed(runs(parts))]
+                return self._chain("|", sum(term.upper_bound or 0 for term in terms), terms)
             case flat.SignExtend(operand):
                 return self.signed(operand)
             case flat.Undefined(_, width):
@@ -140,9 +144,9 @@ class Numbers:
             case nodes.Copied(position):
                 return Number(f"copy[{position}]", None)
             case nodes.Length((operand,)):
-                return Number(self._length(operand), nodes.Position.CEILING >> 3)
+                return Number(self._length(operand), nodes.Position.MAX_VALUE >> 3)
             case nodes.InputBits((_, position, bits)):
-                start = f"{self.exact(position)}{' * 8' * self._is_aligned}"
+                start = f"{self.exact(position)} * 8" if self._is_aligned else self.exact(position)
                 return Number(
                     f"read_bits({self._inputs.data}, {start}, {self.exact(bits).text})", ones
                 )
@@ -156,15 +160,15 @@ class Numbers:
         return self._shifted_right(around, 8 * end - field.offset - field.width)
 
     def _shifted_right(self, number: Number, places: int) -> Number:
-        ceiling = None if number.ceiling is None else number.ceiling >> places
-        return self._combine("{} >> {}", ceiling, number, literal(places)) if places else number
+        upper_bound = None if number.upper_bound is None else number.upper_bound >> places
+        return self._combine("{} >> {}", upper_bound, number, literal(places)) if places else number
 
     def _shifted_left(self, expression: Expr, places: int) -> Number:
         if isinstance(expression, Const):
             return literal(expression.value << places)
         number = self.exact(expression)
-        ceiling = (number.ceiling or 0) << places
-        return self._combine("{} << {}", ceiling, number, literal(places)) if places else number
+        upper_bound = (number.upper_bound or 0) << places
+        return self._combine("{} << {}", upper_bound, number, literal(places)) if places else number
 
     def _binary(self, expression: Binary) -> Number:
         operator, left, right = expression.operator, expression.left, expression.right
@@ -184,45 +188,35 @@ class Numbers:
                 return self._shifted_right(self.exact(left), min(places, left.width))
             case "lshr" | "ashr", _:
                 number = self.exact(left) if operator == "lshr" else self.signed(left)
-                return self._combine("{} >> {}", number.ceiling, number, self.exact(right))
+                return self._combine("{} >> {}", number.upper_bound, number, self.exact(right))
             case "shl", Const(places):
                 return self._shifted_left(left, min(places, left.width))
             case "shl", _:
                 amount = self.exact(right)
-                if (amount.ceiling or 0) > _LONGEST_SHIFT:
+                if (amount.upper_bound or 0) > MAX_PLAIN_SHIFT:
                     amount = self._combine("min({}, {})", left.width, amount, literal(left.width))
                 return self._combine("{} << {}", None, self._loose(left), amount)
             case "mul", _:  # Exact operands, or a chain of products would grow without bound.
                 first, second = self.exact(left), self.exact(right)
-                ceiling = (first.ceiling or 0) * (second.ceiling or 0)
-                return self._combine("{} * {}", ceiling, first, second)
+                upper_bound = (first.upper_bound or 0) * (second.upper_bound or 0)
+                return self._combine("{} * {}", upper_bound, first, second)
         return self._ring(operator, self._loose(left), self._loose(right))
 
     def _ring(self, operator: flat.Operator, left: Number, right: Number) -> Number:
         """The operators in which high bits never affect lower ones."""
-        known = [number.ceiling for number in (left, right) if number.ceiling is not None]
-        ceiling = None
+        known = [number.upper_bound for number in (left, right) if number.upper_bound is not None]
+        upper_bound = None
         if operator == "and":
-            ceiling = min(known, default=None)
+            upper_bound = min(known, default=None)
         elif len(known) == 2 and operator != "sub":
-            ceiling = sum(known) if operator == "add" else _ones(max(known).bit_length())
+            upper_bound = sum(known) if operator == "add" else _ones(max(known).bit_length())
         symbol = {"add": "+", "sub": "-", "and": "&", "or": "|", "xor": "^"}[operator]
-        return self._chain(symbol, ceiling, [left, right])
+        return self._chain(symbol, upper_bound, [left, right])
 
     def _division(self, wants_quotient: bool, dividend: Number, divisor: Expr) -> Number:
         number = self.exact(divisor)
         if not isinstance(divisor, Const) or not divisor.value:
-            number = self._combine("{} or 1", number.ceiling or 1, number)
+            number = self._combine("{} or 1", number.upper_bound or 1, number)
         if wants_quotient:
-            return self._combine("{} // {}", dividend.ceiling, dividend, number)
-        return self._combine("{} % {}", (number.ceiling or 1) - 1, dividend, number)
-
-
-def _placed(parts: list[Expr]) -> list[tuple[Expr, int]]:
-    """The parts of a concatenation that are not zero, each with the place of its lowest bit."""
-    placed, low = [], sum(part.width for part in parts)
-    for part in parts:
-        low -= part.width
-        if part != Const(0, part.width):
-            placed.append((part, low))
-    return placed
+            return self._combine("{} // {}", dividend.upper_bound, dividend, number)
+        return self._combine("{} % {}", (number.upper_bound or 1) - 1, dividend, number)

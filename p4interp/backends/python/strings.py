@@ -1,16 +1,16 @@
 """Strings of bits as Python expressions: slices of the input, around one `pack` of what changed."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 from random import Random
 from typing import NamedTuple
 
-from p4interp.backends.python.inputs import STRUCT_CODES, Inputs, runs, stretch
+from p4interp.backends.python.inputs import STRUCT_CODES, Inputs
 from p4interp.backends.python.names import Names
 from p4interp.backends.python.numbers import Numbers
 from p4interp.midend.cfg import nodes
 from p4interp.midend.cfg.nodes import DATA, OUTPUT, Input
-from p4interp.midend.flat import build
+from p4interp.midend.cfg.pieces import whole_bytes
 from p4interp.midend.flat.expressions import Const, Expr
 
 
@@ -60,7 +60,7 @@ class Strings:
         return f"digits({exact(part).text}, {part.width})"
 
     def _join(self, parts: Sequence[Expr]) -> str:
-        pieces = list(map(self._piece, _with_slices_joined(list(_whole_bytes(runs(parts))))))
+        pieces = list(map(self._piece, whole_bytes(parts)))
         texts: list[str] = []
         for is_fixed, grouped in groupby(pieces, key=lambda piece: bool(piece.code)):
             group = list(grouped)
@@ -89,51 +89,3 @@ class Strings:
         if size in STRUCT_CODES:
             return _Piece(exact(part).text, STRUCT_CODES[size])
         return _Piece(f"{exact(part)}.to_bytes({size})", f"{size}s")
-
-
-def _whole_bytes(parts: list[Expr]) -> Iterator[Expr]:
-    """Groups the parts so that each group ends on a byte, and as much input as can stays alone."""
-    group: list[Expr] = []
-    filled = 0
-    for whole in parts:
-        for part in _cut_at_bytes(whole) if isinstance(whole, Input) else (whole,):
-            group.append(part)
-            filled += part.width
-            if filled % 8 == 0:
-                yield build.concat(runs(group)) if len(group) > 1 else part
-                group = []
-
-
-def _cut_at_bytes(field: Input) -> list[Expr]:
-    head = min(-field.offset % 8, field.width)
-    body = (field.width - head) // 8 * 8
-    cuts = (0, head), (head, body), (head + body, field.width - head - body)
-    return [stretch(field, skipped, width) for skipped, width in cuts if width]
-
-
-def _with_slices_joined(parts: list[Expr]) -> list[Expr]:
-    """Joins constants, and input bytes that are known to be adjacent, across headers."""
-    joined: list[Expr] = []
-    for part in parts:
-        last, start = joined[-1] if joined else None, _known_start(part)
-        if isinstance(last, Const) and isinstance(part, Const):
-            joined[-1] = build.concat([last, part])
-        elif last and (before := _known_start(last)) is not None and isinstance(last, Input):
-            if start != before + last.width // 8:
-                joined.append(part)
-            elif isinstance(part, Input):
-                joined[-1] = stretch(last, 0, last.width + part.width)
-            else:
-                joined[-1] = nodes.Payload((DATA, Const(before, nodes.Position.WIDTH)))
-        else:
-            joined.append(part)
-    return joined
-
-
-def _known_start(part: Expr) -> int | None:
-    match part:
-        case Input(_, offset, _, _, int(start)) if offset % 8 == 0:
-            return start + offset // 8
-        case nodes.Payload((_, Const(start))):
-            return start
-    return None

@@ -48,11 +48,11 @@ def remainder(dividend: int, divisor: int) -> int:
 
 def read_bits(data: bytes, start: int, count: int) -> int:
     end = start + count
-    return from_bytes(data[start >> 3 : end + 7 >> 3]) >> (-end & 7) & (1 << count) - 1
+    return (from_bytes(data[start >> 3 : (end + 7) >> 3]) >> (-end & 7)) & ((1 << count) - 1)
 
 
 def digits(value: int, count: int) -> str:
-    return bin(value | 1 << count)[3:]
+    return bin(value | (1 << count))[3:]
 
 
 def digits_from(data: bytes, start: int) -> str:
@@ -60,4 +60,4 @@ def digits_from(data: bytes, start: int) -> str:
 
 
 def bytes_of_digits(bits: str) -> bytes:
-    return (int(bits or "0", 2) << (-len(bits) & 7)).to_bytes(len(bits) + 7 >> 3)
+    return (int(bits or "0", 2) << (-len(bits) & 7)).to_bytes((len(bits) + 7) >> 3)

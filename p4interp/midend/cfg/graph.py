@@ -6,17 +6,21 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from p4interp.midend.cfg.nodes import Step
+from p4interp.midend.cfg.nodes import Instruction
 from p4interp.midend.flat.expressions import Expr, Var
+from p4interp.support.diagnostics import Span
 
 
 @dataclass(slots=True, eq=False)
 class Block:
     """It has two successors after a `Branch`, none after any other `end`, and else one."""
 
-    steps: list[Step] = field(default_factory=list)
-    end: Step | None = None
+    instructions: list[Instruction] = field(default_factory=list)
+    end: Instruction | None = None
     successors: list[Block] = field(default_factory=list)
+
+    def all_instructions(self) -> list[Instruction]:
+        return [*self.instructions, self.end] if self.end else self.instructions
 
 
 class Procedure(NamedTuple):
@@ -25,9 +29,16 @@ class Procedure(NamedTuple):
     initial: Mapping[Var, Expr]  # What other variables start as. The rest start at zero.
     entry: Block
 
-    def steps(self) -> Iterator[Step]:
+    def instructions(self) -> Iterator[Instruction]:
         for block in reverse_postorder(self.entry):
-            yield from block.steps
+            yield from block.instructions
+
+
+class Program(NamedTuple):
+    # First the one for an arriving packet, then one for each stage that a packet may wait for.
+    procedures: list[Procedure]
+    is_aligned: bool  # Positions count bytes if so, and bits if not.
+    blamed_lines: list[Span | None]
 
 
 class Component(NamedTuple):
@@ -38,7 +49,7 @@ class Component(NamedTuple):
 
 
 def reverse_postorder(entry: Block) -> list[Block]:
-    """Reverse postorder: only a jump that closes a loop goes backwards."""
+    """In this order, only a jump that closes a loop goes backwards."""
     finished: list[Block] = []
     seen = {entry}
     path = [(entry, reversed(entry.successors))]
@@ -66,13 +77,14 @@ def components(entry: Block) -> list[Component]:
         if first in placed:
             continue
         placed.add(first)
-        blocks, heads = [first], []
-        for block in blocks:
+        blocks, heads, pending = [], [], [first]
+        while pending:
+            blocks.append(block := pending.pop())
             for predecessor in predecessors[block]:
                 if order[predecessor] >= order[block] and block not in heads:
                     heads.append(block)
                 if predecessor not in placed:
                     placed.add(predecessor)
-                    blocks.append(predecessor)
+                    pending.append(predecessor)
         found.append(Component(sorted(blocks, key=order.__getitem__), heads))
     return found

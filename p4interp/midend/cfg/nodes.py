@@ -8,12 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple, TypeAlias
 
 from p4interp import ir
 from p4interp.ir import intrinsics
 from p4interp.midend.flat import build
-from p4interp.midend.flat.expressions import Const, Expr, ForeignExpr, Var
+from p4interp.midend.flat.expressions import Const, Expr, ForeignExpr, Value, Var
 from p4interp.support.diagnostics import Diagnostic, Span
 
 # Variables
@@ -25,7 +26,7 @@ class Position(Var):
     __slots__ = ()
 
     WIDTH = 64
-    CEILING = (1 << 32) - 1
+    MAX_VALUE = (1 << 32) - 1
 
 
 @dataclass(slots=True, eq=False, kw_only=True)
@@ -54,7 +55,7 @@ class Input(ForeignExpr):
 
 @dataclass(slots=True, eq=False)
 class Copied(ForeignExpr):
-    """In the operands of an `Enqueue`: a value that differs from copy to copy."""
+    """In the operands of an `EnqueueCopies`: a value that differs from copy to copy."""
 
     position: int
     width: int
@@ -73,37 +74,37 @@ class BitString(Derived):
 
 
 class LowBits(Derived):
-    """Of (value, bits): a string of that many of the value's lowest bits."""
+    """A string of a value's lowest bits. The operands are the value and their count."""
 
     __slots__ = ()
 
 
 class Payload(Derived):
-    """Of (DATA, position): the string from there on."""
+    """The input from a position on. The operands are `DATA` and the position."""
 
     __slots__ = ()
 
 
 class Padded(Derived):
-    """Of (a `BitString`,): its bytes, the last filled up with zeros."""
+    """The bytes of its one operand, a `BitString`. The last is filled up with zeros."""
 
     __slots__ = ()
 
 
 class Truncated(Derived):
-    """Of (bytes, a number): at most so many of them, from the front."""
+    """The front of its first operand, up to as many bytes as the second says."""
 
     __slots__ = ()
 
 
 class Length(Derived):
-    """Of (bytes,): their number."""
+    """The number of bytes in its one operand."""
 
     __slots__ = ()
 
 
 class InputBits(Derived):
-    """Of (DATA, position, bits): that many bits from there, as a number."""
+    """Bits of the input, as a number. The operands are `DATA`, a position and their count."""
 
     __slots__ = ()
 
@@ -128,7 +129,8 @@ def rewrite(expression: Expr, replace: Callable[[Expr], Expr]) -> Expr:
 def reads(expressions: Iterable[Expr]) -> list[Var]:
     found: list[Var] = []
     pending = list(expressions)
-    for expression in pending:
+    while pending:
+        expression = pending.pop()
         if isinstance(expression, Var):
             found.append(expression)
         elif isinstance(expression, Input):
@@ -142,66 +144,88 @@ def reads(expressions: Iterable[Expr]) -> list[Var]:
     return found
 
 
-# Operations. Each comment says "targets = operands".
+def varies_in_length(part: Expr) -> bool:
+    """Of a part of a `BitString`. Any other is a number."""
+    return part is OUTPUT or isinstance(part, LowBits | Payload)
+
+
+# Operations
+
+HANDLE_WIDTH = 64  # Of a variable that only a back end can look into: an outcome, a list of copies.
 
 
 class Move(NamedTuple):
-    """variable = value"""
+    """Assigns its operand to its target."""
 
 
 class Load(NamedTuple):
-    """window = DATA, its start"""
+    """Points a window at the input. The operands are `DATA` and the window's start."""
 
 
 class Perform(NamedTuple):
-    """the result's leaves = the arguments' leaves. Without a result type, one target takes all."""
+    """Does an intrinsic or a host call. The operands and the targets are the values' leaves."""
 
     operation: intrinsics.Operation
     arguments: tuple[tuple[ir.Type, int], ...]  # Each with the number of its leaves.
     result: ir.Type | None
 
 
+class ListCopies(NamedTuple):
+    """As `Perform`, but its one target takes a list, which has a tuple for each copy."""
+
+    operation: intrinsics.Operation
+    arguments: tuple[tuple[ir.Type, int], ...]
+    widths: tuple[int, ...]  # Of a tuple's values.
+
+
 class TableLookup(NamedTuple):
-    """outcome, hit, action = keys"""
+    """Takes the schema's inputs. The targets are the outcome, whether it hit, and the action."""
 
     table: ir.Table
 
 
-class Unpack(NamedTuple):
-    """the leaves of the action's data = outcome"""
+class ReadActionData(NamedTuple):
+    """Takes a lookup's outcome. The targets are the leaves of the action's data."""
 
+    table: ir.Table
     action: ir.Action
 
 
 class Contains(NamedTuple):
-    """flag = keys"""
+    """Takes the keys, and says whether they are in the value set."""
 
     value_set: ir.ValueSet
 
 
 class Enqueue(NamedTuple):
-    """whether any copy was made = the list of copies if `replicates`, the stage's parameters"""
+    """Queues the packet for a stage. The operands are that stage's parameters."""
 
     stage: str
-    replicates: bool = False
+
+
+class EnqueueCopies(NamedTuple):
+    """Takes a list of copies, and then the stage's parameters. Says whether there was a copy."""
+
+    stage: str
+    widths: tuple[int, ...]  # Of a copy's values.
 
 
 class Branch(NamedTuple):
-    """= condition. This and the following end a block."""
+    """Ends a block by its one operand. The operations that follow end the procedure too."""
 
 
 class Send(NamedTuple):
-    """= port, bytes, and perhaps how many of them at most"""
+    """Takes a port, bytes, and perhaps how many of them at most."""
 
 
 class Drop(NamedTuple):
-    """= the position of the blamed line in `Lowering.lines`"""
+    """Takes a position in `Program.blamed_lines`."""
 
     reason: str
 
 
 class Fail(NamedTuple):
-    """= arguments"""
+    """Stops the packet with the diagnostic that `explain` makes of the operands."""
 
     explain: Callable[..., Diagnostic]
 
@@ -211,29 +235,26 @@ class Finish(NamedTuple):
 
 
 Operation: TypeAlias = (
-    Move
-    | Load
-    | Perform
-    | TableLookup
-    | Unpack
-    | Contains
-    | Enqueue
-    | Branch
-    | Send
-    | Drop
-    | Fail
-    | Finish
-)
+    Move | Load | Perform | ListCopies | TableLookup | ReadActionData | Contains
+    | Enqueue | EnqueueCopies | Branch | Send | Drop | Fail | Finish
+)  # fmt: skip
 
 
-class Step(NamedTuple):
+class Instruction(NamedTuple):
     operation: Operation
     targets: tuple[Var | None, ...]  # None where the value is not wanted.
     operands: tuple[Expr, ...]
     span: Span
 
     @property
-    def is_pure(self) -> bool:
-        if isinstance(self.operation, Perform):
+    def is_removable(self) -> bool:
+        """Whether it need not be done if nothing reads its targets."""
+        if isinstance(self.operation, Perform | ListCopies):
             return self.operation.operation.is_removable
-        return isinstance(self.operation, (Move, Load, Unpack, Contains))
+        return isinstance(self.operation, Move | Load | ReadActionData | Contains)
+
+
+def values_of(call: Perform | ListCopies, operands: Iterable[Expr]) -> list[Value]:
+    """The arguments, of which the operands are the leaves."""
+    leaves = iter(operands)
+    return [Value(type_, tuple(islice(leaves, count))) for type_, count in call.arguments]

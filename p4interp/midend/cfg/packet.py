@@ -1,18 +1,18 @@
-"""Lowering of all that touches the packet, to steps on the variables that stand for it."""
+"""All that touches the packet, as instructions on the variables that stand for it."""
 
 from collections.abc import Iterator
 from typing import Literal
 
 from p4interp.midend.cfg import nodes
-from p4interp.midend.cfg.nodes import DATA, OUTPUT, Position, Step, Window
+from p4interp.midend.cfg.nodes import DATA, OUTPUT, Instruction, Position, Window
 from p4interp.midend.flat import build
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat.expressions import Binary, Const, Expr, PacketSize, Var
 from p4interp.support.diagnostics import Span
 
 
-def move(target: Var, value: Expr, span: Span) -> Step:
-    return Step(nodes.Move(), (target,), (value,), span)
+def move(target: Var, value: Expr, span: Span) -> Instruction:
+    return Instruction(nodes.Move(), (target,), (value,), span)
 
 
 class Packet:
@@ -23,15 +23,15 @@ class Packet:
         self.variables = (DATA, OUTPUT, self.cursor, self.size)
         self._windows: dict[tuple[Var, ...], Window] = {}
 
-    def measure(self, span: Span) -> Step:
+    def measure(self, span: Span) -> Instruction:
         length = nodes.Length((DATA,), Position.WIDTH)
         units = length if self._unit == 8 else build.binary("mul", length, _position(8))
         return move(self.size, units, span)
 
-    def rewind(self, span: Span) -> list[Step]:
+    def rewind(self, span: Span) -> list[Instruction]:
         return [move(self.cursor, _position(0), span), move(OUTPUT, nodes.join(()), span)]
 
-    def take(self, statement: flat.Extract) -> Iterator[Step]:
+    def extract(self, statement: flat.Extract) -> Iterator[Instruction]:
         fields, span = statement.targets, statement.span
         if fields not in self._windows:
             name = fields[0].name.rsplit(".", 1)[0] if fields else "nothing"
@@ -39,7 +39,7 @@ class Packet:
             self._windows[fields] = Window(name, 0, start=start)
         window, offset = self._windows[fields], 0
         yield move(window.start, self.cursor, span)
-        yield Step(nodes.Load(), (window,), (DATA, window.start), span)
+        yield Instruction(nodes.Load(), (window,), (DATA, window.start), span)
         for field in fields:
             if field.width:
                 yield move(field, nodes.Input(window, offset, field.width, field.name), span)
@@ -47,13 +47,13 @@ class Packet:
         if not statement.peeks:
             yield move(self.cursor, self._after(Const(offset, 32)), span)
 
-    def take_some(self, statement: flat.ExtractVarbit) -> Iterator[Step]:
+    def extract_varbit(self, statement: flat.ExtractVarbit) -> Iterator[Instruction]:
         bits, span = self.resolve(statement.bits), statement.span
         if target := statement.target:
             yield move(target, nodes.InputBits((DATA, self.cursor, bits), target.width), span)
         yield move(self.cursor, self._after(bits), span)
 
-    def put(self, parts: list[Expr], span: Span) -> Step:
+    def emit(self, parts: list[Expr], span: Span) -> Instruction:
         return move(OUTPUT, nodes.join([OUTPUT, *map(self.resolve, parts)]), span)
 
     def bytes_of(self, part: Literal["input", "payload", "output"]) -> Expr:

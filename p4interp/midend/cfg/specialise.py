@@ -8,14 +8,16 @@ from collections.abc import Mapping
 from typing import NamedTuple, TypeAlias
 
 from p4interp.midend.cfg import nodes
+from p4interp.midend.cfg.facts import Facts
 from p4interp.midend.cfg.graph import Block, Component, Procedure, components
-from p4interp.midend.cfg.knowledge import Knowledge
-from p4interp.midend.cfg.nodes import Step
+from p4interp.midend.cfg.nodes import Instruction
 from p4interp.midend.flat.expressions import Const, Expr, Var
 
-_BUDGET = 24_000  # Steps in all copies together: it bounds the time and the size of the result.
-_MOST_COPIES = 64
-_LOOKAHEAD = 200  # Steps within which a drop counts as imminent.
+MAX_INSTRUCTIONS = (
+    24_000  # Instructions in all copies together: it bounds the time and the size of the result.
+)
+MAX_COPIES = 64
+MAX_LOOKAHEAD = 200  # Instructions within which a drop counts as imminent.
 
 # The headers extracted so far and where, or None for paths that are no longer told apart.
 _Path: TypeAlias = tuple[object, ...] | None
@@ -23,24 +25,24 @@ _Path: TypeAlias = tuple[object, ...] | None
 
 class _Arrival(NamedTuple):
     tail: Block  # The new block that is being filled.
-    knowledge: Knowledge
+    facts: Facts
     path: _Path
 
 
 def specialise(procedure: Procedure, guards: Mapping[Var, Var]) -> Procedure:
     order = components(procedure.entry)
-    size = sum(len(block.steps) + 1 for component in order for block in component.blocks)
-    specialiser = _Specialiser(most_copies=min(_BUDGET // size, _MOST_COPIES))
-    entry, knowledge = Block(), Knowledge(procedure.initial, guards)
-    specialiser.arrivals[procedure.entry].append(_Arrival(entry, knowledge, ()))
+    size = sum(len(block.instructions) + 1 for component in order for block in component.blocks)
+    specialiser = _Specialiser(max_copies=min(MAX_INSTRUCTIONS // size, MAX_COPIES))
+    entry, facts = Block(), Facts(procedure.initial, guards)
+    specialiser.arrivals[procedure.entry].append(_Arrival(entry, facts, ()))
     for component in order:
         specialiser.visit(component)
     return procedure._replace(entry=entry)
 
 
 class _Specialiser:
-    def __init__(self, most_copies: int) -> None:
-        self.most_copies = most_copies
+    def __init__(self, max_copies: int) -> None:
+        self.max_copies = max_copies
         self.arrivals: defaultdict[Block, list[_Arrival]] = defaultdict(list)
 
     def visit(self, component: Component) -> None:
@@ -57,12 +59,12 @@ class _Specialiser:
         entering = [each for block in loop.blocks for each in self.arrivals.get(block, ())]
         if not entering:
             return {}
-        invariant = entering[0].knowledge.copy()
+        invariant = entering[0].facts.copy()
         for arrival in entering[1:]:
-            invariant.merge(arrival.knowledge)
+            invariant.merge(arrival.facts)
         for block in loop.blocks:
-            for step in block.steps:
-                for target in filter(None, step.targets):
+            for instruction in block.instructions:
+                for target in filter(None, instruction.targets):
                     invariant.forget(target)
         return {head: _Arrival(Block(), invariant.copy(), None) for head in loop.heads}
 
@@ -73,11 +75,11 @@ class _Specialiser:
         groups: dict[_Path, list[_Arrival]] = {}
         for arrival in arrivals:
             groups.setdefault(arrival.path, []).append(arrival)
-        if len(groups) > self.most_copies:
+        if len(groups) > self.max_copies:
             groups = {None: arrivals}
         copies = []
         for path, group in groups.items():
-            if len(group) > 1 and self.most_copies > 1:
+            if len(group) > 1 and self.max_copies > 1:
                 # Merging with a packet that is being dropped would cost the others their facts.
                 group = [arrival for arrival in group if not _drop_at_once(block, arrival)]
             if group:
@@ -85,20 +87,20 @@ class _Specialiser:
         return copies
 
     def _run(self, block: Block, arrival: _Arrival) -> None:
-        tail, knowledge, path = arrival
-        for step in block.steps:
-            if residue := _propagate(step, knowledge):
-                tail.steps.append(residue)
-                if path is not None and isinstance(step.operation, nodes.Load):
+        tail, facts, path = arrival
+        for instruction in block.instructions:
+            if residue := _propagate(instruction, facts):
+                tail.instructions.append(residue)
+                if path is not None and isinstance(instruction.operation, nodes.Load):
                     path += (*residue.targets, *residue.operands)
-        successor, end = _decide(block, knowledge)
+        successor, end = _decide(block, facts)
         if successor:
-            self.arrivals[successor].append(_Arrival(tail, knowledge, path))
+            self.arrivals[successor].append(_Arrival(tail, facts, path))
             return
         tail.end = end
         if end and block.successors:
             tail.successors = [Block(), Block()]
-            for side, known in enumerate([knowledge.copy(), knowledge]):
+            for side, known in enumerate([facts.copy(), facts]):
                 known.assume(end.operands[0], side == 0)
                 self.arrivals[block.successors[side]].append(
                     _Arrival(tail.successors[side], known, path)
@@ -113,26 +115,26 @@ def _merge(group: list[_Arrival], path: _Path) -> _Arrival:
     for arrival in group:
         arrival.tail.successors = [merged]
     for arrival in others:
-        first.knowledge.merge(arrival.knowledge)
-    return _Arrival(merged, first.knowledge, path)
+        first.facts.merge(arrival.facts)
+    return _Arrival(merged, first.facts, path)
 
 
 def _drop_at_once(block: Block, arrival: _Arrival) -> bool:
     """Completes the arrival's block if known values alone lead from here to a drop."""
-    knowledge = arrival.knowledge.copy()
-    steps: list[Step] = []
-    budget = _LOOKAHEAD
-    while (budget := budget - len(block.steps) - 1) > 0:
-        for step in block.steps:
-            if not step.is_pure:
+    facts = arrival.facts.copy()
+    instructions: list[Instruction] = []
+    budget = MAX_LOOKAHEAD
+    while (budget := budget - len(block.instructions) - 1) > 0:
+        for instruction in block.instructions:
+            if not instruction.is_removable:
                 return False
-            if residue := _propagate(step, knowledge):
-                steps.append(residue)
-        successor, end = _decide(block, knowledge)
+            if residue := _propagate(instruction, facts):
+                instructions.append(residue)
+        successor, end = _decide(block, facts)
         if successor:
             block = successor
         elif end and isinstance(end.operation, nodes.Drop):
-            arrival.tail.steps += steps
+            arrival.tail.instructions += instructions
             arrival.tail.end = end
             return True
         else:
@@ -140,28 +142,28 @@ def _drop_at_once(block: Block, arrival: _Arrival) -> bool:
     return False
 
 
-def _decide(block: Block, knowledge: Knowledge) -> tuple[Block | None, Step | None]:
+def _decide(block: Block, facts: Facts) -> tuple[Block | None, Instruction | None]:
     """The block that is sure to come next, or else how this one ends."""
     if block.end is None:
         return block.successors[0], None
-    operands = tuple([knowledge.simplify(operand) for operand in block.end.operands])
+    operands = tuple([facts.simplify(operand) for operand in block.end.operands])
     if block.successors and isinstance(condition := operands[0], Const):
         return block.successors[0 if condition.value else 1], None
     return None, block.end._replace(operands=operands)
 
 
-def _propagate(step: Step, knowledge: Knowledge) -> Step | None:
-    """What is left of the step. `knowledge` moves past it."""
-    operation, targets, operands, span = step
+def _propagate(instruction: Instruction, facts: Facts) -> Instruction | None:
+    """What is left of the instruction. `facts` moves past it."""
+    operation, targets, operands, span = instruction
     if isinstance(operation, nodes.Move) and (target := targets[0]):
-        value = knowledge.simplify(operands[0])
-        if knowledge.holds(target, value):
+        value = facts.simplify(operands[0])
+        if facts.holds(target, value):
             return None
-        knowledge.assign(target, value)
-        return Step(operation, targets, (value,), span)
-    simplified: list[Expr] = [knowledge.simplify(operand) for operand in operands]
+        facts.assign(target, value)
+        return Instruction(operation, targets, (value,), span)
+    simplified: list[Expr] = [facts.simplify(operand) for operand in operands]
     if isinstance(operation, nodes.Load) and not isinstance(simplified[1], Const):
         simplified[1] = operands[1]  # Its fields will be found by this variable anyway.
     for target in filter(None, targets):
-        knowledge.forget(target)
-    return Step(operation, targets, tuple(simplified), span)
+        facts.forget(target)
+    return Instruction(operation, targets, tuple(simplified), span)

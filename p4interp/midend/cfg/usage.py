@@ -1,4 +1,4 @@
-"""Facts about a whole flat program, which lowering needs before it starts."""
+"""Facts about a whole flat program, which construction needs before it starts."""
 
 from functools import cached_property
 
@@ -16,9 +16,11 @@ class Usage:
 
     def read_from(self, stage: str) -> set[Var]:
         """The variables that this stage reads, or one that may follow it."""
-        stages = [stage]
-        for name in stages:
-            stages += self._successors[name].difference(stages)
+        stages, pending = {stage}, [stage]
+        while pending:
+            new = self._successors[pending.pop()] - stages
+            stages |= new
+            pending += new
         return set().union(*(self._reads[name] for name in stages))
 
     @cached_property
@@ -64,7 +66,8 @@ def _are_whole_bytes(lengths: list[Expr], taken: set[Expr], program: list[flat.S
             sources.setdefault(statement.target, []).append(statement.value)
         else:
             from_outside.update(walk.writes(statement))
-    for length in lengths:
+    while lengths:
+        length = lengths.pop()
         if length in taken or (isinstance(length, Const) and length.value % 8 == 0):
             continue
         if isinstance(length, Ite):

@@ -56,6 +56,10 @@ class _Place:
     label: Any = None
 
 
+def no_backlog(_port: int) -> Backlog:
+    return Backlog()
+
+
 class Queues:
     """While `are_in_use`, a driver gives each packet to `process`, and sends what is `due`."""
 
@@ -64,7 +68,7 @@ class Queues:
         self.depths: ObservableDict[Scope, int] = ObservableDict()
         self.are_in_use = False
         # A live link that has a bandwidth lies behind the port's queues, and adds to the backlog.
-        self.link_backlog: Callable[[int], Backlog] = lambda _port: Backlog()
+        self.link_backlog: Callable[[int], Backlog] = no_backlog
         self._clock, self._count_drop = clock, count_drop
         self._priorities: int | None = None
         self._queues: defaultdict[tuple[int, int], _Queue] = defaultdict(_Queue)
@@ -75,6 +79,11 @@ class Queues:
         self._are_limited = False
         for settings in self.rates, self.depths:
             settings.subscribe(lambda _scope: self._review_settings())
+
+    @property
+    def can_delay(self) -> bool:
+        """If not, `join` gives `JOINED` and `backlog` zeros, and native code need not ask."""
+        return self.are_in_use or self.link_backlog is not no_backlog
 
     def limit_priorities(self, count: int) -> None:
         """Until this is called, a port has a queue for any priority."""

@@ -10,7 +10,7 @@ from p4interp import ir
 from p4interp.semantics.runtime.changes import Observable
 from p4interp.semantics.runtime.clock import Clock
 from p4interp.semantics.runtime.entry import DEFAULT_ID, Entry, Outcome
-from p4interp.semantics.runtime.lookup import Lookup
+from p4interp.semantics.runtime.lookup import KeyLayout, Lookup
 from p4interp.semantics.runtime.profile import ActionProfile, Group, Member
 
 if TYPE_CHECKING:
@@ -69,11 +69,14 @@ class Table(Observable[EntryChange]):
         has_extras = self.profile or self.direct_resources or schema.traits.has_timeouts
         return not (has_extras or schema.selectors)
 
+    def key_layout(self) -> KeyLayout:
+        keys = self.schema.keys
+        return KeyLayout([key.kind for key in keys], [key.width for key in keys])
+
     def lookup(self) -> Lookup[Entry]:
         """The index of the entries. It is built on first use, since native code has its own."""
         if self._lookup is None:
-            keys = self.schema.keys
-            self._lookup = Lookup([key.kind for key in keys], [key.width for key in keys])
+            self._lookup = Lookup(self.key_layout())
             for entry in self._entries.values():
                 self._lookup.insert(entry.match, self._precedence(entry), entry)
         return self._lookup

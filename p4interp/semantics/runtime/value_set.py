@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from p4interp import ir
 from p4interp.semantics.runtime.changes import Observable
-from p4interp.semantics.runtime.lookup import Lookup
+from p4interp.semantics.runtime.lookup import KeyLayout, Lookup
 
 
 class ValueSet(Observable[tuple[ir.Match, ...]]):
@@ -18,9 +18,12 @@ class ValueSet(Observable[tuple[ir.Match, ...]]):
         self.widths = tuple(field.type.width for field in declaration.fields)
         self.replace(())
 
+    def key_layout(self) -> KeyLayout:
+        return KeyLayout(self.kinds, self.widths)
+
     def replace(self, members: Iterable[ir.Match]) -> None:
         self.members = tuple(dict.fromkeys(members))
-        self._lookup: Lookup[bool] = Lookup(self.kinds, self.widths)
+        self._lookup: Lookup[bool] = Lookup(self.key_layout())
         for member in self.members:
             self._lookup.insert(member, 0, True)
         self.announce(self.members)

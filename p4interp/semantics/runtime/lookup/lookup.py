@@ -1,7 +1,7 @@
-"""A table's entries. All keys are joined into one integer, with any `lpm` key lowest.
+"""A table's entries, on its joined keys.
 
-Exact and LPM entries are then prefixes of that integer, and go into one hash for each length.
-Entries that overlap in any other way, or have priorities, need the `Classifier`.
+Exact and LPM entries go into one hash for each prefix length. Entries that overlap in any other
+way, or have priorities, need the `Classifier`.
 """
 
 from collections.abc import Callable, Sequence
@@ -9,29 +9,22 @@ from typing import Generic
 
 from p4interp.ir import Match
 from p4interp.semantics.runtime.lookup.classifier import Classifier
-from p4interp.semantics.runtime.lookup.rules import Bound, Payload, Region
+from p4interp.semantics.runtime.lookup.keys import KeyLayout
+from p4interp.semantics.runtime.lookup.rules import Payload
 
 
 class Lookup(Generic[Payload]):
     """The larger priority wins, then the longer prefix in an LPM table, then the earlier entry.
 
-    Compiled code joins the keys itself, by `shifts`. It then tries `get(key >> shift)` for each
+    Compiled code joins the keys itself, by the layout. It then tries `get(key >> shift)` for each
     `(shift, get)` in `probes`, a list that is only ever changed in place.
     """
 
-    def __init__(self, kinds: Sequence[str], widths: Sequence[int]) -> None:
-        self.shifts = [0] * len(kinds)
+    def __init__(self, layout: KeyLayout) -> None:
+        self._layout = layout
         self.probes: list[tuple[int, Callable[[int], Payload | None]]] = []
-        self._width = 0
-        for position in sorted(range(len(kinds)), key=lambda p: (kinds[p] != "lpm", -p)):
-            self.shifts[position] = self._width
-            self._width += widths[position]
-        self._all_bits = (1 << self._width) - 1
-        self._keys = [
-            (kind == "range", shift, (1 << width) - 1)
-            for kind, shift, width in zip(kinds, self.shifts, widths, strict=True)
-        ]
-        self._prefers_longer = set(kinds) <= {"exact", "lpm"}
+        self._all_bits = layout.all_bits
+        self._prefers_longer = set(layout.kinds) <= {"exact", "lpm"}
         self._prefixes: dict[int, dict[int, Payload]] = {}  # By the number of bits they ignore.
         self._classifier: Classifier[Payload] | None = None
         if not self._prefers_longer:
@@ -39,7 +32,7 @@ class Lookup(Generic[Payload]):
 
     def find(self, key: Sequence[int]) -> Payload | None:
         joined = 0
-        for part, shift in zip(key, self.shifts, strict=True):
+        for part, shift in zip(key, self._layout.shifts, strict=True):
             joined |= part << shift
         for shift, get in self.probes:
             if (payload := get(joined >> shift)) is not None:
@@ -48,12 +41,11 @@ class Lookup(Generic[Payload]):
 
     def insert(self, match: Match, priority: int | None, payload: Payload) -> None:
         """An entry with the same match and priority gets the new payload, and keeps its place."""
-        region = value, mask, _ = self._region(match)
-        ignored = mask ^ self._all_bits
-        if self._classifier or priority or ignored & (ignored + 1):
+        region = value, mask, _ = self._layout.region(match)
+        if self._classifier or priority or not self._layout.is_prefix(region):
             self._classify().insert(region, self._rank(mask, priority), payload)
             return
-        shift = ignored.bit_length()
+        shift = (mask ^ self._all_bits).bit_length()
         if shift not in self._prefixes:
             self._prefixes[shift] = {}
             self._list_probes()
@@ -61,7 +53,7 @@ class Lookup(Generic[Payload]):
 
     def remove(self, match: Match, priority: int | None) -> None:
         """The entry must be there."""
-        region = value, mask, _ = self._region(match)
+        region = value, mask, _ = self._layout.region(match)
         if self._classifier:
             self._classifier.remove(region, self._rank(mask, priority))
             return
@@ -71,20 +63,9 @@ class Lookup(Generic[Payload]):
             del self._prefixes[shift]
             self._list_probes()
 
-    def _region(self, match: Match) -> Region:
-        value = mask = 0
-        bounds: tuple[Bound, ...] = ()
-        for (first, second), (is_range, shift, ones) in zip(match, self._keys, strict=True):
-            if not is_range:
-                value |= (first & second & ones) << shift
-                mask |= (second & ones) << shift
-            elif (extent := (second - first) & ones) != ones:
-                bounds += (Bound(shift, ones, first, extent),)
-        return value, mask, bounds
-
     def _rank(self, mask: int, priority: int | None) -> int:
         length = mask.bit_count() if self._prefers_longer else 0
-        return (priority or 0) * (self._width + 1) + length
+        return (priority or 0) * (self._layout.width + 1) + length
 
     def _list_probes(self) -> None:
         self.probes[:] = [(shift, self._prefixes[shift].get) for shift in sorted(self._prefixes)]
@@ -94,7 +75,7 @@ class Lookup(Generic[Payload]):
         if self._classifier is None:
             self._classifier = Classifier()
             for shift, payloads in self._prefixes.items():
-                mask = self._all_bits >> shift << shift
+                mask = (self._all_bits >> shift) << shift
                 for prefix, payload in payloads.items():
                     region = prefix << shift, mask, ()
                     self._classifier.insert(region, self._rank(mask, None), payload)

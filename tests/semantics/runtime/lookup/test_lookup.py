@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from p4interp.semantics.runtime.lookup import Lookup
+from p4interp.semantics.runtime.lookup import KeyLayout, Lookup
 
 
 def matches(kinds, match, key):
@@ -46,7 +46,7 @@ def random_pattern(rng, kind, width):
 )
 def test_agrees_with_a_scan_while_entries_change(kinds, widths, priorities):
     rng = random.Random(1)
-    lookup, entries = Lookup(kinds, widths), {}
+    lookup, entries = Lookup(KeyLayout(kinds, widths)), {}
     prefers_longer = set(kinds) <= {"exact", "lpm"}
 
     def rank(entry):
@@ -74,7 +74,7 @@ def test_agrees_with_a_scan_while_entries_change(kinds, widths, priorities):
 
 
 def test_a_wildcard_among_exact_entries_loses_to_them():
-    lookup = Lookup(["exact", "exact"], [8, 8])
+    lookup = Lookup(KeyLayout(["exact", "exact"], [8, 8]))
     lookup.insert([(1, 255), (2, 255)], 0, "both")
     lookup.insert([(0, 0), (2, 255)], 0, "second")
     assert [lookup.find(key) for key in [(1, 2), (3, 2), (1, 3)]] == ["both", "second", None]
@@ -108,7 +108,7 @@ def lines_run(function, *arguments):
 )
 def test_a_search_looks_at_few_of_many_entries(kind, pattern):
     rng = random.Random(2)
-    lookup, entries = Lookup([kind], [32]), [[pattern(rng)] for _ in range(4000)]
+    lookup, entries = Lookup(KeyLayout([kind], [32])), [[pattern(rng)] for _ in range(4000)]
     for number, match in enumerate(entries):
         lookup.insert(match, len(entries) - number, number)
     keys = [(rng.getrandbits(31),) for _ in range(20)] + [entries[n][0][:1] for n in range(20)]

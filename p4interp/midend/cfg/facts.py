@@ -20,8 +20,8 @@ from p4interp.midend.flat.expressions import (
     Var,
 )
 
-_MOST_FACTS = 3_000  # Every branch copies and merges them, so the oldest go beyond this.
-_MOST_PARTS = 200  # Of an expression that is put in a variable's place.
+MAX_FACTS = 3_000  # Every branch copies and merges them, so the oldest go beyond this.
+MAX_PARTS = 200  # Of an expression that is put in a variable's place.
 
 
 @dataclass(slots=True, eq=False)
@@ -33,7 +33,7 @@ class _IfValid(ForeignExpr):
     width: int = 0
 
 
-class Knowledge:
+class Facts:
     """A fact says that a variable equals an expression that costs nothing to repeat."""
 
     __slots__ = ("_dependents", "_facts", "_guards")
@@ -49,10 +49,10 @@ class Knowledge:
         # For each variable, those whose fact mentions it here or in any copy.
         self._dependents = defaultdict(set) if dependents is None else dependents
 
-    def copy(self) -> Knowledge:
-        if len(self._facts) > _MOST_FACTS:
-            self._facts = dict(list(self._facts.items())[-_MOST_FACTS // 2 :])
-        return Knowledge(self._facts, self._guards, self._dependents)
+    def copy(self) -> Facts:
+        if len(self._facts) > MAX_FACTS:
+            self._facts = dict(list(self._facts.items())[-MAX_FACTS // 2 :])
+        return Facts(self._facts, self._guards, self._dependents)
 
     def simplify(self, expression: Expr) -> Expr:
         if isinstance(expression, Const):
@@ -107,7 +107,7 @@ class Knowledge:
                 self.assume(left, truth)
                 self.assume(right, truth)
 
-    def merge(self, other: Knowledge) -> None:
+    def merge(self, other: Facts) -> None:
         """Keeps what also holds on another path to the same point."""
         mine, theirs = self._facts, other._facts
         differing = [
@@ -122,7 +122,7 @@ class Knowledge:
                 if isinstance(fact, _IfValid):
                     self._dependents[fact.validity].add(variable)
 
-    def _common(self, variable: Var, other: Knowledge) -> Expr | None:
+    def _common(self, variable: Var, other: Facts) -> Expr | None:
         mine, theirs = self._facts[variable], other._facts.get(variable)
         if isinstance(mine, _IfValid) and other._is_zero(mine.validity):
             return mine
@@ -158,11 +158,13 @@ def _same_input(first: Expr | None, second: Expr | None) -> Input | None:
 def _is_wiring(expression: Expr) -> bool:
     """Whether it only rearranges bits."""
     pending = [expression]
-    for part in pending:
+    count = 0
+    while pending:
+        part, count = pending.pop(), count + 1
         if isinstance(part, (Concat, Slice)):
             pending += build.operands(part)
         elif isinstance(part, (nodes.BitString, nodes.LowBits)):
             pending += part.operands
         elif not isinstance(part, (Const, Var, Input)):
             return False
-    return len(pending) <= _MOST_PARTS
+    return count <= MAX_PARTS

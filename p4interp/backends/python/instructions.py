@@ -1,9 +1,9 @@
-"""The steps of a block as Python statements."""
+"""The instructions of a block as Python statements."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from itertools import islice
 from pathlib import PurePath
+from typing import assert_never
 
 from p4interp import ir
 from p4interp.backends.python.inputs import Inputs
@@ -13,9 +13,8 @@ from p4interp.backends.python.text import Choice, Code, Suite
 from p4interp.ir import intrinsics
 from p4interp.ir.target_nodes import BYTES
 from p4interp.midend.cfg import nodes
-from p4interp.midend.cfg.graph import Block
-from p4interp.midend.cfg.lower import Lowering
-from p4interp.midend.cfg.nodes import DATA, OUTPUT, Step
+from p4interp.midend.cfg.graph import Block, Program
+from p4interp.midend.cfg.nodes import DATA, OUTPUT, Instruction
 from p4interp.midend.flat import build
 from p4interp.midend.flat.expressions import Const, Expr, Static, Var
 from p4interp.midend.flat.leaves import from_leaves, is_own_leaf, to_leaves
@@ -26,15 +25,15 @@ from p4interp.support.diagnostics import Span
 _Targets = Sequence[Var | None]
 
 
-class Steps:
-    """Of one function."""
+class Instructions:
+    """Writes those of one function."""
 
-    def __init__(self, pipeline: Pipeline, lowering: Lowering, names: Names) -> None:
+    def __init__(self, pipeline: Pipeline, program: Program, names: Names) -> None:
         self.names = names
         self._pipeline = pipeline
-        self._runtime, self._lines = pipeline.runtime, lowering.lines
+        self._runtime, self._lines = pipeline.runtime, program.blamed_lines
         self._inputs = Inputs(names)
-        self._strings = Strings(names, self._inputs, lowering.is_aligned, pipeline.havoc.random)
+        self._strings = Strings(names, self._inputs, program.is_aligned, pipeline.havoc.random)
         self._numbers = self._strings.numbers
         self._last_remark = ""
 
@@ -51,10 +50,12 @@ class Steps:
     def of(self, block: Block) -> list[Code]:
         """All but a `Branch`."""
         code: list[Code] = []
-        for step in block.steps + ([block.end] if block.end and not block.successors else []):
-            lines = self._step(step)
+        for instruction in block.instructions + (
+            [block.end] if block.end and not block.successors else []
+        ):
+            lines = self._instruction(instruction)
             if isinstance(lines[0], str):
-                lines[0] += self._remark(step.span)
+                lines[0] += self._remark(instruction.span)
             code += self._spilled() + lines
         return code
 
@@ -80,8 +81,8 @@ class Steps:
         is_new, self._last_remark = remark != self._last_remark, remark
         return remark if is_new else ""
 
-    def _step(self, step: Step) -> list[Code]:
-        operation, targets, operands, _ = step
+    def _instruction(self, instruction: Instruction) -> list[Code]:
+        operation, targets, operands, _ = instruction
         names = self.names
         match operation:
             case nodes.Move():
@@ -89,24 +90,25 @@ class Steps:
             case nodes.Load():
                 assert isinstance(targets[0], nodes.Window)
                 return [partial(self._inputs.load, targets[0], operands[1])]
-            case nodes.Perform():
+            case nodes.Perform() | nodes.ListCopies():
                 return [self._call(operation, targets, operands)]
             case nodes.TableLookup(table):
                 return self._find(self._runtime.tables[table], targets, operands)
-            case nodes.Unpack(action):
+            case nodes.ReadActionData(_, action):
                 type_ = ir.TupleType(tuple(parameter.type for parameter in action.data))
                 return [self._receive(targets, type_, f"{self._text(operands[0])}.data")]
             case nodes.Contains(declaration):
                 value_set = names.bind(self._runtime.value_sets[declaration], declaration.name)
                 test = f"{value_set}.contains({self._tuple(operands)})"
                 return [f"{self._assigned(targets)} = 1 if {test} else 0"]
-            case nodes.Enqueue(stage, False):
+            case nodes.Enqueue(stage):
                 return [f"queue.append(({names.stage(stage)}, {self._list(operands)}))"]
-            case nodes.Enqueue(stage, True):
+            case nodes.EnqueueCopies(stage):
                 copies = self._text(operands[0])
                 append = f"queue.append(({names.stage(stage)}, {self._list(operands[1:])}))"
-                note = [f"{self._assigned(targets)} = 1 if {copies} else 0"] * any(targets)
-                return [Suite(f"for copy in {copies}", [append]), *note]
+                loop = Suite(f"for copy in {copies}", [append])
+                note = f"{self._assigned(targets)} = 1 if {copies} else 0"
+                return [loop, note] if any(targets) else [loop]
             case nodes.Send():
                 port, data, *limit = map(self._text, operands)
                 return [f"return [({port}, {f'({data})[:{limit[0]}]' if limit else data})]"]
@@ -116,7 +118,12 @@ class Steps:
                 return [f"{drops}[{reason!a}, {lines}[{self._list(operands)}]] += 1", "return []"]
             case nodes.Fail(explain):
                 return [f"raise P4Error({names.bind(explain, 'explain')}({self._list(operands)}))"]
-        return ["return []"]
+            case nodes.Finish():
+                return ["return []"]
+            case nodes.Branch():
+                raise AssertionError("a branch is written with its successors")
+            case _:
+                assert_never(operation)
 
     def _text(self, expression: Expr) -> str:
         if expression is DATA or isinstance(expression, nodes.Padded | nodes.Truncated):
@@ -131,7 +138,7 @@ class Steps:
         return ", ".join(map(self._text, expressions))
 
     def _tuple(self, expressions: Sequence[Expr]) -> str:
-        return f"({self._list(expressions)}{',' * (len(expressions) == 1)})"
+        return f"({self._list(expressions)}{',' if len(expressions) == 1 else ''})"
 
     def _assigned(self, targets: _Targets) -> str:
         return ", ".join(self.names.variable(target) if target else "_" for target in targets)
@@ -144,16 +151,14 @@ class Steps:
         if not table.is_plain:
             chosen += [f"{hit} = 1 if {entry}.hit else 0"] if hit else []
             return [f"{entry} = {name}.apply({self._tuple(keys)})", *chosen]
-        lookup = table.lookup()
-        positions = sorted(range(len(keys)), key=lambda at: -lookup.shifts[at])
-        key = self._text(build.concat(keys[at] for at in positions))
+        key = self._text(build.concat(keys[at] for at in table.key_layout().order))
         statistics = self.names.bind(table.statistics, f"{table.name} statistics")
         on_hit: list[Code] = [f"{statistics}[{HITS}] += 1", "break"]
         on_miss: list[Code] = [f"{statistics}[{MISSES}] += 1"]
         if hit:
             on_hit.insert(0, f"{hit} = 1")
             on_miss.insert(0, f"{hit} = 0")
-        probes = self.names.bind(lookup.probes, f"{table.name} probes")
+        probes = self.names.bind(table.lookup().probes, f"{table.name} probes")
         probe = Suite(f"if {entry} := get(key >> shift)", on_hit)
         return [
             f"key = {key}",
@@ -162,12 +167,13 @@ class Steps:
             *chosen,
         ]
 
-    def _call(self, call: nodes.Perform, targets: _Targets, leaves: Sequence[Expr]) -> str:
+    def _call(
+        self, call: nodes.Perform | nodes.ListCopies, targets: _Targets, leaves: Sequence[Expr]
+    ) -> str:
         operation, bind = call.operation, self.names.bind
 
         def arguments() -> list[str]:
-            rest = iter(leaves)
-            return [self._argument(t, list(islice(rest, count))) for t, count in call.arguments]
+            return [self._argument(*value) for value in nodes.values_of(call, leaves)]
 
         # The frequent intrinsics are written out. Any other calls the function that defines it.
         match operation:
@@ -192,7 +198,7 @@ class Steps:
                 text = f"{callee}({', '.join(arguments())})"
         if not any(targets):
             return text
-        if call.result is None:
+        if isinstance(call, nodes.ListCopies) or call.result is None:
             return f"{self._assigned(targets)} = {text}"
         return self._receive(targets, call.result, text)
 
@@ -209,14 +215,14 @@ class Steps:
         parts = type_.elements if isinstance(type_, ir.TupleType) else ()
         if len(parts) != len(targets) or not all(map(is_own_leaf, parts)):
             value = f"{self._converter(to_leaves, type_)}({value})"
-        return f"{self._assigned(targets)}{',' * (len(targets) == 1)} = {value}"
+        return f"{self._assigned(targets)}{',' if len(targets) == 1 else ''} = {value}"
 
     def _converter(self, convert: Callable[..., object], type_: ir.Type) -> str:
         hint = f"{convert.__name__} {type_}"
         return self.names.made((convert, type_), hint, lambda: partial(convert, type_=type_))
 
 
-def _fixed_input(call: nodes.Perform, leaves: Sequence[Expr]) -> Expr | None:
+def _fixed_input(call: nodes.Perform | nodes.ListCopies, leaves: Sequence[Expr]) -> Expr | None:
     """A hash's input in whole bytes, if its length is known. Those are cut from the packet."""
     if not all(isinstance(type_, ir.ScalarType) for type_, _ in call.arguments):
         return None

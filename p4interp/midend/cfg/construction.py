@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from typing import assert_never
 
+from p4interp import ir
 from p4interp.ir.target_nodes import BYTES
 from p4interp.midend.cfg import nodes
 from p4interp.midend.cfg.graph import Block, Procedure
-from p4interp.midend.cfg.nodes import DATA, OUTPUT, Position, Step
+from p4interp.midend.cfg.nodes import DATA, OUTPUT, Instruction, Position
 from p4interp.midend.cfg.packet import Packet, move
 from p4interp.midend.cfg.usage import Usage
 from p4interp.midend.flat import build
@@ -14,10 +15,10 @@ from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat.expressions import Const, Expr, Value, Var
 from p4interp.support.diagnostics import NOWHERE, Span
 
-_LONGEST_CHAIN = 6  # More actions than this are told apart by halving.
+MAX_CHAIN = 6  # More actions than this are told apart by halving.
 
 
-class Lowering:
+class Construction:
     """What the procedures of one program share."""
 
     def __init__(self, program: flat.Program, parses_whole_bytes: bool) -> None:
@@ -45,7 +46,7 @@ class Lowering:
         entry = builder.stage(next(iter(self.program.stages)))
         given = Var("in_port", 64)
         wrap = move(self.program.port, build.resize(given, self.program.port.width), NOWHERE)
-        entry.steps[:0] = wrap, self.packet.measure(NOWHERE)
+        entry.instructions[:0] = wrap, self.packet.measure(NOWHERE)
         cleared = (*self.program.carried, self.blame, self.packet.cursor, builder.has_queued)
         initial: dict[Var, Expr] = {variable: Const(0, variable.width) for variable in cleared}
         initial |= {OUTPUT: nodes.join(()), self.stages_run: Const(1, Position.WIDTH)}
@@ -59,9 +60,9 @@ class Lowering:
 def _validity_bits(program: flat.Program) -> dict[Var, Var]:
     """For each of the target's variables, the last validity bit before it."""
     guards: dict[Var, Var] = {}
-    for tree in program.variables.values():
+    for value in program.variables.values():
         guard = None
-        for leaf in _variables(tree):
+        for leaf in _variables(value):
             if leaf.role == "validity":
                 guard = leaf
             elif guard:
@@ -69,15 +70,15 @@ def _validity_bits(program: flat.Program) -> dict[Var, Var]:
     return guards
 
 
-def _variables(*trees: Value) -> tuple[Var, ...]:
+def _variables(*values: Value) -> tuple[Var, ...]:
     """A leaf that is no variable gets one that nothing reads."""
-    leaves = [leaf for tree in trees for leaf in tree.leaves]
+    leaves = [leaf for value in values for leaf in value.leaves]
     return tuple(leaf if isinstance(leaf, Var) else Var("unused", leaf.width) for leaf in leaves)
 
 
 class _Builder:
-    def __init__(self, lowering: Lowering, inlines: bool) -> None:
-        self._lowering, self._packet, self._inlines = lowering, lowering.packet, inlines
+    def __init__(self, construction: Construction, inlines: bool) -> None:
+        self._construction, self._packet, self._inlines = construction, construction.packet, inlines
         self.has_queued = Var("has_queued", 1, "flag")
         self._block = Block()
         self._labels: dict[flat.Label, Block] = {}
@@ -85,7 +86,7 @@ class _Builder:
         self._later_stages: list[str] = []
 
     def stage(self, name: str) -> Block:
-        stages = self._lowering.program.stages
+        stages = self._construction.program.stages
         self._stages[name] = Block()
         self._later_stages = list(stages)
         for stage, body in stages.items():
@@ -101,10 +102,10 @@ class _Builder:
             self._statement(statement)
 
     def _statement(self, statement: flat.Statement) -> None:
-        packet, steps, span = self._packet, self._block.steps, statement.span
+        packet, instructions, span = self._packet, self._block.instructions, statement.span
         match statement:
             case flat.Assign(target, value):
-                steps.append(move(target, packet.resolve(value), span))
+                instructions.append(move(target, packet.resolve(value), span))
             case flat.If(condition, then, otherwise):
                 self._either(packet.resolve(condition), then, otherwise, span)
             case flat.Scope(label, body):
@@ -120,28 +121,28 @@ class _Builder:
             case flat.Apply():
                 self._apply(statement)
             case flat.InValueSet(target, value_set, keys):
-                self._step(nodes.Contains(value_set), (target,), keys, span)
+                self._instruction(nodes.Contains(value_set), (target,), keys, span)
             case flat.Perform():
                 self._perform(statement)
             case flat.Extract():
-                steps += packet.take(statement)
+                instructions += packet.extract(statement)
             case flat.ExtractVarbit():
-                steps += packet.take_some(statement)
+                instructions += packet.extract_varbit(statement)
             case flat.Emit(values):
-                steps.append(packet.put([value for value in values if value.width], span))
+                instructions.append(packet.emit([value for value in values if value.width], span))
             case flat.EmitVarbit(value, bits):
-                steps.append(packet.put([nodes.LowBits((value, bits))], span))
+                instructions.append(packet.emit([nodes.LowBits((value, bits))], span))
             case flat.Rewind():
-                steps += packet.rewind(span)
+                instructions += packet.rewind(span)
             case flat.Reload(max_bytes):
                 data = packet.bytes_of("output")
                 if max_bytes:
                     data = nodes.Truncated((data, packet.resolve(max_bytes)))
-                steps += move(DATA, data, span), packet.measure(span), *packet.rewind(span)
+                instructions += move(DATA, data, span), packet.measure(span), *packet.rewind(span)
             case flat.Blame(line):
-                lines = self._lowering.lines
+                lines = self._construction.lines
                 number = Const(lines.setdefault(line, len(lines)), 32)
-                steps.append(move(self._lowering.blame, number, span))
+                instructions.append(move(self._construction.blame, number, span))
             case flat.Replicate():
                 self._replicate(statement)
             case flat.Goto(stage):
@@ -150,7 +151,7 @@ class _Builder:
                 limit = () if max_bytes is None else (max_bytes,)
                 self._end(nodes.Send(), (port, packet.bytes_of("output"), *limit), span)
             case flat.Drop(reason):
-                self._end(nodes.Drop(reason), (self._lowering.blame,), span)
+                self._end(nodes.Drop(reason), (self._construction.blame,), span)
             case flat.Finish():
                 self._end(nodes.Finish(), (), span)
             case flat.Access() | flat.Bounds() | flat.Reach() | flat.ForeignStatement():
@@ -170,13 +171,14 @@ class _Builder:
         blocks = [Block() for _ in states]
         self._labels.update(zip([state.label for state in states], blocks, strict=True))
         self._jump(blocks[0])
-        for state, self._block in zip(states, blocks, strict=True):
+        for state, block in zip(states, blocks, strict=True):
+            self._block = block
             self._body(state.body)
             self._jump(after, then=after)
 
     def _apply(self, apply: flat.Apply) -> None:
-        outcome, after, span = Var("entry", 0), Block(), apply.span
-        self._step(
+        outcome, after, span = Var("entry", nodes.HANDLE_WIDTH), Block(), apply.span
+        self._instruction(
             nodes.TableLookup(apply.table), (outcome, apply.hit, apply.action), apply.keys, span
         )
         if apply.on_hit:
@@ -185,11 +187,16 @@ class _Builder:
         def choose(first: int, count: int) -> None:
             if count == 1:
                 arm, action = apply.arms[first], apply.table.actions[first].action
-                self._step(nodes.Unpack(action), _variables(*arm.data), (outcome,), action.span)
+                self._instruction(
+                    nodes.ReadActionData(apply.table, action),
+                    _variables(*arm.data),
+                    (outcome,),
+                    action.span,
+                )
                 self._body(arm.body)
                 self._jump(after, then=after)
                 return
-            if count > _LONGEST_CHAIN:
+            if count > MAX_CHAIN:
                 some = count // 2
                 test = build.binary("ult", apply.action, Const(first + some, apply.action.width))
             else:
@@ -201,40 +208,47 @@ class _Builder:
 
         choose(0, len(apply.arms))
 
-    def _perform(self, call: flat.Perform, into: Var | None = None) -> None:
-        trees = [
+    def _arguments(self, call: flat.Perform) -> tuple[tuple[tuple[ir.Type, int], ...], list[Expr]]:
+        """Each one's type and number of leaves, and all the leaves."""
+        values = [
             each if isinstance(each, Value) else Value(BYTES, (self._packet.bytes_of(each.part),))
             for each in call.arguments
         ]
-        shapes = tuple((tree.type, len(tree.leaves)) for tree in trees)
-        result = None if into else call.result
-        targets = (into,) if into else _variables(result) if result else ()
+        shapes = tuple((value.type, len(value.leaves)) for value in values)
+        return shapes, [leaf for value in values for leaf in value.leaves]
+
+    def _perform(self, call: flat.Perform) -> None:
+        (shapes, leaves), result = self._arguments(call), call.result
         operation = nodes.Perform(call.operation, shapes, result.type if result else None)
-        self._step(operation, targets, [leaf for tree in trees for leaf in tree.leaves], call.span)
+        self._instruction(operation, _variables(result) if result else (), leaves, call.span)
 
     def _replicate(self, replicate: flat.Replicate) -> None:
-        copies, made_any, span = Var("copies", 0), Var("made_any", 1, "flag"), replicate.span
-        self._perform(replicate.copies, into=copies)
+        copies, made_any = Var("copies", nodes.HANDLE_WIDTH), Var("made_any", 1, "flag")
+        stage, span = replicate.stage, replicate.span
+        widths = tuple(target.leaves[0].width for target in replicate.targets)
+        shapes, leaves = self._arguments(replicate.copies)
+        listing = nodes.ListCopies(replicate.copies.operation, shapes, widths)
+        self._instruction(listing, (copies,), leaves, span)
         differing: dict[Expr, Expr] = {}
         for position, (_, (value, *shadows)) in enumerate(replicate.targets):
             differing[value] = nodes.Copied(position, value.width)
             differing |= {shadow: Const(0, shadow.width) for shadow in shadows}
-        carried = [differing.get(each, each) for each in self._lowering.parameters(replicate.stage)]
-        self._step(nodes.Enqueue(replicate.stage, True), (made_any,), (copies, *carried), span)
+        carried = [differing.get(each, each) for each in self._construction.parameters(stage)]
+        self._instruction(nodes.EnqueueCopies(stage, widths), (made_any,), (copies, *carried), span)
         note = flat.Assign(self.has_queued, build.TRUE, span=span)
         self._either(made_any, (note,), replicate.if_none, span)
 
     def _goto(self, stage: str, span: Span) -> None:
         if self._inlines and stage in self._later_stages:
             waiting = self._branch(build.not_(self.has_queued), span)
-            count = self._lowering.stages_run
+            count = self._construction.stages_run
             one_more = build.binary("add", count, Const(1, count.width))
-            self._block.steps.append(move(count, one_more, span))
+            self._block.instructions.append(move(count, one_more, span))
             self._jump(self._stages.setdefault(stage, Block()), then=waiting)
-        self._step(nodes.Enqueue(stage), (), self._lowering.parameters(stage), span)
+        self._instruction(nodes.Enqueue(stage), (), self._construction.parameters(stage), span)
         self._end(nodes.Finish(), (), span)
 
-    def _step(
+    def _instruction(
         self,
         operation: nodes.Operation,
         targets: tuple[Var, ...],
@@ -242,16 +256,18 @@ class _Builder:
         span: Span,
     ) -> None:
         resolved = tuple(map(self._packet.resolve, operands))
-        self._block.steps.append(Step(operation, targets, resolved, span))
+        self._block.instructions.append(Instruction(operation, targets, resolved, span))
 
     def _end(self, operation: nodes.Operation, operands: Sequence[Expr], span: Span) -> None:
-        self._block.end = Step(operation, (), tuple(map(self._packet.resolve, operands)), span)
+        self._block.end = Instruction(
+            operation, (), tuple(map(self._packet.resolve, operands)), span
+        )
         self._block = Block()
 
     def _branch(self, condition: Expr, span: Span) -> Block:
         """Goes on where the condition holds, and returns the block for when it does not."""
         block, otherwise = self._block, Block()
-        block.end = Step(nodes.Branch(), (), (condition,), span)
+        block.end = Instruction(nodes.Branch(), (), (condition,), span)
         self._block = Block()
         block.successors = [self._block, otherwise]
         return otherwise

@@ -1,0 +1,109 @@
+"""Compiled files, kept by what they were made from, in a folder that only this user can write.
+
+A file's name is the digest of its inputs and then that of its contents, so a damaged one is seen
+before it is loaded. It gets that name only once it is whole, so two runs may fill one cache.
+"""
+
+import atexit
+import os
+import shutil
+import stat
+import tempfile
+import time
+from contextlib import suppress
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+
+MAX_CACHE_BYTES = 256 * 2**20
+MAX_BUILD_SECONDS = 24 * 3600  # The folder of a build that is older was left by a killed run.
+
+_DIGEST_DIGITS = 24
+
+
+def digest(*parts: bytes) -> str:
+    hashed = sha256()
+    for part in parts:
+        hashed.update(len(part).to_bytes(8) + part)
+    return hashed.hexdigest()[:_DIGEST_DIGITS]
+
+
+class Cache:
+    def __init__(self) -> None:
+        self.folder = _private_folder() or _folder_of_this_run()
+
+    def find(self, key: str) -> Path | None:
+        for path in self.folder.glob(f"{key}-*.so"):
+            with suppress(OSError):
+                if path.name == _name(key, path.read_bytes()):
+                    os.utime(path)
+                    return path
+                path.unlink()
+        return None
+
+    def workspace(self) -> Path:
+        """A new folder for one build."""
+        try:
+            return Path(tempfile.mkdtemp(prefix="build-", dir=self.folder))
+        except OSError:
+            self.folder = _folder_of_this_run()
+            return Path(tempfile.mkdtemp(prefix="build-", dir=self.folder))
+
+    def add(self, key: str, built: Path) -> Path:
+        path = built.replace(self.folder / _name(key, built.read_bytes()))
+        with suppress(OSError):
+            self._trim()
+        return path
+
+    def _trim(self) -> None:
+        """Removes what was used longest ago. The three newest files may be one build's."""
+        files = [(path.stat(), path) for path in self.folder.glob("*.so")]
+        files.sort(key=lambda pair: pair[0].st_mtime, reverse=True)
+        total = 0
+        for position, (status, path) in enumerate(files):
+            total += status.st_size
+            if total > MAX_CACHE_BYTES and position >= 3:
+                path.unlink()
+        for path in self.folder.glob("build-*"):
+            if time.time() - path.stat().st_mtime > MAX_BUILD_SECONDS:
+                shutil.rmtree(path)
+
+
+def _name(key: str, contents: bytes) -> str:
+    return f"{key}-{digest(contents)}.so"
+
+
+def _private_folder() -> Path | None:
+    with suppress(OSError, KeyError, RuntimeError):
+        folder = _cache_home() / "p4interp" / "native-1"
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        status = folder.lstat()
+        is_private = status.st_uid == os.geteuid() and not status.st_mode & 0o022
+        can_run = not os.statvfs(folder).f_flag & getattr(os, "ST_NOEXEC", 0)
+        if stat.S_ISDIR(status.st_mode) and is_private and can_run:
+            return folder
+    return None
+
+
+def _cache_home() -> Path:
+    """Under `sudo`, the environment may still name the home of the user who called it."""
+    given = Path(os.environ.get("XDG_CACHE_HOME", ""))
+    home = given if given.is_absolute() else Path.home() / ".cache"
+    existing = next(path for path in (home, *home.parents) if path.exists())
+    if existing.stat().st_uid in (os.geteuid(), 0):
+        return home
+    import pwd
+
+    return Path(pwd.getpwuid(os.geteuid()).pw_dir) / ".cache"
+
+
+@cache
+def _folder_of_this_run() -> Path:
+    folder, owner = tempfile.mkdtemp(prefix="p4interp-"), os.getpid()
+
+    @atexit.register
+    def remove() -> None:
+        if os.getpid() == owner:  # A forked worker leaves it to its parent.
+            shutil.rmtree(folder, ignore_errors=True)
+
+    return Path(folder)

@@ -1,0 +1,50 @@
+"""Finding a C compiler: the machine's own, or else the one in the `ziglang` wheel."""
+
+import os
+import shlex
+import shutil
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+from typing import NamedTuple
+
+HOW_TO_GET_ONE = "install a C compiler, or the extra: pip install 'p4interp[native]'"
+
+_FLAGS = ("-std=c11", "-shared", "-fPIC", "-fno-strict-aliasing")
+_FLAGS_BY_SYSTEM = {
+    "linux": ("-fno-plt", "-fno-semantic-interposition"),
+    "darwin": ("-undefined", "dynamic_lookup"),
+}
+
+
+class Compiler(NamedTuple):
+    command: tuple[str, ...]
+    is_zig: bool = False
+
+    def arguments(self, optimisation: str) -> list[str]:
+        """All but the files. `P4INTERP_CFLAGS` comes last, so that it wins."""
+        own = _FLAGS + _FLAGS_BY_SYSTEM.get(sys.platform, ())
+        extra = shlex.split(os.environ.get("P4INTERP_CFLAGS", ""))
+        return [*self.command, optimisation, *own, *extra]
+
+    def identity(self) -> bytes:
+        """Differs for another compiler or machine, and is known without running it."""
+        status = Path(self.command[0]).stat()
+        return repr((self.command, status.st_size, status.st_mtime_ns, os.uname().machine)).encode()
+
+
+def is_supported() -> bool:
+    """The library needs 128-bit integers, the lowest byte first, and a POSIX loader."""
+    return os.name == "posix" and sys.byteorder == "little" and sys.maxsize > 2**32
+
+
+def find_compiler() -> Compiler | None:
+    for candidate in os.environ.get("CC", ""), "cc", "gcc", "clang":
+        words = shlex.split(candidate)
+        if words and (path := shutil.which(words[0])):
+            return Compiler((path, *words[1:]))
+    if (package := find_spec("ziglang")) and package.origin:
+        zig = Path(package.origin).with_name("zig")
+        # By itself it would use all that this processor has, and the cache may be shared.
+        return Compiler((str(zig), "cc", "-mcpu=baseline", "-s"), is_zig=True)
+    return None

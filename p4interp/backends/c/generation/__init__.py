@@ -1,0 +1,1 @@
+"""From a pipeline's control-flow graphs to C."""
