@@ -34,6 +34,10 @@ class RunningSwitch(Protocol):
     def options(self) -> ProgramOptions:
         """How the user asked for programs to be read."""
 
+    @property
+    def folders(self) -> Sequence[Path]:
+        """Where the source of a pushed JSON file may lie."""
+
     def exclusively(self, function: Callable[[], T]) -> T:
         """Runs `function` between two packets, with the switch's clock set to the present.
 

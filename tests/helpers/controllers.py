@@ -57,6 +57,7 @@ class Bench(ExitStack):
         super().__init__()
         self.options, self.run = options or ProgramOptions(), run or RunOptions("compiled")
         self.current = program and self.prepare(program, self.options)
+        self.folders = []
         self.links = dict.fromkeys(range(1, 5), True)
         self.now, self.drops, self.logged, self.injected = 0, Counter(), [], queue.Queue()
         self._lock = threading.RLock()

@@ -71,6 +71,12 @@ class LiveSwitch:
     def current(self) -> OpenSwitch | None:
         return self.forwarder.current
 
+    @property
+    def folders(self) -> list[Path]:
+        """That of the first program, those of `-I`, and the current one."""
+        own = [Path(self.settings.program).parent] if self.settings.program else []
+        return [*own, *map(Path, self.options.include_dirs), Path()]
+
     def prepare(
         self,
         program: str | Path | Source | ir.Program,

@@ -1,9 +1,7 @@
 """The pipeline configuration: which program runs, and under which P4Info."""
 
-import re
 from collections.abc import Callable
 from copy import deepcopy
-from dataclasses import replace
 from typing import NamedTuple
 
 from google.protobuf import empty_pb2, text_format
@@ -18,11 +16,10 @@ from p4interp.servers.p4runtime.messages import Message, SetConfigRequest
 from p4interp.servers.p4runtime.reconciling import carry_over
 from p4interp.servers.p4runtime.status import Code, Refusal, invalid
 from p4interp.servers.protocols import RunningSwitch
+from p4interp.servers.pushes import prepare_push
 from p4interp.support.diagnostics import P4Error
-from p4interp.support.reading import decode_source
 from p4interp.switch import OpenSwitch
 
-_JSON = re.compile(rb"(\xef\xbb\xbf)?\s*\{")
 _WRAPPER_TAGS = (b"\x08", b"\x12", b"\x1a")  # No text starts with one.
 _WRAPPED_FIELD = 3
 
@@ -30,6 +27,7 @@ _WRAPPED_FIELD = 3
 class _Candidate(NamedTuple):
     device: Device
     note: str  # For the log.
+    is_restart: bool
 
 
 class Pipelines:
@@ -55,7 +53,9 @@ class Pipelines:
             self._switch.log(f"P4Runtime cannot serve this program: {error}")
             return
         if earlier and _still_fits(earlier.config, own):
-            device = self._bind(opened, earlier.config)
+            config = deepcopy(earlier.config)
+            config.ClearField("p4_device_config")  # It is not what runs any more.
+            device = self._bind(opened, config)
             device.digests.configs.update(earlier.digests.configs)
         else:
             device = self._bind(opened, messages.ForwardingPipelineConfig(p4info=own))
@@ -90,29 +90,19 @@ class Pipelines:
                 raise Refusal(Code.NOT_FOUND, "no configuration has been saved")
 
     def _verify(self, config: Message) -> _Candidate:
-        switch, source = self._switch, _source(config)
-        options = replace(switch.options, confined=True)
         try:
-            if source:
-                opened = switch.prepare(decode_source("pushed.p4", source), options)
-            elif current := switch.current:
-                opened = switch.prepare(current.pipeline.program, options)
-            else:
-                raise invalid("the switch has no program yet, so push the text of one")
+            opened, note, is_restart = prepare_push(self._switch, _unwrapped(config))
             own = _p4info(opened)
         except P4Error as error:
             raise invalid(str(error)) from None
-        if source and not config.p4info.ByteSize():
+        if not is_restart and not config.p4info.ByteSize():
             config.p4info.CopyFrom(own)
-        require_agreement(config.p4info, own, is_whole=not source)
-        if source:
-            return _Candidate(self._bind(opened, config), "a controller pushed a P4 program")
-        pushed = "BMv2 JSON, which is ignored," if config.p4_device_config else "no program,"
-        note = f"a controller pushed {pushed} and a P4Info that matches the loaded program"
-        return _Candidate(self._bind(opened, config), note)
+        # The P4Info is then all that tells whether the controller means the loaded program.
+        require_agreement(config.p4info, own, is_whole=is_restart)
+        return _Candidate(self._bind(opened, config), note, is_restart)
 
     def _commit(self, candidate: _Candidate, *, keeps_state: bool = False) -> None:
-        device, note = candidate
+        device, note, _ = candidate
 
         def swap() -> None:
             if keeps_state and self.running:
@@ -125,20 +115,24 @@ class Pipelines:
         self._switch.log(f"{note}: it {'takes over the state' if keeps_state else 'starts afresh'}")
 
     def _reconcile(self, config: Message) -> None:
-        running, source = self.running, _source(config)
-        if running is None or (source and source != _source(running.config)):
-            self._commit(self._verify(config), keeps_state=running is not None)
-            return
-        if not config.p4info.ByteSize():
+        running = self.running
+        if running and not config.p4info.ByteSize() and not _unwrapped(config):
             config.p4info.CopyFrom(running.config.p4info)
-        require_agreement(config.p4info, _p4info(running.opened), is_whole=not source)
-        if config.p4info == running.config.p4info:
-            running.config = config
-        else:
-            self.running = self._bind(running.opened, config)
-            self.running.digests.configs.update(running.digests.configs)
-        self._saved = None
-        self._switch.log("a controller pushed a P4Info that matches the loaded program: it runs on")
+        candidate = self._verify(config)
+        if running is None or not candidate.is_restart:
+            self._commit(candidate, keeps_state=running is not None)
+            return
+
+        def rename() -> None:
+            if config.p4info == running.config.p4info:
+                running.config = config
+            elif self.running is running:
+                self.running = self._bind(running.opened, config)
+                self.running.digests.configs.update(running.digests.configs)
+            self._saved = None
+
+        self._switch.exclusively(rename)
+        self._switch.log(f"{candidate.note}: it runs on")
 
 
 def _p4info(opened: OpenSwitch) -> Message:
@@ -155,11 +149,11 @@ def _still_fits(config: Message, own: Message) -> bool:
         require_agreement(own, config.p4info, is_whole=True)
     except Refusal:
         return False
-    return not _source(config)
+    return True
 
 
-def _source(config: Message) -> bytes:
-    """The P4 text, if there is any. Older clients wrap theirs in a `p4.tmp.P4DeviceConfig`."""
+def _unwrapped(config: Message) -> bytes:
+    """Older clients wrap the device configuration in a `p4.tmp.P4DeviceConfig`."""
     data: bytes = config.p4_device_config
     if data.startswith(_WRAPPER_TAGS):
         try:
@@ -168,4 +162,4 @@ def _source(config: Message) -> bytes:
             raise invalid("the device configuration is neither P4 nor BMv2 JSON") from None
         contents = {fields[at].field_number: fields[at].data for at in range(len(fields))}
         data = wrapped if isinstance(wrapped := contents.get(_WRAPPED_FIELD), bytes) else b""
-    return b"" if _JSON.match(data) else data
+    return data
