@@ -15,7 +15,7 @@ from p4interp.support.reading import read_source
 if TYPE_CHECKING:
     from p4interp.frontend import p4_14
     from p4interp.frontend.elaboration import Index
-    from p4interp.frontend.syntax import ast
+    from p4interp.frontend.syntax import ParseOptions, ast
     from p4interp.semantics.architecture.pipeline import Engine, Pipeline
     from p4interp.semantics.runtime.havoc import Policy
     from p4interp.support.project import Project
@@ -59,24 +59,30 @@ class RunOptions:
         return replace(self, plugins=self.plugins or project.plugins)
 
 
-def read_program(
-    program: str | Path | Source, options: ProgramOptions
-) -> ast.Program | p4_14.Program:
-    """The tree of a program, in its own language."""
-    from p4interp.frontend.syntax import ParseOptions, parse
+def parse_options(options: ProgramOptions) -> ParseOptions:
+    from p4interp.frontend.syntax import ParseOptions
 
-    source = program if isinstance(program, Source) else read_source(program)
-    parse_options = ParseOptions(
+    return ParseOptions(
         include_dirs=tuple(map(Path, options.include_dirs)),
         library_dirs=(_CORE_INCLUDES, *registry.include_dirs(options.target)),
         defines={**registry.macros(options.target), **options.defines},
         extensions=frozenset(options.extensions),
         confined=options.confined,
     )
+
+
+def read_program(
+    program: str | Path | Source, options: ProgramOptions
+) -> ast.Program | p4_14.Program:
+    """The tree of a program, in its own language."""
+    from p4interp.frontend.syntax import parse
+
+    source = program if isinstance(program, Source) else read_source(program)
+    reading = parse_options(options)
     failure = None
     if options.std != "p4-14":
         try:
-            return parse(source, parse_options)
+            return parse(source, reading)
         except P4Error as error:
             if options.std or error.diagnostics[0].code in ("limit-exceeded", "unknown-extension"):
                 raise
@@ -84,8 +90,8 @@ def read_program(
     from p4interp.frontend import p4_14
 
     if failure is None:
-        return p4_14.parse(source, parse_options)
-    if older := p4_14.parse_if_recognised(source, parse_options):
+        return p4_14.parse(source, reading)
+    if older := p4_14.parse_if_recognised(source, reading):
         return older
     raise failure
 
@@ -111,24 +117,24 @@ def check_tree(
 
     index = index or Index()
     program = _elaborate(tree, options, index)
-    program.warnings = tuple(lint(tree, program, index, _restrictions(program, options)))
+    program.warnings = tuple(lint(tree, program, index, restrictions_of(program, options)))
     return program
 
 
 def _elaborate(tree: ast.Program, options: ProgramOptions, index: Index | None) -> ir.Program:
     from p4interp.frontend.elaboration import elaborate
-    from p4interp.frontend.extensions import lower
+    from p4interp.frontend.extensions import desugar
 
     try:
-        return elaborate(lower(tree), index)
+        return elaborate(desugar(tree), index)
     except P4Error as error:
         from p4interp.frontend.missing_includes import with_include_hints
 
-        folders = (_CORE_INCLUDES, *registry.include_dirs(options.target))
+        folders = list(map(Path, parse_options(options).library_dirs))
         raise with_include_hints(error, tree, folders) from None
 
 
-def _restrictions(program: ir.Program, options: ProgramOptions) -> ir.Restrictions:
+def restrictions_of(program: ir.Program, options: ProgramOptions) -> ir.Restrictions:
     try:
         return registry.select_target(program, options.target).restrictions
     except P4Error:  # A program that no target runs can still be checked.

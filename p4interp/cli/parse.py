@@ -6,7 +6,7 @@ import click
 
 from p4interp.cli.options import program_options
 from p4interp.cli.project import in_project, program_argument
-from p4interp.frontend.extensions import lower as lower_extensions
+from p4interp.frontend.extensions import desugar
 from p4interp.frontend.syntax import ast
 from p4interp.frontend.syntax.printer import show
 from p4interp.loading import ProgramOptions, read_program
@@ -27,7 +27,7 @@ def parse(program: str, lower: bool, options: ProgramOptions) -> None:
     """
     tree = read_program(program, options)
     if isinstance(tree, ast.Program):
-        text, warnings = show(lower_extensions(tree) if lower else tree), tree.warnings
+        text, warnings = show(desugar(tree) if lower else tree), tree.warnings
     else:
         text, warnings = tree.as_p4_16() if lower else (tree.as_written(), tree.warnings)
     report(warnings)

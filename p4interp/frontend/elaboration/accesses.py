@@ -23,7 +23,8 @@ from p4interp.support.diagnostics import P4Error, Span
 from p4interp.support.diagnostics.fixes import Edit, Fix
 from p4interp.support.diagnostics.suggest import suggest
 
-_STACK_MEMBERS = ("next", "last", "lastIndex", "size")
+STACK_MEMBERS = ("next", "last", "lastIndex", "size")
+TABLE_RESULT_MEMBERS = ("hit", "miss", "action_run")
 
 
 def member(base: ir.Expression, name: ast.Name, span: Span, scope: Scope) -> ir.Expression:
@@ -87,8 +88,8 @@ def _stack_member(
     base: ir.Expression, stack: ir.StackType, name: ast.Name, span: Span, scope: Scope
 ) -> ir.Expression:
     # "Operations on header stacks"
-    if name.text not in _STACK_MEMBERS:
-        raise unknown_member(stack, name, _STACK_MEMBERS, "member")
+    if name.text not in STACK_MEMBERS:
+        raise unknown_member(stack, name, STACK_MEMBERS, "member")
     if name.text == "size":
         return constant(stack.size, BIT_32, span)
     require_header_stack(stack, name)
@@ -110,7 +111,7 @@ def _table_result_member(result: TableResult, name: ast.Name, span: Span) -> ir.
         case "action_run":
             message = "`action_run` can only be the subject of a `switch`"
             raise problem("not-allowed-here", message, name.span)
-    raise unknown_member(result.type, name, ("hit", "miss", "action_run"), "field")
+    raise unknown_member(result.type, name, TABLE_RESULT_MEMBERS, "field")
 
 
 def index(base: ir.Expression, position: ir.Expression, span: Span, scope: Scope) -> ir.Expression:

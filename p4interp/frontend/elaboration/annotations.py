@@ -24,7 +24,7 @@ _TAKE_NOTHING = (
     "unlikely",
 )
 # Any other annotation is allowed, so only what looks like a slip for one of these is reported.
-_WELL_KNOWN = (*_TAKE_ONE_STRING, *_TAKE_NOTHING, "controller_header", "field_list", "priority")
+WELL_KNOWN = (*_TAKE_ONE_STRING, *_TAKE_NOTHING, "controller_header", "field_list", "priority")
 _MIN_LENGTH_GUESSED = 6
 _TRANSLATION = r'".*"\s*,\s*(string|bit\s*<\s*\d\w*\s*>|\d\w*)'
 
@@ -58,14 +58,14 @@ def _unstructured(node: ast.Annotation, scope: Scope) -> ir.Annotation:
         raise problem("invalid-annotation", f"`@{name}` takes {wanted}", node.span, hint)
     for token in node.body:
         scope.note_mention(token.text)
-    if name not in _WELL_KNOWN and len(name) >= _MIN_LENGTH_GUESSED:
+    if name not in WELL_KNOWN and len(name) >= _MIN_LENGTH_GUESSED:
         _warn_if_misspelt(node.name, scope)
     tokens = tuple(ir.AnnotationToken(token.text, token.span) for token in node.body)
     return ir.Annotation(name, node.span, tokens, values)
 
 
 def _warn_if_misspelt(name: ast.Name, scope: Scope) -> None:
-    if hint := did_you_mean(name.text, _WELL_KNOWN):
+    if hint := did_you_mean(name.text, WELL_KNOWN):
         message = f"the annotation `@{name.text}` means nothing, and is ignored"
         scope.report.warn("unknown-annotation", message, name.span, hint)
 
@@ -106,8 +106,7 @@ def _values(node: ast.Annotation, scope: Scope) -> tuple[int | str, ...] | None:
         case [token] if token.text.startswith('"'):
             return (token.text[1:-1],)
     try:
-        inner = scope.on_trial()
-        inner.context = inner.context._replace(in_annotation=True)
+        inner = scope.on_trial(is_silent=True)
         found = [expressions.infer(each, inner) for each in annotation_expressions(node)]
     except P4Error:
         return None

@@ -22,7 +22,7 @@ from p4interp.frontend.syntax import ast
 from p4interp.support.diagnostics import Label, Span
 
 SIZE_METHODS = ("minSizeInBits", "minSizeInBytes", "maxSizeInBits", "maxSizeInBytes")
-_METHODS: dict[type[ir.Type], tuple[str, ...]] = {
+METHODS: dict[type[ir.Type], tuple[str, ...]] = {
     ir.HeaderType: ("isValid", "setValid", "setInvalid"),
     ir.UnionType: ("isValid",),
     ir.StackType: ("push_front", "pop_front"),
@@ -33,7 +33,7 @@ def method(receiver: ir.Expression, name: ast.Name, node: ast.Call, scope: Scope
     # "Operations on headers"
     if name.text in SIZE_METHODS:
         return size(receiver.type, name, node, scope)
-    known = _METHODS.get(type(receiver.type), ())
+    known = METHODS.get(type(receiver.type), ())
     if name.text not in known:
         raise accesses.unknown_member(receiver.type, name, known or SIZE_METHODS, "method")
     if isinstance(receiver.type, ir.StackType):

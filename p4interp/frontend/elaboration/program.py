@@ -52,6 +52,8 @@ def elaborate(
 
 def _program(run: Run) -> ir.Program:
     members: list[ir.Declaration] = []
+    if run.index:
+        run.index.top_level = Scope(run, Context(len(run.declarations), members), run.globals)
     for position, node in enumerate(run.declarations):
         try:
             _declare(node, Scope(run, Context(position, members), run.globals))
@@ -60,8 +62,6 @@ def _program(run: Run) -> ir.Program:
         except RecursionError:
             message = "this declaration is nested too deeply to be checked"
             run.report.add(problem("limit-exceeded", message, node.span))
-    if run.index:
-        run.index.top_level = Scope(run, Context(len(run.declarations), members), run.globals)
     names.qualify(members, "", run)
     entities = {name: binding.entity for name, binding in run.globals.items()}
     constants = {

@@ -122,7 +122,7 @@ class Context(NamedTuple):
     this: ir.Constant | None = None
     in_loop: bool = False
     in_loop_head: bool = False
-    in_annotation: bool = False
+    is_silent: bool = False  # Nobody will read the errors, so no time goes into their hints.
     is_measured: bool = False  # Only its type matters, as before `.minSizeInBits()`.
     # Type arguments or constructor arguments are missing, so the IR made here is thrown away.
     is_trial: bool = False
@@ -164,9 +164,9 @@ class Scope:
         if self.run.index and (binding := self.find(name)):
             self.run.index.mentioned.add(Symbol(name, binding.span))
 
-    def on_trial(self) -> Scope:
+    def on_trial(self, *, is_silent: bool = False) -> Scope:
         """A scope in which to find an expression's type without making the instances in it."""
-        return self.nested(self.context._replace(is_trial=True, members=[]))
+        return self.nested(self.context._replace(is_trial=True, members=[], is_silent=is_silent))
 
     def for_copy(self, user: Scope, span: Span) -> Scope:
         """A scope in which to check a body that was declared here once more, for `user`."""
@@ -206,7 +206,7 @@ class Scope:
         return binding.entity
 
     def look_up_type(self, node: ast.NamedType) -> ir.Type | Template:
-        for names in (self.run.globals,) if node.is_global else self._levels():
+        for names in (self.run.globals,) if node.is_global else self.levels():
             if binding := names.get(node.name):
                 if isinstance(binding.entity, ir.Type | Template):
                     self.note_use(node.name, node.span, binding.span)
@@ -241,18 +241,19 @@ class Scope:
             message = f"`{name.text}` hides an earlier declaration"
             self.report.warn("shadowed-name", message, name.span, None, label)
 
-    def _levels(self) -> Iterator[dict[str, Binding]]:
+    def levels(self) -> Iterator[dict[str, Binding]]:
+        """The names of this scope and of those around it, from the inside out."""
         scope: Scope | None = self
         while scope is not None:
             yield scope.names
             scope = scope.parent
 
     def _unknown(self, name: str, span: Span, *, want_type: bool) -> P4Error:
-        if self.context.in_annotation:  # Nobody will read the message, and hints are slow to find.
+        if self.context.is_silent:
             return already_reported()
         candidates = [
             known
-            for names in self._levels()
+            for names in self.levels()
             for known, binding in names.items()
             if not want_type or isinstance(binding.entity, ir.Type | Template)
         ]

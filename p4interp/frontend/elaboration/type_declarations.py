@@ -37,7 +37,7 @@ def template(
 
 def record(node: ast.Record, scope: Scope) -> Template:
     # TyS-Hdr, TyS-Rec, TyE-Hdr, TyE-Rec; "Derived types"
-    assert node.keyword != "union", "the parser lowers unions"
+    assert node.keyword != "union", "unions are desugared first"
     declared, inner = template(node.keyword, node, scope)
     require_distinct((field.name for field in node.fields), scope)
     for field in node.fields:

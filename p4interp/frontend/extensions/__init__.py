@@ -2,10 +2,10 @@
 
 from p4interp.frontend.syntax import ast
 
-__all__ = ["lower"]
+__all__ = ["desugar"]
 
 
-def lower(program: ast.Program) -> ast.Program:
+def desugar(program: ast.Program) -> ast.Program:
     """Rewrites a tree, in place, as standard P4. Raises `P4Error` if it misuses an extension."""
     if any(
         isinstance(each, ast.Record) and each.keyword == "union" for each in program.declarations

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from typing import TypeAlias
 
 from p4interp import ir
-from p4interp.frontend.lint.usage import Usage, warning
+from p4interp.frontend.lint.usage import Node, Usage, warning
+from p4interp.ir.walk import nodes, reachable_states
 from p4interp.support.diagnostics import Diagnostic
 
 # Each block has its own variable for the headers, so a header goes by its struct and its field.
@@ -19,9 +20,12 @@ def unemitted_headers(usage: Usage) -> Iterator[Diagnostic]:
     extracted: dict[_Slot, ir.Expression] = {}
     meant: set[_Slot] = set()  # What is emitted, or else removed or moved on purpose.
     whole: set[ir.Type] = set()
+    unreachable = set(_unreachable_nodes(usage))
     for node in usage.all_nodes():
         match node:
-            case ir.Extract(target) if slots := list(_enclosing(target)):
+            case ir.Extract(target) if node not in unreachable and (
+                slots := list(_enclosing(target))
+            ):
                 extracted.setdefault(slots[0], target)
             case ir.Emit(value):
                 meant.add(_slot(value))
@@ -37,6 +41,13 @@ def unemitted_headers(usage: Usage) -> Iterator[Diagnostic]:
             message = f"`{name}` is parsed and never emitted, so packets leave without it"
             hint = "emit it in the deparser, or call `setInvalid()` on it to show that it is to go"
             yield warning("unemitted-header", message, target.span, hint)
+
+
+def _unreachable_nodes(usage: Usage) -> Iterator[Node]:
+    for parser in usage.nodes:
+        if isinstance(parser, ir.Parser):
+            for state in set(parser.states.values()).difference(reachable_states(parser.states)):
+                yield from nodes(state.body)
 
 
 def _enclosing(value: ir.Expression) -> Iterator[_Slot]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 
 from p4interp.frontend.preprocessor.conditionals import (
@@ -28,6 +29,7 @@ _DIRECTIVES = (
     *CONDITIONAL_DIRECTIVES, *_INCLUDES, *_IGNORED,
     "define", "undef", "error", "warning", "pragma", "line",
 )  # fmt: skip
+_FATAL = ("limit-exceeded", "include-cycle")
 _FILE_NAME = re.compile(r'"([^"\n]+)"|<([^>\n]+)>')
 _LINE_NUMBER = re.compile(r"[0-9]{1,10}")
 # p4c defines one such macro, which names its back end. Here the architecture's include file does.
@@ -39,7 +41,9 @@ class _StartAgain(Exception):
 
 
 class Preprocessor:
-    def __init__(self, options: ParseOptions) -> None:
+    def __init__(self, options: ParseOptions, *, goes_on: bool = False) -> None:
+        """With `goes_on`, a faulty directive is noted in `errors` and passed over."""
+        self._goes_on = goes_on
         self._options = options
         self._includes = Includes(options)
         self._target_macros: dict[str, Macro] = {}
@@ -47,6 +51,7 @@ class Preprocessor:
 
     def _start(self) -> None:
         self.output = Tokens([], [])
+        self.errors: list[Diagnostic] = []
         self.warnings: list[Diagnostic] = []
         # For each place in `output` where the program includes a library, lines that do so again.
         self.library_includes: list[tuple[int, list[str]]] = []
@@ -95,13 +100,23 @@ class Preprocessor:
         conditionals = Conditionals()
         for section in file.sections:
             if section.is_directive:
-                yield from self._directive(section, conditionals)
+                with self._noting_errors():
+                    yield from self._directive(section, conditionals)
             elif conditionals.is_active:
                 tokens = self._strings.tokens(section)
                 self._token_count += len(tokens.texts)
                 yield tokens
-        conditionals.require_closed()
         self._open_files.pop()
+        conditionals.require_closed()
+
+    @contextmanager
+    def _noting_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except P4Error as error:
+            if not self._goes_on or error.diagnostics[0].code in _FATAL:
+                raise
+            self.errors += error.diagnostics
 
     def _directive(self, section: Section, conditionals: Conditionals) -> Iterator[Tokens]:
         line = section.tokens

@@ -2,7 +2,7 @@
 
 from p4interp.analysis import pi4, safep4
 from p4interp.frontend.elaboration import elaborate
-from p4interp.frontend.extensions import lower
+from p4interp.frontend.extensions import desugar
 from p4interp.loading import check_tree, load_program, parse_program
 from p4interp.servers.playground.answers import Files
 from p4interp.servers.playground.limits import MAX_FINDINGS, PI4_SECONDS
@@ -20,7 +20,7 @@ def check_safep4(request: Program) -> Json:
 
 
 def check_pi4(request: Program) -> Json:
-    tree = lower(parse_program(*request))
+    tree = desugar(parse_program(*request))
     limits = pi4.Limits(timeout=PI4_SECONDS)
     found = pi4.check_program(tree, elaborate(tree), request.options.target, limits)
     files = Files(request.source)

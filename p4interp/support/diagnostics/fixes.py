@@ -1,8 +1,9 @@
 """Hints that an editor can carry out. To everyone else, each is only its text."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from p4interp.support.diagnostics.source import Span
+from p4interp.support.diagnostics.source import Source, Span
 
 
 class Edit(NamedTuple):
@@ -16,6 +17,17 @@ class Edit(NamedTuple):
     @staticmethod
     def after(span: Span, text: str) -> "Edit":
         return Edit(Span(span.source, span.end, span.end), text)
+
+
+def edited(source: Source, edits: Iterable[Edit]) -> Source:
+    """The text after those of the edits that are its own. They must not overlap."""
+    pieces, done = [], 0
+    for span, text in sorted(edits, key=lambda edit: edit.span.start):
+        if span.source is source:
+            pieces += [source.text[done : span.start], text]
+            done = span.end
+    text = "".join([*pieces, source.text[done:]])
+    return Source(source.name, text, is_library=source.is_library)
 
 
 class Fix(str):

@@ -1,11 +1,15 @@
 """The grammar of parsers, controls, actions and tables."""
 
+from functools import partial
 from typing import Literal
 
 from p4interp.frontend.syntax import ast
 from p4interp.frontend.syntax.parser import literals
 from p4interp.frontend.syntax.parser.cursor import END, is_name
 from p4interp.frontend.syntax.parser.statements import StatementParser
+
+_ParserLocal = ast.Constant | ast.Variable | ast.Instantiation | ast.ValueSet
+_ControlLocal = ast.Constant | ast.Variable | ast.Instantiation | ast.Action | ast.Table
 
 
 class BlockParser(StatementParser):
@@ -40,19 +44,24 @@ class BlockParser(StatementParser):
     # Parsers
 
     def _parser(self, head: ast.BlockType, constructor: list[ast.Parameter]) -> ast.Parser:
-        locals_: list[ast.Constant | ast.Variable | ast.Instantiation | ast.ValueSet] = []
+        locals_: list[_ParserLocal] = []
         annotations = self.annotations()
-        while self.text != "state":
-            if self.text == "value_set":
-                locals_.append(self._value_set(annotations))
-            else:
-                locals_.append(self._local(annotations, "a declaration or a `state`"))
+        while self.text != "state" and not self._at_end_of_draft():
+            locals_ += self.required(partial(self._parser_local, annotations))
             annotations = self.annotations()
         states = self.attempt(lambda: self._state(annotations))
         while not self.accept("}"):
             states += self.attempt(lambda: self._state(self.annotations()))
         self.in_state = False
         return ast.Parser(head, constructor, locals_, states, self.since(head.span))
+
+    def _at_end_of_draft(self) -> bool:
+        return self.is_draft and self.text in ("}", END)
+
+    def _parser_local(self, annotations: ast.Annotations) -> _ParserLocal:
+        if self.text == "value_set":
+            return self._value_set(annotations)
+        return self._local(annotations, "a declaration or a `state`")
 
     def _value_set(self, annotations: ast.Annotations) -> ast.ValueSet:
         start = self.advance()
@@ -76,7 +85,8 @@ class BlockParser(StatementParser):
         with self.scope():
             while self.text not in ("transition", "}", END):
                 statements += self.attempt(self.statement)
-            transition = self._transition() if self.accept("transition") else None
+            transitions = self.required(self._transition) if self.accept("transition") else []
+        transition = transitions[0] if transitions else None
         return ast.State(annotations, name, statements, transition, start.to(self.expect("}")))
 
     def _transition(self) -> ast.Name | ast.Select:
@@ -100,17 +110,19 @@ class BlockParser(StatementParser):
     # Controls
 
     def _control(self, head: ast.BlockType, constructor: list[ast.Parameter]) -> ast.Control:
-        locals_: list[ast.Constant | ast.Variable | ast.Instantiation | ast.Action | ast.Table] = []
-        while not self.accept("apply"):
-            annotations = self.annotations()
-            if self.text == "action":
-                locals_.append(self.action(annotations))
-            elif self.text == "table":
-                locals_.append(self._table(annotations))
-            else:
-                locals_.append(self._local(annotations, "a declaration or `apply`"))
-        body = self.block()
+        locals_: list[_ControlLocal] = []
+        while not self.accept("apply") and not self._at_end_of_draft():
+            locals_ += self.required(self._control_local)
+        body = ast.Block([], [], self.span) if self._at_end_of_draft() else self.block()
         return ast.Control(head, constructor, locals_, body, head.span.to(self.expect("}")))
+
+    def _control_local(self) -> _ControlLocal:
+        annotations = self.annotations()
+        if self.text == "action":
+            return self.action(annotations)
+        if self.text == "table":
+            return self._table(annotations)
+        return self._local(annotations, "a declaration or `apply`")
 
     def action(self, annotations: ast.Annotations) -> ast.Action:
         start = self.advance()

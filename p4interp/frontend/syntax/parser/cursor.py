@@ -32,7 +32,9 @@ def is_name(text: str) -> bool:
 
 
 class Cursor:
-    def __init__(self, tokens: lexer.Tokens, end: Span) -> None:
+    def __init__(self, tokens: lexer.Tokens, end: Span, *, is_draft: bool = False) -> None:
+        # A draft is read for an editor's sake: after any error, parsing goes on as best it can.
+        self.is_draft = is_draft
         self.texts = tokens.texts + [END] * _LOOKAHEAD
         self.spans = tokens.spans + [end] * _LOOKAHEAD
         self.position = 0
@@ -125,6 +127,10 @@ class Cursor:
             self.nesting = nesting
             return []
 
+    def required(self, item: Callable[[], _Item]) -> list[_Item]:
+        """The item. Only a draft goes on without it, since its absence may cause more errors."""
+        return self.attempt(item) if self.is_draft else [item()]
+
     # Scopes
 
     def declare(self, name: ast.Name, *, is_type: bool = False) -> ast.Name:
@@ -160,9 +166,12 @@ class Cursor:
     def skip_broken(self, error: P4Error, start: int) -> None:
         """Notes the error and moves past the item that began at `start`, or else raises it."""
         is_mild = error.diagnostics[0].code != "limit-exceeded"
-        if not (is_mild and len(self.errors) + 1 < limits.MAX_ERRORS and self._braces_match):
+        has_room = self.is_draft or len(self.errors) + 1 < limits.MAX_ERRORS
+        if not (is_mild and has_room and self._braces_match):
             raise error
         end = recovery.end_of_item(self.texts, self.spans, start, self.position)
+        if end is None and self.is_draft and self.text != END:
+            end = len(self.texts) - _LOOKAHEAD
         if end is None:
             raise error
         self.errors += error.diagnostics
@@ -175,7 +184,7 @@ class Cursor:
     def unexpected(
         self, wanted: str, hint: str | None = None, label: Label | None = None
     ) -> P4Error:
-        hint = habits.habit(wanted, self.texts, self.spans, self.position) or hint
+        hint = hint or habits.habit(wanted, self.texts, self.spans, self.position)
         previous = self.spans[self.position - 1] if self.position else self.span
         on_later_line = previous.source is self.span.source and previous.line < self.span.line
         if wanted == "`;`" and on_later_line:

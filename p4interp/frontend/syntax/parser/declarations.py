@@ -32,9 +32,11 @@ class ProgramParser(BlockParser):
         except P4Error as error:
             keyword = self.texts[start]
             has_name = keyword not in ("typedef", "type") and len(self.is_global_type) > names
-            if not (has_name or keyword == "const"):
+            if not (has_name or keyword == "const" or self.is_draft):
                 raise  # If this was to be a type, each use of it would be another error.
             self.skip_broken(error, start)
+            if self.position == start:  # A stray `}`.
+                self.advance()
 
     def _declaration(
         self, annotations: ast.Annotations, extensions: Collection[str]

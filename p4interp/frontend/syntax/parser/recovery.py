@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import accumulate
 
+from p4interp.frontend.syntax.lexer import Tokens
 from p4interp.support.diagnostics import Span
 
 _BRACES = {"{": 1, "}": -1}
@@ -29,3 +30,41 @@ def end_of_item(texts: Sequence[str], spans: Sequence[Span], start: int, error: 
             if here.source is not following.source or here.line < following.line:
                 return position + 1
     return None
+
+
+def with_matching_braces(tokens: Tokens, end: Span) -> Tokens:
+    """Drops each `}` too many, and puts those that are missing where the indentation has them."""
+    if braces_match([*tokens.texts, ""]):
+        return tokens
+    missing = tokens.texts.count("{") - tokens.texts.count("}")
+    result = Tokens([], [])
+    opened: list[int] = []  # For each open brace, the column at which its statement begins.
+    line, statement = None, None
+    for text, span in zip(*tokens, strict=True):
+        number, column = span.source.position(span.start)
+        if (span.source, number) != line and statement is None:
+            while missing > 0 and opened and _closes(opened[-1], text, column):
+                result.append("}", Span(span.source, span.start, span.start))
+                opened.pop()
+                missing -= 1
+        line, statement = (span.source, number), statement or column
+        if text == "{":
+            opened.append(statement)
+        if text != "}" or opened:
+            result.append(text, span)
+        if text == "}":
+            del opened[-1:]
+        if text in ("{", "}", ";") or (text == "." and _ends_line(span)):
+            statement = None
+    for _ in opened:
+        result.append("}", end)
+    return result
+
+
+def _closes(opened_at: int, text: str, column: int) -> bool:
+    """Whether a line that begins with this token lies outside a block."""
+    return column < opened_at if text == "}" else column <= opened_at
+
+
+def _ends_line(span: Span) -> bool:
+    return span.source.text[span.end : span.end + 1] == "\n"
