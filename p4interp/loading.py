@@ -75,14 +75,15 @@ def read_program(
     program: str | Path | Source, options: ProgramOptions
 ) -> ast.Program | p4_14.Program:
     """The tree of a program, in its own language."""
-    from p4interp.frontend.syntax import parse
+    from p4interp.frontend.syntax.default_macros import parse_with_defaults
 
     source = program if isinstance(program, Source) else read_source(program)
     reading = parse_options(options)
+    defaults = registry.default_macros if options.target is None else list
     failure = None
     if options.std != "p4-14":
         try:
-            return parse(source, reading)
+            return parse_with_defaults(source, reading, defaults)
         except P4Error as error:
             if options.std or error.diagnostics[0].code in ("limit-exceeded", "unknown-extension"):
                 raise

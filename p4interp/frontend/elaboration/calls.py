@@ -23,6 +23,7 @@ from p4interp.frontend.elaboration.interim import (
 from p4interp.frontend.elaboration.problems import problem, quoted
 from p4interp.frontend.elaboration.scope import ActionEntity, Overloads, Scope, describe_entity
 from p4interp.frontend.elaboration.types import (
+    BIT_32,
     DONT_CARE,
     TABLE_RESULT,
     BlockType,
@@ -68,6 +69,7 @@ def call(node: ast.Call, scope: Scope) -> ir.Expression:
 def _bind(signature: Signature, node: ast.Call, scope: Scope) -> "arguments.Bound":
     explicit = [resolution.resolve(each, scope) for each in node.type_arguments]
     bound = arguments.bind(signature, explicit, node.arguments, node.span, scope)
+    bound = _with_open_indices(bound, scope)
     for parameter, value in zip(bound.signature.parameters, bound.arguments, strict=True):
         if isinstance(value.type, BlockType) or value.type is TABLE_RESULT:
             message = f"{describe_value(value)} cannot be the argument of a call"
@@ -90,6 +92,27 @@ def _bind(signature: Signature, node: ast.Call, scope: Scope) -> "arguments.Boun
             role = "the argument of a call that makes an extern"
             constants.require_constant_argument(value, scope, role)
     return bound
+
+
+def _with_open_indices(bound: "arguments.Bound", scope: Scope) -> "arguments.Bound":
+    """Older Tofino compilers let `_` stand for the type of an index, which each call then gives."""
+    parameters, values = list(bound.signature.parameters), list(bound.arguments)
+    for position, (parameter, value) in enumerate(zip(parameters, values, strict=True)):
+        if (
+            parameter.type is DONT_CARE
+            and ir.find_annotation(parameter.annotations, "any_index")
+            and (isinstance(value.type, ir.ScalarType) or value.type is ir.INTEGER)
+        ):
+            type_ = BIT_32 if value.type is ir.INTEGER else value.type
+            values[position] = conversions.coerce(value, type_, scope)
+            parameters[position] = parameter._replace(type=type_)
+            message = (
+                "the instance has `_` for the type of this index, which newer compilers refuse"
+            )
+            hint = f"write {describe(type_)} there"
+            scope.report.warn("untyped-index", message, value.span, hint)
+    signature = bound.signature._replace(parameters=tuple(parameters))
+    return bound._replace(signature=signature, arguments=tuple(values))
 
 
 def _action(entity: ActionEntity, node: ast.Call, scope: Scope) -> ir.Call:

@@ -24,6 +24,7 @@ from p4interp.frontend.elaboration.scope import Scope
 from p4interp.frontend.elaboration.types import (
     BIT,
     DONT_CARE,
+    PADDING,
     TABLE_RESULT,
     UNKNOWN,
     UNTYPED,
@@ -196,8 +197,10 @@ def _give_type(value: ir.Expression, target: ir.Type, scope: Scope) -> ir.Expres
 def _from_list(value: ListLiteral, target: ir.Type, scope: Scope) -> ir.Expression:
     # "Operations on tuple expressions"
     types, given = ir.component_types(target), len(value.items)
-    if given > len(types) or (given < len(types) and not value.has_dots):
-        message = f"{describe(target)} takes {counted(len(types), 'value')}, not {given}"
+    is_padded = isinstance(target, ir.HeaderType) and PADDING in target.fields
+    wanted = len(types) - 1 if is_padded else len(types)
+    if given > wanted or (given < wanted and not value.has_dots):
+        message = f"{describe(target)} takes {counted(wanted, 'value')}, not {given}"
         raise problem("component-count", message, value.span)
     parts = (
         *map(coerce, value.items, types, repeat(scope)),
@@ -225,7 +228,7 @@ def _from_fields(value: StructLiteral, target: ir.RecordType, scope: Scope) -> i
     for name, member in target.fields.items():
         if name in value.fields:
             parts.append(coerce(value.fields[name], member.type, scope))
-        elif value.has_dots:
+        elif value.has_dots or name == PADDING:
             parts.append(default_value(member.type, value.span, scope))
         else:
             message = f"the field `{name}` of {describe(target)} has no value"

@@ -1,6 +1,6 @@
 """The names by which the control plane knows tables, keys, actions and instances."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from p4interp import ir
 from p4interp.frontend.elaboration import annotations, expressions
@@ -8,6 +8,7 @@ from p4interp.frontend.elaboration.folding import integer_of
 from p4interp.frontend.elaboration.problems import problem
 from p4interp.frontend.elaboration.scope import Run, Scope
 from p4interp.frontend.syntax import ast
+from p4interp.ir import walk
 from p4interp.support.diagnostics import Label, P4Error
 
 _LITERAL_FORMATS = {2: "#b", 8: "#o", 16: "#x"}
@@ -17,30 +18,53 @@ _MAX_DECIMAL_WIDTH = 4096  # In bits.
 def qualify(members: Iterable[ir.Declaration], prefix: str, run: Run) -> None:
     """Puts the names of the enclosing instances in front. A leading dot keeps them away."""
     # "Computing control-plane names"
+    members = list(members)
     for member in members:
         name = member.name
         member.name = name[1:] if name.startswith(".") else prefix + name
         match member:
             case ir.Parser() | ir.Control():
                 qualify(member.members, f"{member.name}.", run)
+            case ir.Package() if _shares_a_block(member, members):
+                _qualify_arguments(member, f"{member.name}.", run)
             case ir.Package() | ir.ExternInstance():
-                _qualify_arguments(member, run)
+                _qualify_arguments(member, "", run)
 
 
-def _qualify_arguments(owner: ir.Package | ir.ExternInstance, run: Run) -> None:
+def _shares_a_block(package: ir.Package, members: Iterable[ir.Declaration]) -> bool:
+    """Whether another package of its type, such as a second Tofino pipeline, has a like block.
+
+    Their tables and externs would have the same names.
+    """
+
+    def stateful_blocks(owner: ir.Package) -> set[str]:
+        blocks = (a for a in owner.arguments.values() if isinstance(a, ir.Parser | ir.Control))
+        return {block.type_name for block in blocks if block.members}
+
+    return any(
+        stateful_blocks(other) & stateful_blocks(package)
+        for other in members
+        if isinstance(other, ir.Package) and other is not package
+        if other.type_name == package.type_name
+    )
+
+
+def _qualify_arguments(owner: ir.Package | ir.ExternInstance, prefix: str, run: Run) -> None:
     """An anonymous parser or control goes by its type, and anything else by its parameter."""
     for parameter, argument in owner.arguments.items():
         instance = argument.value if isinstance(argument, ir.Constant) else argument
         if isinstance(instance, ir.Declaration) and instance in run.anonymous:
             run.anonymous.remove(instance)
-            if not isinstance(instance, ir.Parser | ir.Control):
+            is_block = isinstance(instance, ir.Parser | ir.Control)
+            if not is_block:
                 instance.name = f"{owner.name}.{parameter}"
-            qualify((instance,), "", run)
+            qualify((instance,), prefix if is_block else "", run)
 
 
-def require_unique(used: Iterable[ir.Declaration], run: Run) -> None:
+def require_unique(used: Sequence[ir.Declaration], run: Run) -> None:
     """The control plane must be able to tell any two tables apart, and any two actions."""
     seen: dict[tuple[type, str], ir.Declaration] = {}
+    _rename_dead_twins(used)
     for each in used:
         if isinstance(each, ir.Table | ir.Action) and not ir.find_annotation(
             each.annotations, "hidden"
@@ -53,6 +77,25 @@ def require_unique(used: Iterable[ir.Declaration], run: Run) -> None:
             for action, *_ in each.actions:
                 if listed.setdefault(action.name, action) is not action:
                     run.report.add(_conflict(listed[action.name], action))
+
+
+def _rename_dead_twins(used: Sequence[ir.Declaration]) -> None:
+    """p4c first removes a table that a constant condition rules out, which frees its name."""
+    tables = [each for each in used if isinstance(each, ir.Table)]
+    if len({table.name for table in tables}) == len(tables):
+        return
+    nodes = [node for each in used for node in walk.nodes(each)]
+    dead: set[object] = set()
+    for node in nodes:
+        if isinstance(node, ir.If) and isinstance(node.condition, ir.Constant):
+            untaken = node.otherwise if node.condition.value else node.then
+            dead.update(walk.nodes(untaken) if untaken else ())
+    applications = [node for node in nodes if isinstance(node, ir.ApplyTable | ir.SwitchAction)]
+    live = {node.table for node in applications if node not in dead}
+    taken = {table.name for table in live}
+    for table in {node.table for node in applications} - live:
+        if table.name in taken:
+            table.name += f"$unused_at_line_{table.span.line}"
 
 
 def _may_share_name(first: ir.Declaration, second: ir.Declaration) -> bool:

@@ -1,5 +1,7 @@
 """Declarations of types: records, enums, typedefs, errors, match kinds and externs."""
 
+from collections.abc import Collection
+
 from p4interp import ir
 from p4interp.frontend.elaboration import (
     annotations,
@@ -14,6 +16,7 @@ from p4interp.frontend.elaboration.folding import constant, integer_of
 from p4interp.frontend.elaboration.problems import number, problem
 from p4interp.frontend.elaboration.scope import Scope, duplicate, require_distinct
 from p4interp.frontend.elaboration.types import (
+    PADDING,
     UNKNOWN,
     Kind,
     Signature,
@@ -50,9 +53,27 @@ def record(node: ast.Record, scope: Scope) -> Template:
             check_field(declared, member, None)
             declared.fields[member.name] = member
         scope.note_declaration(field.name, declared.fields[member.name])
+    if node.keyword == "header":
+        _pad_if_flexible(declared)
     generics.specialise(declared, declared.variables, node.name.span)
     scope.run.templates.setdefault(declared.name, declared)
     return declared
+
+
+def _pad_if_flexible(header: Template) -> None:
+    """Tofino's `@flexible` leaves a header's layout to the compiler, which fills its last byte."""
+    members = list(header.fields.values())
+    missing = -sum(ir.fixed_width(member.type) for member in members) % 8
+    if missing and _is_flexible(header.annotations, members):
+        header.fields[PADDING] = ir.Member(PADDING, ir.BitsType(missing), header.span)
+
+
+def _is_flexible(notes: ir.Annotations, members: Collection[ir.Member]) -> bool:
+    structs = [member.type for member in members if isinstance(member.type, ir.StructType)]
+    annotated = notes, *(member.annotations for member in members)
+    return any(ir.find_annotation(each, "flexible") for each in annotated) or any(
+        _is_flexible(each.annotations, each.fields.values()) for each in structs
+    )
 
 
 def check_field(owner: Template, member: ir.Member, specialised_at: Span | None) -> None:

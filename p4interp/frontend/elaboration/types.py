@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 BIT = ir.BitsType(1)
 BIT_32 = ir.BitsType(32)
 
+PADDING = "$padding"  # The last field of a `@flexible` header. No program can name it.
+
 DONT_CARE = ir.OpaqueType("_")
 UNKNOWN = ir.OpaqueType("?")  # Of a field or a parameter whose own type had an error.
 UNTYPED = ir.OpaqueType("untyped")  # Of an expression that takes the type expected of it.

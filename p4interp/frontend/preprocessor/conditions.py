@@ -28,6 +28,9 @@ class Environment(Protocol):
 
     def has_include(self, operand: Tokens, span: Span, *, is_next: bool) -> bool: ...
 
+    def note_undefined(self, name: str) -> None:
+        """Hears of a name that is no macro, and so counts as zero."""
+
 
 class _Number(NamedTuple):
     value: int
@@ -177,7 +180,8 @@ class _Reader:
         elif len(text) > 2 and text[0] == "'":
             result = _characters(text[1:-1])
         elif lexer.is_word(text):
-            result = _Number(0)  # A name that is no macro.
+            result = _Number(0)
+            self.environment.note_undefined(text)
         else:
             raise self.unexpected("a plain number or a name")
         self.position += 1

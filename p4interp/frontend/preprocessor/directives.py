@@ -203,6 +203,9 @@ class Preprocessor:
             self.macro_uses[span.spelling] = macro
         return macro is not None or name in INCLUDE_TESTS
 
+    def note_undefined(self, name: str) -> None:
+        self._options.on_undefined(name)
+
     def has_include(self, operand: Tokens, span: Span, *, is_next: bool) -> bool:
         return self._includes.exists(_request("".join(operand.texts), is_next, span))
 

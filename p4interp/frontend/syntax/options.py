@@ -1,7 +1,7 @@
 """What changes how a program is read."""
 
 import os
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -20,3 +20,5 @@ class ParseOptions(NamedTuple):
     confined: bool = False
     # Text that stands for an included file, by the file's real path: an editor's unsaved buffers.
     buffers: Mapping[str, Source] = MappingProxyType({})
+    # Hears of each name that a condition takes as zero because it is no macro.
+    on_undefined: Callable[[str], None] = lambda _name: None

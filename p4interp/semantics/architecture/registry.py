@@ -57,6 +57,14 @@ def macros(choice: str | None) -> Mapping[str, str]:
     return _installed(choice.lower()).macros if choice and is_installed else {}
 
 
+def default_macros() -> list[tuple[Mapping[str, str], Path]]:
+    """Those of each installed target, with its include folder. The lowest values come first."""
+    found = [
+        (_installed(name).macros, folder) for name, folder in _installed_include_dirs().items()
+    ]
+    return sorted(found, key=lambda each: sorted(each[0].items()))
+
+
 def select_target(program: ir.Program, choice: str | None = None) -> type[Target]:
     """The target that `--target` names, or else the one for the package type of `main`."""
     if program.main is None:
