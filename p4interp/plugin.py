@@ -17,7 +17,7 @@ from p4interp.ir import (
 )
 from p4interp.ir.hashes import CRC16, CRC32, Crc, HashAlgorithm
 from p4interp.ir.target_nodes import Stage
-from p4interp.semantics.architecture.arrays import CounterArray, MeterArray, RegisterArray
+from p4interp.semantics.architecture.arrays import CounterArray, MeterArray, Pipes, RegisterArray
 from p4interp.semantics.architecture.externs import Callback, Extern, Ref, Site, inline
 from p4interp.semantics.architecture.hashing import HashBuffer, IfValid, configurable_crc, hash_of
 from p4interp.semantics.architecture.services import (
@@ -28,17 +28,21 @@ from p4interp.semantics.architecture.services import (
     join_queue,
     log,
     multicast_replicas,
+    one_copy,
     random_between,
     require,
 )
 from p4interp.semantics.architecture.shapes import (
     annotations_of,
+    enum_type,
     header_of,
     headers_in,
     items_of,
     kind_of,
     mask_of,
     place_in,
+    struct_type,
+    text_of,
     width_of,
 )
 from p4interp.semantics.architecture.spelling import EntrySpelling
@@ -62,6 +66,7 @@ from p4interp.semantics.architecture.steps import (
     rewind,
     run,
     send,
+    set_valid,
     stage,
     when,
 )
@@ -111,6 +116,7 @@ __all__ = [
     "IfValid",
     "MeterArray",
     "P4Error",
+    "Pipes",
     "Profile",
     "Program",
     "Ref",
@@ -144,6 +150,7 @@ __all__ = [
     "constant",
     "drop",
     "emit",
+    "enum_type",
     "evaluate",
     "finish",
     "forget",
@@ -163,6 +170,7 @@ __all__ = [
     "mask_of",
     "multicast_replicas",
     "native",
+    "one_copy",
     "packet_bytes",
     "place_in",
     "random_between",
@@ -172,7 +180,10 @@ __all__ = [
     "rewind",
     "run",
     "send",
+    "set_valid",
     "stage",
+    "struct_type",
+    "text_of",
     "unspecified",
     "when",
     "width_of",

@@ -63,6 +63,14 @@ class WriteRegister(_Operation):
 
 
 @dataclass(slots=True, eq=False)
+class FillRegister(_Operation):
+    """Writes every index."""
+
+    name, signature, _effect = "register.fill", "(value)", Effect.WRITES
+    register: str
+
+
+@dataclass(slots=True, eq=False)
 class Count(_Operation):
     """An index out of range counts nothing. A direct counter's index comes from `LastEntry`."""
 
@@ -165,11 +173,12 @@ class DrawRandom(_Operation):
 class ListReplicas(_Operation):
     """Only for `Replicate`. A multicast group or a clone session that does not exist has none.
 
-    Each of `values` is a constant, or names a field of the replica or of its clone session.
+    Each of `values` is a constant, or names a field of a `Candidate` or of its clone session. The
+    `"packet"` itself always has one replica, whatever the id, and its values are constants.
     """
 
     name, signature, _effect = "replicas", "(id) -> a tuple for each copy", Effect.READS
-    of: Literal["multicast group", "clone session"]
+    of: Literal["multicast group", "clone session", "packet"]
     values: tuple[str | int, ...]
 
 
@@ -211,7 +220,7 @@ class HostCall(_Operation):
 
 
 Intrinsic: TypeAlias = (
-    ReadRegister | WriteRegister | Count | ExecuteMeter | LastEntry
+    ReadRegister | WriteRegister | FillRegister | Count | ExecuteMeter | LastEntry
     | Hash | ClearBuffer | AppendToBuffer | HashBuffer
     | ReadClock | ReadBacklog | JoinQueue | DrawRandom | ListReplicas | SendDigest | Log | Violate
 )  # fmt: skip

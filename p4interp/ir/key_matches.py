@@ -45,7 +45,7 @@ def matches(match: Match, keys: Sequence[int]) -> bool:
 
 def lookup_kind(match_kind: str) -> LookupKind:
     match match_kind:
-        case "exact":
+        case "exact" | "atcam_partition_index":
             return "exact"
         case "lpm":
             return "lpm"

@@ -12,8 +12,10 @@ from p4interp.plugin import (
     TableSetup,
     Target,
     Term,
+    choose,
     clock,
     unspecified,
+    width_of,
 )
 
 MICROSECOND = 1_000  # In nanoseconds.
@@ -49,3 +51,9 @@ def out_of_range(array: Extern[Any], stale: Term) -> Term:
 def stamp(field: Term) -> Steps:
     """Sets a timestamp, in microseconds."""
     return field.set(clock() // MICROSECOND)
+
+
+def saturate(field: Term, amount: Term) -> Steps:
+    """Sets a field to the amount, or to the most that it can hold."""
+    most = (1 << width_of(field)) - 1
+    return field.set(choose(amount < most, amount, most))

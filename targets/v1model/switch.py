@@ -15,10 +15,8 @@ from p4interp.plugin import (
     Steps,
     TableSetup,
     Target,
-    Term,
     Usage,
     backlog,
-    choose,
     clear,
     clock,
     clone_replicas,
@@ -40,7 +38,7 @@ from p4interp.plugin import (
 )
 
 from ..common import assertions
-from ..common.state import MICROSECOND, attach_externs, stamp
+from ..common.state import MICROSECOND, attach_externs, saturate, stamp
 from . import arrays, checksums, keys, packet_externs
 from .field_lists import NUMBER, FieldLists
 from .packet_externs import DEFAULT_DROP_PORT, WHOLE, Digests, Request
@@ -234,10 +232,5 @@ class V1Model(Target):
             yield join_queue(port, standard.priority)
         yield stamp(standard.enq_timestamp)
         yield standard.egress_global_timestamp.set((clock() + wait) // MICROSECOND)
-        yield _saturate(standard.enq_qdepth, depth), _saturate(standard.deq_qdepth, depth)
-        yield _saturate(standard.deq_timedelta, wait // MICROSECOND)
-
-
-def _saturate(field: Term, amount: Term) -> Steps:
-    most = (1 << width_of(field)) - 1
-    return field.set(choose(amount < most, amount, most))
+        yield saturate(standard.enq_qdepth, depth), saturate(standard.deq_qdepth, depth)
+        yield saturate(standard.deq_timedelta, wait // MICROSECOND)

@@ -86,7 +86,7 @@ class _Description:
         names = [instance.name for instance in self._contents.externs]
         names += [table.profile.name for table in self._tables if table.profile]
         names += [each.name for table in self._tables for each in table.direct_resources]
-        names += [name for name, digest in runtime.digests.items() if not digest.declaration]
+        names += [d.name for d in runtime.digests.values() if not (d.declaration or d.receiver)]
         return [everything[name] for name in dict.fromkeys(names) if name in everything]
 
     def _named_objects(self) -> Iterator[tuple[Kind, str, ir.Annotations]]:

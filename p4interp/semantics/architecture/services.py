@@ -1,5 +1,6 @@
 """What a switch offers every target: a clock, randomness, replicas, digests, a log and checks."""
 
+from collections.abc import Callable
 from typing import Any, Literal
 
 from p4interp import ir
@@ -9,10 +10,10 @@ from p4interp.semantics.architecture.steps import Steps, drop, evaluate, local, 
 from p4interp.semantics.architecture.target import Target
 from p4interp.semantics.architecture.terms import Term, concatenate, constant, perform
 from p4interp.semantics.runtime.digest import Digest
-from p4interp.semantics.runtime.replication import CloneSession, Replica
+from p4interp.semantics.runtime.replication import Candidate, CloneSession
 
 _NUMBER = ir.BitsType(64)
-_LOWEST_PRIORITY = constant(0, ir.BitsType(1))
+_LOWEST_PRIORITY = _NO_ID = constant(0, ir.BitsType(1))
 
 
 def clock() -> Term:
@@ -46,16 +47,21 @@ def random_between(low: Term, high: Term) -> Term:
 
 
 def multicast_replicas(group: Term, *values: str | Term) -> Term:
-    """For `replicate`. Each value is a constant, or the name of a field of `Replica`."""
-    operation = intrinsics.ListReplicas("multicast group", _wanted(values, Replica._fields))
+    """For `replicate`. Each value is a constant, or the name of a field of `Candidate`."""
+    operation = intrinsics.ListReplicas("multicast group", _wanted(values, Candidate._fields))
     return perform(operation, concatenate(group))
 
 
 def clone_replicas(session: Term, *values: str | Term) -> Term:
     """As `multicast_replicas`. A value may also name a number of the `CloneSession`."""
     numbers = [name for name in CloneSession._fields if name not in ("replicas", "group")]
-    wanted = _wanted(values, (*Replica._fields, *numbers))
+    wanted = _wanted(values, (*Candidate._fields, *numbers))
     return perform(intrinsics.ListReplicas("clone session", wanted), concatenate(session))
+
+
+def one_copy(*values: Term) -> Term:
+    """For `replicate`: a single copy, with these constants."""
+    return perform(intrinsics.ListReplicas("packet", _wanted(values, ())), _NO_ID)
 
 
 def _wanted(values: tuple[str | Term, ...], names: tuple[str, ...]) -> tuple[str | int, ...]:
@@ -74,12 +80,20 @@ class DigestStream:
     """Messages of one type for the control plane.
 
     Those of an extern have its name. Those of a target are named as p4c names V1Model's: after
-    their struct, or else by a number.
+    their struct, or else by a number. With a `receiver` they go there instead, each with its time.
     """
 
-    def __init__(self, owner: Extern[Any] | Target, type_: ir.Type) -> None:
+    def __init__(
+        self,
+        owner: Extern[Any] | Target,
+        type_: ir.Type,
+        *,
+        receiver: Callable[[ir.Value, int], None] | None = None,
+    ) -> None:
         runtime = owner.runtime
-        if isinstance(owner, Extern):
+        if receiver:
+            self._state = runtime.add(Digest("internal", type_, receiver=receiver))
+        elif isinstance(owner, Extern):
             self._state = runtime.add(Digest(owner.declaration.name, type_, owner.declaration))
         elif isinstance(type_, ir.RecordType):
             name = ir.external_name(type_.name, type_.annotations)

@@ -3,11 +3,13 @@
 They are functions because every attribute of `Term` hides the field of that name.
 """
 
-from typing import Literal
+from typing import Any, Literal
 
 from p4interp import ir
 from p4interp.ir.walk import has_effects
+from p4interp.semantics.architecture.externs import Extern
 from p4interp.semantics.architecture.terms import Term
+from p4interp.support.diagnostics import NOWHERE
 
 Kind = Literal["scalar", "varbit", "header", "union", "struct", "stack", "tuple", "other"]
 
@@ -36,13 +38,29 @@ def headers_in(place: Term) -> list[Term]:
     return [header for part in place.parts() for header in headers_in(part)]
 
 
-def annotations_of(field: Term, name: str) -> list[tuple[int | str, ...]]:
-    """The values of each annotation of this name on the field's declaration."""
-    match field.expression:
-        case ir.Field(base, member) if isinstance(base.type, ir.RecordType):
+def annotations_of(declared: Term | Extern[Any], name: str) -> list[tuple[int | str, ...]]:
+    """The values of each annotation of this name on a field's or an instance's declaration."""
+    annotations: ir.Annotations = ()
+    match declared:
+        case Extern(declaration=instance):
+            annotations = instance.annotations
+        case Term(expression=ir.Field(base, member)) if isinstance(base.type, ir.RecordType):
             annotations = base.type.fields[member].annotations
-            return [each.values or () for each in annotations if each.name == name]
-    return []
+    return [each.values or () for each in annotations if each.name == name]
+
+
+def text_of(written: Term) -> str:
+    """The term as P4, such as `hdr.ipv4.ttl`."""
+    return ir.describe(written.expression)
+
+
+def struct_type(name: str, /, **fields: ir.Type) -> ir.Type:
+    members = {field: ir.Member(field, type_, NOWHERE) for field, type_ in fields.items()}
+    return ir.StructType(name, members)
+
+
+def enum_type(name: str, *members: str) -> ir.Type:
+    return ir.EnumType(name, {member: position for position, member in enumerate(members)})
 
 
 def items_of(written: Term) -> list[Term] | None:

@@ -41,6 +41,11 @@ def clear(*places: Term) -> Steps:
     return [place.set(constant(ir.zero(place.type), place.type)) for place in places]
 
 
+def set_valid(header: Term) -> Steps:
+    """Makes a header valid, with all its bits zero."""
+    return ir.SetValidity(header.expression, True, span=NOWHERE), clear(*header.parts())
+
+
 def forget(*places: Term) -> Steps:
     """Leaves the values to the havoc policy, and makes all headers invalid."""
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from types import ModuleType
 from typing import TYPE_CHECKING, ClassVar
 
@@ -70,6 +70,14 @@ class Target(ABC):
 
     def attach(self, table: TableSetup) -> Steps:
         """Acts on a table's properties, once. Returns what runs on each hit, before the action."""
+        return ()
+
+    def makes_own_packets(self) -> bool:
+        """Whether, as it is now set up, the device may make packets by itself."""
+        return False
+
+    def own_packets(self, now: int) -> Iterable[tuple[int, int, bytes]]:
+        """The time, port and bytes of those that are due by `now`, each once and in order."""
         return ()
 
     def variable(self, name: str, type_: ir.Type) -> Term:

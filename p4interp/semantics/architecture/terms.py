@@ -131,6 +131,10 @@ def read(variable: ir.Variable) -> Term:
 def constant(value: ir.Value, type_: ir.Type) -> Term:
     if isinstance(value, str) and isinstance(type_, ir.EnumType):
         value = type_.members[value]
+    if value == 0 and isinstance(
+        type_, ir.RecordType | ir.StackType | ir.TupleType | ir.VarbitType
+    ):
+        value = ir.zero(type_)
     if isinstance(value, int):
         value = ir.wrap(value, type_)
     return Term(ir.Constant(value, type=type_, span=NOWHERE))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from p4interp import ir
 from p4interp.ir import walk
-from p4interp.semantics.architecture.externs import Site, site_of
+from p4interp.semantics.architecture.externs import Extern, Site, site_of
 from p4interp.semantics.architecture.terms import Term
 
 if TYPE_CHECKING:
@@ -17,12 +17,15 @@ if TYPE_CHECKING:
 class Usage:
     """Headers and fields are known by their types, under whatever name a block has them."""
 
-    def __init__(self, target: Target) -> None:
+    def __init__(self, target: Target, *blocks: ir.Routine) -> None:
+        """With `blocks`, it is of those and of what they use, and not of the whole program."""
+        declarations = walk.used_by(blocks) if blocks else walk.declarations(target.program)
+        self._declarations = set(declarations)
         self._calls: dict[str, list[Site[Any]]] = defaultdict(list)
         self._fields: set[tuple[ir.Type, str]] = set()
         self._validated: set[ir.Type] = set()
         self._invalidated: set[ir.Type] = set()
-        for declaration in walk.declarations(target.program):
+        for declaration in declarations:
             for node in walk.nodes(declaration):
                 match node:
                     case ir.ExternCall(None, method):
@@ -41,6 +44,9 @@ class Usage:
     def mentions(self, field: Term) -> bool:
         assert isinstance(field.expression, ir.Field)
         return (field.expression.base.type, field.expression.name) in self._fields
+
+    def uses(self, extern: Extern[Any]) -> bool:
+        return extern.declaration in self._declarations
 
     def validates(self, header: Term) -> bool:
         """By `setValid`, or by assigning a list."""

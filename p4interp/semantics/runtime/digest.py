@@ -17,6 +17,8 @@ class Digest:
     name: str
     type: ir.Type
     declaration: ir.ExternInstance | None = None
+    # A target's function that takes each value and its time, in place of the control plane.
+    receiver: Callable[[ir.Value, int], None] | None = None
 
 
 class DigestMessage(NamedTuple):

@@ -8,6 +8,7 @@ from p4interp import ir
 from p4interp.ir import intrinsics
 from p4interp.semantics.runtime.hashes import pack
 from p4interp.semantics.runtime.log import format_message
+from p4interp.semantics.runtime.replication import Replica, candidates
 from p4interp.semantics.runtime.state import Runtime
 from p4interp.semantics.runtime.table import LAST_ENTRY
 from p4interp.support.diagnostics import P4Error
@@ -19,6 +20,8 @@ def meaning(operation: intrinsics.Operation, runtime: Runtime) -> Callable[..., 
             return runtime.registers[name].read
         case intrinsics.WriteRegister(name):
             return runtime.registers[name].write
+        case intrinsics.FillRegister(name):
+            return runtime.registers[name].fill
         case intrinsics.Count(name):
             return runtime.counters[name].count
         case intrinsics.ExecuteMeter():
@@ -60,17 +63,24 @@ def meaning(operation: intrinsics.Operation, runtime: Runtime) -> Callable[..., 
 def list_replicas(
     operation: intrinsics.ListReplicas, runtime: Runtime, id_: int
 ) -> list[tuple[int, ...]]:
-    if operation.of == "multicast group":
-        replicas, session = runtime.multicast_groups.get(id_, ()), None
-    else:
-        replicas, session = runtime.clone_replicas(id_), runtime.clone_sessions.get(id_)
+    session = None
+    match operation.of:
+        case "multicast group":
+            replicas = runtime.multicast_groups.get(id_, ())
+        case "clone session":
+            replicas, session = runtime.clone_replicas(id_), runtime.clone_sessions.get(id_)
+        case "packet":
+            replicas = (Replica(0),)
+        case _:
+            assert_never(operation.of)
 
     def value(replica: object, wanted: str | int) -> int:
         if isinstance(wanted, int):
             return wanted
         return int(getattr(replica if hasattr(replica, wanted) else session, wanted))
 
-    return [tuple([value(replica, wanted) for wanted in operation.values]) for replica in replicas]
+    copies = candidates(replicas, operation.values)
+    return [tuple([value(copy, wanted) for wanted in operation.values]) for copy in copies]
 
 
 def _execute_meter(

@@ -76,6 +76,7 @@ class _Cells(Observable[Rates | None]):
         self.size, self.unit = size, unit
         self.common: Rates | None = None  # For every index that is not in `cells`.
         self.cells: MutableMapping[int, Buckets | None] = {}  # None is a cell without rates.
+        self.copies: list[Meter | DirectMeter] = []  # In other pipes. They get the same rates.
 
     def set_common(self, rates: Rates | None) -> None:
         self.common = rates

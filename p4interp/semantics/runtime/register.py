@@ -1,8 +1,14 @@
 """A register array."""
 
+from __future__ import annotations
+
 from collections.abc import MutableMapping
+from typing import TYPE_CHECKING
 
 from p4interp import ir
+
+if TYPE_CHECKING:
+    from p4interp.semantics.runtime.table import Table
 
 
 class Register:
@@ -22,6 +28,13 @@ class Register:
         self.initial = ir.zero(element_type) if initial is None else initial
         self.capacity = capacity
         self.cells: MutableMapping[int, ir.Value] = {}  # Those that are absent hold `initial`.
+        self.copies: list[Register] = []  # In other pipes. The control plane writes them too.
+        self.table: Table | None = None  # A direct register has a cell for each entry's id.
+
+    def attach(self, table: Table) -> None:
+        table.direct_registers.append(self)
+        for register in self, *self.copies:
+            register.table = table
 
     def read(self, index: int) -> ir.Value:
         return self.cells.get(index, self.initial)
@@ -30,3 +43,11 @@ class Register:
         cells = self.cells
         if self.capacity is None or index in cells or len(cells) < self.capacity:
             cells[index] = value
+
+    def fill(self, value: ir.Value) -> None:
+        self.cells.clear()
+        if value != self.initial:
+            table = self.table
+            entries = (table.default, *table.entries.values()) if table else ()
+            for index in [entry.id for entry in entries] or range(self.size):
+                self.write(index, value)

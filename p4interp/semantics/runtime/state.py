@@ -89,7 +89,10 @@ class Runtime:
         return hash_function(algorithm, self.crcs, self.random)
 
     def send_digest(self, digest: Digest, value: ir.Value) -> None:
-        self.digest_queue.push(DigestMessage(digest, value, self.clock.now))
+        if digest.receiver:
+            digest.receiver(value, self.clock.now)
+        else:
+            self.digest_queue.push(DigestMessage(digest, value, self.clock.now))
 
     def clone_replicas(self, session_id: int) -> tuple[Replica, ...]:
         """A session that does not exist has none."""

@@ -16,6 +16,7 @@ from p4interp.semantics.runtime.profile import ActionProfile, Group, Member
 if TYPE_CHECKING:
     from p4interp.semantics.runtime.counter import DirectCounter
     from p4interp.semantics.runtime.meter import DirectMeter
+    from p4interp.semantics.runtime.register import Register
 
 HITS, MISSES, LAST_ENTRY = range(3)  # Positions in `Table.statistics`.
 
@@ -31,9 +32,10 @@ class Table(Observable[EntryChange]):
     def __init__(self, schema: ir.TableSchema, clock: Clock) -> None:
         super().__init__()
         self.declaration, self.name, self.clock = schema.declaration, schema.name, clock
-        # The target attaches these two, before any packet.
+        # The target attaches these three, before any packet.
         self.profile: ActionProfile | None = None
         self.direct_resources: list[DirectCounter | DirectMeter] = []
+        self.direct_registers: list[Register] = []
         # Packets change these two, so an engine may replace them as it does `cells`.
         self.statistics: MutableSequence[int] = [0, 0, DEFAULT_ID]
         self.hit_times: MutableMapping[int, int] = {}  # By id, in a table that has timeouts.
@@ -66,8 +68,8 @@ class Table(Observable[EntryChange]):
     def is_plain(self) -> bool:
         """Whether `lookup().find(inputs) or default`, and counting it, is all that `apply` does."""
         schema = self.schema
-        has_extras = self.profile or self.direct_resources or schema.traits.has_timeouts
-        return not (has_extras or schema.selectors)
+        has_externs = self.profile or self.direct_resources or self.direct_registers
+        return not (has_externs or schema.traits.has_timeouts or schema.selectors)
 
     def key_layout(self) -> KeyLayout:
         keys = self.schema.keys

@@ -67,7 +67,8 @@ class Intrinsics:
                 self._host.report(self._pipeline.meaning(operation), arguments)
             case intrinsics.Violate():
                 self._host.fail(self._pipeline.meaning(operation), arguments)
-            case intrinsics.HostCall():  # What Python does, because it is rare or is a plug-in's.
+            case intrinsics.HostCall() | intrinsics.FillRegister():
+                # What Python does, because it is rare or is a plug-in's.
                 self._in_python(call, targets, arguments)
             case intrinsics.ListReplicas():
                 raise AssertionError("only `ListCopies` takes replicas")

@@ -30,6 +30,7 @@ class Mirror:
             else:
                 mirror_value_set(table, partial(self._hold, number))
         self._set_crcs()
+        self._set_copies()
         self.flush()
         runtime.crcs.subscribe(lambda _: self._set_crcs())
         runtime.multicast_groups.subscribe(self._stale_groups.add)
@@ -67,8 +68,9 @@ class Mirror:
         groups, sessions = self._stale_groups, self._stale_sessions
         known = self._runtime.clone_sessions.items() if groups else ()
         sessions.update(id_ for id_, session in known if session.group in groups)
+        stale = {"multicast group": groups, "clone session": sessions, "packet": {0}}
         for number, (operation, widths) in enumerate(self._resources.copy_lists):
-            for id_ in groups if operation.of == "multicast group" else sessions:
+            for id_ in stale[operation.of]:
                 if 0 <= id_ < GREATEST_WORD:
                     copies = pack_copies(
                         list_replicas(operation, self._runtime, id_), Packing(widths)
