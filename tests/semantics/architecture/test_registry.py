@@ -17,7 +17,7 @@ def test_a_target_that_does_not_fit_says_so(target):
 
 
 def test_an_unknown_target_lists_the_known_ones():
-    with pytest.raises(P4Error, match=r"unknown-target.*psa, ubpf, v1model"):
+    with pytest.raises(P4Error, match=r"unknown-target.*psa, t2na, tna, ubpf, v1model"):
         Switch.load(ROUTER, target="tofino")
 
 
