@@ -87,6 +87,8 @@ def main() -> None:
     samples = sorted(require(SAMPLES).glob("*.p4"))
     plugins = [f"--plugin={plugin}" for plugin in PLUGINS]
     show("check switch.p4", median(repeats, "check", CORPUS / "p4c/p4_14_converted/switch.p4"))
+    original = CORPUS / "p4c/p4_14_samples/switch_20160512/switch.p4"
+    show("check switch.p4 in P4_14", median(repeats, "check", original))
     show("check all samples, --jobs 2", measure("check", "-j2", *samples))
     show("one small test", median(repeats, "test", SAMPLES / "arith-bmv2.stf"))
     show("V1Model and eBPF, --jobs 2", measure("test", "-j2", *plugins, *v1model_and_ebpf_tests()))
