@@ -289,5 +289,5 @@ def _enforce_checkers(
         from p4interp.analysis import pi4
 
         control.enforce_scopes()
-        warnings += pi4.enforce(pipeline)
+        warnings += pi4.enforce(pipeline, control)
     return warnings

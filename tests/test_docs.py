@@ -88,7 +88,7 @@ def test_the_readme_lists_every_page():
     [
         ("architecture", "p4interp"),
         ("safep4", "p4interp.analysis.safep4"),
-        ("pi4", "p4interp.analysis.pi4"),
+        ("pi4", "p4interp.analysis"),
     ],
 )
 def test_the_maps_of_the_code_name_what_exists(page, package):

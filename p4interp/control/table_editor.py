@@ -207,7 +207,7 @@ class TableEditor:
 
     def vet(self, entry: Entry) -> None:
         """Refuses an action that the table or a guard does not allow here."""
-        for direct in (entry,) if entry.indirect is None else self._reachable(entry):
+        for direct in self.reachable(entry):
             listed = self.schema.actions[direct.action]
             if not (listed.may_be_in_entry if entry.match else listed.may_be_default):
                 name = listed.action.name
@@ -223,7 +223,11 @@ class TableEditor:
         listed = self.schema.actions[self.actions[action.name].position]
         return not (listed.may_be_in_entry and listed.may_be_default)
 
-    def _reachable(self, entry: Entry) -> Iterator[Entry]:
+    def reachable(self, entry: Entry) -> Iterator[Entry]:
+        """The entry itself, or one like it for each member of a profile that it can reach."""
+        if entry.indirect is None:
+            yield entry
+            return
         members = entry.indirect.weights if isinstance(entry.indirect, Group) else [entry.indirect]
         for member in members:
             assert isinstance(member, Member)

@@ -62,7 +62,8 @@ class Checked:
     def __init__(self, source, limits=PATIENT):
         tree = parse_program(source, ProgramOptions())
         self.program = elaborate(tree)
-        self.findings = pi4.check_program(tree, self.program, None, limits)
+        self.report = pi4.check_program(tree, self.program, None, limits)
+        self.findings = self.report.findings
         self.diagnostics = [finding.diagnostic for finding in self.findings]
         self.errors = codes(self.findings, "error")
         self.warnings = codes(self.findings, "warning")

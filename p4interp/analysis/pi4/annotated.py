@@ -24,11 +24,12 @@ class Annotations(NamedTuple):
     compositions: list[ast.Ascription]
     round_trips: list[RoundTrip]
     spans: set[Span]  # Of all that were read.
+    warnings: list[Diagnostic]
 
 
 def is_ours(name: str) -> bool:
     """A misspelt annotation counts, so that it is refused and not passed over."""
-    return name.lower().startswith("pi4")
+    return name.lower().startswith("pi4") and name != "pi4_ignore"
 
 
 def has_any(program: ir.Program) -> bool:
@@ -36,7 +37,7 @@ def has_any(program: ir.Program) -> bool:
 
 
 def read_annotations(program: ir.Program) -> Annotations:
-    found = Annotations({}, [], [], set())
+    found = Annotations({}, [], [], set(), [])
     problems: list[Diagnostic] = []
     for owner, annotation in _all_annotations(program):
         try:
@@ -61,10 +62,13 @@ def _read(owner: object, annotation: ir.Annotation, found: Annotations) -> None:
     parser = _parser_for(annotation)
     parsed = _round_trip(parser) if annotation.name == "pi4_roundtrip" else parser.annotation()
     parser.expect("end")
+    if is_new:
+        found.warnings.extend(parser.warnings)
     if isinstance(parsed, ast.Ascription):
-        found.compositions.extend([parsed] * is_new)
+        if is_new:
+            found.compositions.append(parsed)
     elif annotation.name == "pi4_roundtrip":
-        found.round_trips.extend([RoundTrip(owner, parsed)] * is_new)
+        found.round_trips.append(RoundTrip(owner, parsed))
     elif isinstance(owner, Block):
         found.contracts[owner] = (*found.contracts.get(owner, ()), parsed)
     else:
@@ -75,7 +79,10 @@ def _read(owner: object, annotation: ir.Annotation, found: Annotations) -> None:
 
 def _parser_for(annotation: ir.Annotation) -> AnnotationParser:
     if annotation.name not in NAMES:
-        message, hint = f"there is no `@{annotation.name}`", "write `@pi4` or `@pi4_roundtrip`"
+        message, hint = (
+            f"there is no `@{annotation.name}`",
+            "write `@pi4`, `@pi4_roundtrip` or `@pi4_ignore`",
+        )
         raise P4Error.of("pi4-annotation", message, annotation.span, hint)
     match annotation.tokens:
         case [ir.AnnotationToken(text, span)] if text.startswith('"'):

@@ -2,26 +2,32 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property, partial
-from itertools import pairwise
+from itertools import pairwise, product
+from math import prod
 from typing import NamedTuple
 
 from p4interp import ir
+from p4interp.analysis.ignoring import Ignoring
 from p4interp.analysis.pi4.annotated import Annotations, Block, RoundTrip
-from p4interp.analysis.pi4.execution.statements import Ascribed, Contract, Reset, View
 from p4interp.analysis.pi4.goals import Goal, PipelineGoal, TypeGoal, validate
 from p4interp.analysis.pi4.language import ast
-from p4interp.analysis.pi4.logic.heaps import LAYOUT, Shape, customary_name
+from p4interp.analysis.pi4.logic.heaps import Shape, customary_name
+from p4interp.analysis.pi4.statements import Ascribed, Contract, Reset, View
 from p4interp.ir import target_nodes
 from p4interp.ir import walk as ir_walk
+from p4interp.ir.intrinsics import Violate
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat import walk
 from p4interp.midend.flat.build import FALSE
 from p4interp.midend.flat.expressions import Const, Expr, Value, Var
 from p4interp.midend.flat.flatten import flatten, flatten_blocks
+from p4interp.semantics.architecture.no_target import NoTarget
 from p4interp.semantics.architecture.pipeline import Pipeline
 from p4interp.semantics.architecture.steps import is_packet
 from p4interp.support.diagnostics import P4Error, Span
 from p4interp.support.diagnostics.suggest import suggest
+
+MAX_READINGS = 64  # Of one composition, whose names may each fit several instances.
 
 
 class _Run(NamedTuple):
@@ -33,18 +39,20 @@ class _Run(NamedTuple):
 
 
 class Subject:
-    def __init__(self, pipeline: Pipeline, annotations: Annotations, has_target: bool) -> None:
-        self.pipeline, self.annotations, self.has_target = pipeline, annotations, has_target
+    def __init__(self, pipeline: Pipeline, annotations: Annotations, ignoring: Ignoring) -> None:
+        self.pipeline, self.annotations, self.ignoring = pipeline, annotations, ignoring
+        self.has_target = not isinstance(pipeline.target, NoTarget)
         self.outermost = list(_outermost(pipeline.program.main))
         declared = ir_walk.declarations(pipeline.program)
-        self.blocks = [*self.outermost, *(each for each in declared if isinstance(each, Block))]
+        inner = (each for each in declared if isinstance(each, Block))
+        self.blocks = list(dict.fromkeys([*self.outermost, *inner]))
         self.metadata = [
             name
             for block in self.outermost
             for parameter in block.parameters
             if isinstance(parameter.type, ir.StructType)
             for name in (parameter.name, *customary_name(parameter.type))
-            if not any(slot.holds == "validity" for slot in LAYOUT.slots(parameter.type))
+            if not _has_headers(parameter.type)
         ]
 
     @cached_property
@@ -58,12 +66,45 @@ class Subject:
             for type_ in types:
                 whole = ast.Ascription(type_.span, ast.Block(block.span, block.type_name), type_)
                 found += _Composition(self, [block], checks=block).goals(whole)
-        round_trips = map(self._round_trip, self.annotations.round_trips)
-        for whole, blocks in (*map(self._resolved, self.annotations.compositions), *round_trips):
-            found += _Composition(self, blocks).goals(whole)
-        if not self.has_target or (found and not self._has_unchecked_use(found)):
+        for whole in self.annotations.compositions:
+            for blocks in self._readings(whole):
+                found += _Composition(self, blocks).goals(whole)
+        for round_trip in self.annotations.round_trips:
+            for whole, blocks in self._round_trips(round_trip):
+                found += _Composition(self, blocks).goals(whole)
+        if not self.has_target:
             return list(found)
-        return [*found, PipelineGoal("the pipeline", self.pipeline.span, self.whole, self._inner)]
+        checks_validity = not found or self._has_unchecked_use(found)
+        if not (checks_validity or self._has_unchecked_assertion(found)):
+            return list(found)
+        ignored = self.ignoring.statements(self.whole.stages.values())
+        span = self.pipeline.span
+        whole_goal = PipelineGoal(
+            "the pipeline", span, self.whole, self._inner, ignored, checks_validity
+        )
+        return [*found, whole_goal]
+
+    def unchecked_blocks(self, goals: Sequence[Goal]) -> list[str]:
+        """The names of the pipeline's blocks whose accesses no goal looks at."""
+        covered: set[ir.Routine] = set()
+        for goal in goals:
+            if isinstance(goal, TypeGoal):
+                covered.update(block for block, _ in goal.blocks)
+            elif goal.checks_validity:
+                return []
+        return list(dict.fromkeys(b.type_name for b in self.outermost if b not in covered))
+
+    def _has_unchecked_assertion(self, goals: list[TypeGoal]) -> bool:
+        def assertions(body: flat.Body) -> set[Span]:
+            return {
+                each.operation.span
+                for each in walk.statements(body)
+                if isinstance(each, flat.Perform) and isinstance(each.operation, Violate)
+                if each.operation.kind == "assertion"
+            }
+
+        checked = set().union(*(assertions(goal.body) for goal in goals))
+        return any(assertions(body) - checked for body in self.whole.stages.values())
 
     def _has_unchecked_use(self, goals: list[TypeGoal]) -> bool:
         """Whether a block that no goal runs calls one that has a contract."""
@@ -99,35 +140,44 @@ class Subject:
         shape = Shape([(name, tree.type) for name, tree in trees.values()], self.metadata)
         return View(shape, tuple(leaf for _, tree in trees.values() for leaf in tree.leaves))
 
-    def _resolved(self, whole: ast.Ascription) -> tuple[ast.Ascription, list[Block]]:
-        return whole, [self._block_called(each) for each in _mentioned(whole)]
+    def _readings(self, whole: ast.Ascription) -> list[list[Block]]:
+        """A name that fits several instances stands for each of them."""
+        choices = [self._blocks_called(each) for each in _mentioned(whole)]
+        if prod(map(len, choices)) > MAX_READINGS:
+            message = f"these names fit more than {MAX_READINGS} combinations of instances"
+            raise P4Error.of("pi4-annotation", message, whole.span, "name the instances instead")
+        return [list(blocks) for blocks in product(*choices)]
 
-    def _block_called(self, name: ast.Block) -> Block:
-        for block in self.blocks:
-            if name.name in (block.type_name, block.name.rpartition(".")[2]):
-                return block
-        hint = suggest(name.name, (block.type_name for block in self.blocks), "blocks")
-        message = f"no parser or control is called `{name.name}`"
-        raise P4Error.of("pi4-unknown-name", message, name.span, hint)
+    def _blocks_called(self, name: ast.Block) -> list[Block]:
+        found = [b for b in self.blocks if name.name in (b.type_name, b.name.rpartition(".")[2])]
+        if not found:
+            hint = suggest(name.name, (block.type_name for block in self.blocks), "blocks")
+            message = f"no parser or control is called `{name.name}`"
+            raise P4Error.of("pi4-unknown-name", message, name.span, hint)
+        return found
 
-    def _round_trip(self, annotation: RoundTrip) -> tuple[ast.Ascription, list[Block]]:
-        """The annotated block, and the first partner that takes the same headers."""
+    def _round_trips(self, annotation: RoundTrip) -> Iterator[tuple[ast.Ascription, list[Block]]]:
+        """The annotated block, with each partner that takes the same headers.
+
+        If the target runs such a partner, the blocks that are only parts of others do not count.
+        """
         span, owner = annotation.type.span, annotation.owner
-        candidates = [owner, *self.blocks] if isinstance(owner, Block) else self.blocks
         pairs = [
             [deparser, parser]
-            for deparser in candidates
+            for deparser in self.blocks
             if _takes(deparser, "packet_out")
-            for parser in candidates
+            for parser in self.blocks
             if _takes(parser, "packet_in") and _header_types(deparser) & _header_types(parser)
         ]
         if not pairs:
             message = "a round trip needs a deparser and a parser for the same headers"
             raise P4Error.of("pi4-annotation", message, span)
-        blocks = next((pair for pair in pairs if owner in pair), pairs[0])
-        first, last = (ast.Block(span, block.type_name) for block in blocks)
-        body = ast.Sequence(span, (first, ast.Reset(span), last))
-        return ast.Ascription(span, body, annotation.type), blocks
+        pairs = [pair for pair in pairs if owner in pair] or pairs
+        whole = [pair for pair in pairs if all(b is owner or b in self.outermost for b in pair)]
+        for blocks in whole or pairs:
+            first, last = (ast.Block(span, block.type_name) for block in blocks)
+            body = ast.Sequence(span, (first, ast.Reset(span), last))
+            yield ast.Ascription(span, body, annotation.type), blocks
 
     @cached_property
     def drops_rejected(self) -> bool:
@@ -191,7 +241,7 @@ class _Composition:
         return self._runs[self._position - 1].body
 
     def _invalidate(self, span: Span) -> Iterator[flat.Statement]:
-        slots = LAYOUT.slots(self._view.shape.type)
+        slots = self._view.shape.layout.slots(self._view.shape.type)
         for leaf, slot in zip(self._view.leaves, slots, strict=True):
             if slot.holds in ("validity", "next") and isinstance(leaf, Var):
                 yield flat.Assign(
@@ -212,6 +262,7 @@ class _Composition:
                 body,
                 self._view,
                 partial(self._subject.contract_of, but=self._checks),
+                self._subject.ignoring.statements([self._program.stages["blocks"]]),
                 hidden=self._program.carried,
                 blocks=tuple((run.block, run.bindings) for run in runs),
                 has_reset=resets > 0,
@@ -274,5 +325,9 @@ def _takes(block: Block, packet: str) -> bool:
 
 
 def _header_types(block: Block) -> set[ir.Type]:
-    types = (parameter.type for parameter in block.parameters)
-    return {each for each in types if any(slot.holds == "validity" for slot in LAYOUT.slots(each))}
+    return {parameter.type for parameter in block.parameters if _has_headers(parameter.type)}
+
+
+def _has_headers(type_: ir.Type) -> bool:
+    parts = dict.fromkeys(ir.component_types(type_))
+    return isinstance(type_, ir.HeaderType) or any(map(_has_headers, parts))

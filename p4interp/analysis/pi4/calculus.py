@@ -4,8 +4,15 @@ import math
 from collections.abc import Callable, Iterator
 
 from p4interp import ir
-from p4interp.analysis.pi4.budget import Deadline
-from p4interp.analysis.pi4.execution.statements import (
+from p4interp.analysis.pi4.goals import TypeGoal, validate
+from p4interp.analysis.pi4.language import ast
+from p4interp.analysis.pi4.language.commands import ProgramParser
+from p4interp.analysis.pi4.language.types import TypeParser
+from p4interp.analysis.pi4.logic import formulas, paths
+from p4interp.analysis.pi4.logic.formulas import Environment
+from p4interp.analysis.pi4.logic.heaps import Heap, Instance, Shape
+from p4interp.analysis.pi4.logic.strings import Strings
+from p4interp.analysis.pi4.statements import (
     Ascribed,
     Contract,
     Observed,
@@ -13,23 +20,16 @@ from p4interp.analysis.pi4.execution.statements import (
     Reset,
     View,
 )
-from p4interp.analysis.pi4.goals import TypeGoal, validate
-from p4interp.analysis.pi4.language import ast
-from p4interp.analysis.pi4.language.commands import ProgramParser
-from p4interp.analysis.pi4.language.types import TypeParser
-from p4interp.analysis.pi4.logic import formulas, paths
-from p4interp.analysis.pi4.logic.formulas import Environment
-from p4interp.analysis.pi4.logic.heaps import LAYOUT, Heap, Instance, Shape
-from p4interp.analysis.pi4.logic.strings import Strings
-from p4interp.analysis.pi4.logic.terms import at_most, offset
+from p4interp.analysis.symbolic.deadline import Deadline
+from p4interp.analysis.symbolic.terms import at_most, offset
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat.build import FALSE, TRUE, concat, not_, slice_
 from p4interp.midend.flat.expressions import Const, Expr, PacketSize, Var
-from p4interp.support.diagnostics import P4Error, Source, Span
+from p4interp.support.diagnostics import Diagnostic, P4Error, Source, Span
 
 
-def goals(program: Source, type_: Source) -> list[TypeGoal]:
-    """One for each ascription, and one for the whole program."""
+def goals(program: Source, type_: Source) -> tuple[list[TypeGoal], list[Diagnostic]]:
+    """A goal for each ascription and one for the whole program, and the parsers' warnings."""
     parser = ProgramParser(program.text, _whole(program))
     parsed = parser.program()
     parser.expect("end")
@@ -38,7 +38,7 @@ def goals(program: Source, type_: Source) -> list[TypeGoal]:
     type_parser.expect("end")
     translation = _Translation(parsed)
     translation.ascribe("the program", parsed.command, function_type)
-    return translation.goals
+    return translation.goals, [*parser.warnings, *type_parser.warnings]
 
 
 def _whole(source: Source) -> Span:
@@ -56,7 +56,9 @@ class _Translation:
         shape = Shape(
             [(name, _header_type(name, widths, span)) for name, widths in program.instances.items()]
         )
-        self.variables = tuple(Var(slot.path, slot.width) for slot in LAYOUT.slots(shape.type))
+        self.variables = tuple(
+            Var(slot.path, slot.width) for slot in shape.layout.slots(shape.type)
+        )
         self.view = View(shape, self.variables)
         self.goals: list[TypeGoal] = []
 

@@ -1,175 +1,151 @@
-"""Deciding goals: execute, then ask whether any obligation can be violated."""
+"""Deciding a goal: execute it, and then ask which of its obligations can be violated."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
-from p4interp.analysis.pi4 import explanations
-from p4interp.analysis.pi4.budget import Deadline, OutOfTime
-from p4interp.analysis.pi4.counterexample import Counterexample, Finding
-from p4interp.analysis.pi4.execution.executor import Executor
-from p4interp.analysis.pi4.execution.record import Obligation
 from p4interp.analysis.pi4.goals import Goal, PipelineGoal, TypeGoal
-from p4interp.analysis.pi4.logic.solver import Model, Solver
+from p4interp.analysis.pi4.obligations import Obligation
+from p4interp.analysis.pi4.prover import Prover, Rules
+from p4interp.analysis.symbolic.deadline import Deadline
+from p4interp.analysis.symbolic.loops import unroll_bounds
+from p4interp.analysis.symbolic.solver import Model, Solver
 from p4interp.midend.flat.build import any_of, not_
-from p4interp.midend.flat.expressions import Expr
+from p4interp.midend.flat.expressions import Expr, Var
 from p4interp.support.diagnostics import Diagnostic
 
-MAX_FINDINGS = 20  # For one goal.
-_FINDINGS_TIMES_OBLIGATIONS = 1_000  # Each takes longer in a large program, so that gets fewer.
-# How often loops and deparsed packets are followed exactly. More are tried only if need be.
-LAPS = (0, 1, 4, 16, 64)
 
-_SHORT_PACKET = (
-    "the packet is too short for the parser",
-    "the proof covers only packets that the parser can read to the end",
-)
-_OTHER_DEFAULT = (
-    "a table with constant entries is given another default",
-    "the proof holds for the declared default: make it `const default_action`",
-)
-_NONZERO_FIELD = (
-    "`setValid` leaves a field other than zero",
-    "the proof holds on this target, but P4 leaves such a field undefined: assign it",
-)
+class Attempt:
+    """One execution of a goal, and the solver that knows it."""
 
-# Given an obligation, finds a packet that violates it, and says what then happens.
-Witness = Callable[[Obligation], tuple[Counterexample, list[str]] | None]
+    def __init__(self, goal: Goal, prover: Prover) -> None:
+        self.goal, self.prover, self.record = goal, prover, prover.record
+        self.start = goal.execute(prover)
+        facts = self.start.is_allowed, *self.record.facts, *prover.strings.finish()
+        self.solver = Solver(facts, prover.deadline, is_lazy=isinstance(goal, PipelineGoal))
+
+    @property
+    def assumed(self) -> list[Var]:
+        """The allowances that a proof may assume to be false, if it says so."""
+        record = self.record
+        excused = [record.may_run_short, record.may_start_nonzero]
+        if not self.prover.rules.is_strict:
+            excused.append(record.may_change_default)
+        return [each for each in excused if each in record.allowances]
+
+    def conditions(self, allowed: Collection[Var] = ()) -> list[Expr]:
+        barred = (each for each in (self.record.may_forget, *self.assumed) if each not in allowed)
+        return [self.start.fits, *map(not_, barred)]
+
+    def violations(
+        self, obligations: Sequence[Obligation], allowed: Collection[Var] = ()
+    ) -> Iterator[Violation]:
+        """One for each identity that has any."""
+        conditions = self.conditions(allowed)
+        while model := self.solver.solve(any_of(o.is_violated for o in obligations), *conditions):
+            # One packet may violate many, and a model that is at hand costs least.
+            violated = [
+                Violation(each, model, self) for each in obligations if model[each.is_violated]
+            ]
+            found: dict[object, Violation] = {}
+            for violation in violated or self._first_quantified(obligations, conditions):
+                found.setdefault(violation.obligation.identity, violation)
+            yield from found.values()
+            obligations = [each for each in obligations if each.identity not in found]
+
+    def _first_quantified(
+        self, obligations: Sequence[Obligation], conditions: Sequence[Expr]
+    ) -> list[Violation]:
+        """A model cannot evaluate a quantifier, so this asks about one obligation at a time."""
+        for obligation in obligations:
+            if model := self.solver.solve(obligation.is_violated, *conditions):
+                return [Violation(obligation, model, self)]
+        raise AssertionError("one of them was violated")
 
 
-class _Violation(NamedTuple):
+class Violation(NamedTuple):
     obligation: Obligation
     model: Model
+    attempt: Attempt
 
 
-def decide(
-    goal: Goal,
-    mtu: int,
-    deadline: Deadline,
-    witness_for: Callable[[Goal, int], Witness] | None = None,
-    clears_new_headers: bool = False,
-) -> list[Finding]:
-    """No error among the findings means that the goal is proved."""
-    findings: list[Finding] = []
-    executor = partial(Executor, deadline, clears_new_headers=clears_new_headers)
-    try:
-        for laps in LAPS:
-            attempt = _Attempt(goal, executor(laps), mtu)
-            if warning := attempt.empty_input():
-                return [Finding(warning)]
-            if (doubt := attempt.doubt()) is None:
-                if isinstance(goal, PipelineGoal):
-                    attempt = _Attempt(goal, executor(laps, short_packets="followed"), mtu)
-                return [Finding(warning) for warning in attempt.assumptions()]
-            # Without a lap, what follows a deparser is not seen, and its faults would be missing.
-            if laps or not attempt.has_lost_packet:
-                findings += attempt.violations(doubt, witness_for and witness_for(goal, laps))
-            if findings:
-                return findings
-        assert doubt
-        reason = f"it holds for {laps} rounds of each loop, and could not be shown for more"
-        return [Finding(_unknown(doubt.obligation.finding, reason))]
-    except OutOfTime:
-        if findings:
-            return findings
-        message = f"unknown: the solver did not decide on {goal.subject} in time"
-        hint = "raise --timeout, or split the work with ascriptions"
-        return [Finding(Diagnostic("pi4-unknown", message, goal.span, hint))]
+class Decision:
+    """It gathers its results as `decide` runs, so that they outlast a timeout."""
+
+    def __init__(self, goal: Goal, rules: Rules, deadline: Deadline, mtu: int) -> None:
+        self.goal, self._rules, self._deadline, self._mtu = goal, rules, deadline, mtu
+        self.violations: list[Violation] = []
+        self.remarks: list[Diagnostic] = []  # What is unknown, or true only vacuously.
+        self._latest: Attempt | None = None
+        self._in_doubt: list[Violation] = []
+
+    def decide(self) -> None:
+        for bound in unroll_bounds(lambda: self._latest.prover.work if self._latest else 0):
+            attempt = self._latest = Attempt(self.goal, self._prover(bound))
+            if self._is_vacuous(attempt):
+                self._latest = None
+                return
+            self._in_doubt = []
+            self.violations.extend(attempt.violations(self._open(attempt)))
+            may_forget = attempt.record.may_forget
+            if may_forget in attempt.record.allowances:
+                self._in_doubt.extend(attempt.violations(self._open(attempt), [may_forget]))
+            if not self._in_doubt:
+                break
+        reason = f"it holds for {bound} rounds of each loop, and could not be shown for more"
+        for doubt in self._in_doubt:
+            if doubt.obligation.stretched:
+                self.violations.append(doubt)
+            else:
+                self.remarks.append(unknown(doubt.obligation.finding, reason))
+        if isinstance(self.goal, PipelineGoal):
+            # Short packets come last, since they would blur the summaries of loops.
+            prover = self._prover(bound)
+            prover.short_packets = "followed"
+            attempt = self._latest = Attempt(self.goal, prover)
+        # A promise about a key is asked for on any path at all, since a guard will enforce it.
+        promised = [each for each in attempt.record.obligations if each.assumption]
+        self.violations.extend(attempt.violations(promised, attempt.record.allowances))
+
+    def _prover(self, unroll_bound: int) -> Prover:
+        return Prover(self._rules, self._deadline, unroll_bound, self._mtu)
+
+    def _open(self, attempt: Attempt) -> list[Obligation]:
+        """The obligations that no promise excuses, and of which nothing has been found yet."""
+        unexcused = [each for each in attempt.record.obligations if not each.assumption]
+        return _without(unexcused, [*self.violations, *self._in_doubt])
+
+    def _is_vacuous(self, attempt: Attempt) -> bool:
+        goal, solver = self.goal, attempt.solver
+        if not isinstance(goal, TypeGoal) or solver.solve(attempt.start.fits):
+            return False
+        message = f"no heap has this input type, so {goal.subject} has any output type"
+        hint = f"it needs a packet longer than the MTU of {self._mtu} bytes: see --mtu"
+        warning = Diagnostic("pi4-empty-input", message, goal.type.input.span, severity="warning")
+        self.remarks.append(replace(warning, hint=hint) if solver.solve() else warning)
+        return True
+
+    def caveats(self) -> Iterator[tuple[list[Var], list[Violation]]]:
+        """What is proved only by assumption: some allowances, and what fails given those."""
+        if (attempt := self._latest) is None:
+            return
+        errors = [each for each in self._open(attempt) if each.finding.severity == "error"]
+        pending = [each for each in errors if not each.stretched]
+        groups = [[each] for each in attempt.assumed]
+        for allowances in groups + ([attempt.assumed] if groups[1:] else []):
+            allowed = [*allowances, attempt.record.may_forget]
+            if violations := list(attempt.violations(pending, allowed)):
+                yield allowances, violations
+                pending = _without(pending, violations)
 
 
-def _unknown(finding: Diagnostic, reason: str) -> Diagnostic:
+def unknown(finding: Diagnostic, reason: str) -> Diagnostic:
     message = f"unknown: neither proved nor refuted that {finding.message}"
     return replace(finding, code="pi4-unknown", message=message, hint=reason)
 
 
-class _Attempt:
-    def __init__(self, goal: Goal, executor: Executor, mtu: int) -> None:
-        self._goal, self._mtu = goal, mtu
-        self._executor = executor
-        self._record = self._executor.record
-        self._start = goal.execute(self._executor, mtu)
-        facts = self._start.is_allowed, *executor.strings.finish()
-        self._solver = Solver(facts, executor.deadline, is_lazy=isinstance(goal, PipelineGoal))
-        self._limits = {allowance: not_(allowance) for allowance in self._record.allowances}
-
-    @property
-    def has_lost_packet(self) -> bool:
-        return self._record.has_lost_packet
-
-    def empty_input(self) -> Diagnostic | None:
-        if not isinstance(self._goal, TypeGoal) or self._solver.solve(self._start.fits):
-            return None
-        message = f"no heap has this input type, so {self._goal.subject} has any output type"
-        hint = None
-        if self._solver.solve():
-            hint = f"it needs a packet longer than the MTU of {self._mtu} bytes: see --mtu"
-        span = self._goal.type.input.span
-        return Diagnostic("pi4-empty-input", message, span, hint, severity="warning")
-
-    def violations(self, doubt: _Violation, witness: Witness | None) -> Iterator[Finding]:
-        pending = self._record.obligations
-        for count in range(min(MAX_FINDINGS, 1 + _FINDINGS_TIMES_OBLIGATIONS // len(pending))):
-            is_settled = count == 0 and not doubt.model[self._record.may_forget]
-            if (found := doubt if is_settled else self._violation(pending)) is None:
-                return
-            obligation, model = found
-            yield self._finding(obligation, model, witness)
-            pending = [each for each in pending if each.identity != obligation.identity]
-
-    def doubt(self) -> _Violation | None:
-        """One that may fail, counting the paths on which something was forgotten."""
-        return self._violation(self._record.obligations, self._record.may_forget)
-
-    def assumptions(self) -> Iterator[Diagnostic]:
-        """A warning for each assumption that the proof rests on."""
-        record = self._record
-        for allowance, condition, hint in (
-            (record.may_run_short, *_SHORT_PACKET),
-            (record.may_change_default, *_OTHER_DEFAULT),
-            (record.may_start_nonzero, *_NONZERO_FIELD),
-        ):
-            if allowance in self._limits and (
-                found := self._violation(record.obligations, allowance, record.may_forget)
-            ):
-                finding = found.obligation.finding
-                message = f"{finding.message}, if {condition}"
-                yield Diagnostic("pi4-assumption", message, finding.span, hint, severity="warning")
-
-    def _violation(self, obligations: Sequence[Obligation], *allowed: Expr) -> _Violation | None:
-        limits = self._limits_but(*allowed)
-        some = any_of(each.is_violated for each in obligations)
-        model = self._solver.solve(some, self._start.fits, *limits)
-        if model is None:
-            return None
-        for obligation in obligations:
-            if model[obligation.is_violated]:
-                return _Violation(obligation, model)
-        # A model cannot evaluate a quantifier, so ask about one obligation at a time.
-        for obligation in obligations:
-            if model := self._solver.solve(obligation.is_violated, self._start.fits, *limits):
-                return _Violation(obligation, model)
-        raise AssertionError("one of them was violated")
-
-    def _limits_but(self, *allowed: Expr) -> list[Expr]:
-        return [limit for allowance, limit in self._limits.items() if allowance not in allowed]
-
-    def _finding(self, obligation: Obligation, model: Model, witness: Witness | None) -> Finding:
-        if obligation.claim and not obligation.claim.is_exact:
-            reason = "no heap was found for a substitution, but not all packets can be tried"
-            return Finding(_unknown(obligation.finding, reason))
-        if witness and (found := witness(obligation)):
-            counterexample, lines = found
-            return Finding(replace(obligation.finding, hint="\n".join(lines)), counterexample)
-        strings, conditions = self._executor.strings, (self._start.fits, *self._limits_but())
-        wishes = explanations.plainness(self._start.heap)
-        with suppress(OutOfTime):
-            model = self._solver.solve(obligation.is_violated, *conditions, wishes=wishes) or model
-        lines = explanations.of_start(self._start.heap, model, strings)
-        lines += explanations.of_claim(obligation, model, strings)
-        if used := sorted(self._record.used_contracts):
-            lines.append(f"only the type is known of {', '.join(used)}")
-        if witness:
-            lines.append("no packet was found that gets the whole pipeline there")
-        return Finding(replace(obligation.finding, hint="\n".join(lines)))
+def _without(obligations: Sequence[Obligation], found: Sequence[Violation]) -> list[Obligation]:
+    identities = {each.obligation.identity for each in found}
+    return [each for each in obligations if each.identity not in identities]

@@ -1,54 +1,62 @@
 """A packet that refutes a type, and the STF test that sends it."""
 
-import re
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import NamedTuple
 
-from p4interp.support.diagnostics import Diagnostic, InputError
-from p4interp.support.diagnostics.render import printable
+from p4interp.control.formats.stf import model
+from p4interp.control.formats.stf.printer import print_command, print_test
+from p4interp.support.diagnostics import Diagnostic, Span
+
+MAX_BYTES_SHOWN = 128
+MAX_COMMANDS_SHOWN = 12
 
 
 class Counterexample(NamedTuple):
     port: int
     data: bytes
-    entries: str  # STF commands, one to a line.
-    outputs: Sequence[tuple[int, bytes]] | None  # What the evaluator sends, if it can run this.
-    is_certain: bool  # Otherwise it needs values from externs that a test cannot choose.
+    setup: Sequence[model.SetupCommand]
+    outputs: list[tuple[int, bytes]] | None  # What the evaluator sends, unless it is stopped.
+    is_confirmed: bool  # The evaluator has run it, and it showed the fault.
+    trap: Span | None  # Where `--havoc trap` stops it.
+
+    @property
+    def entries(self) -> str:
+        return print_test(self.setup)
+
+    def describe(self) -> Iterator[str]:
+        shown = self.data[:MAX_BYTES_SHOWN].hex() + ("..." if self.data[MAX_BYTES_SHOWN:] else "")
+        yield f"for example, send {len(self.data)} bytes to port {self.port}: {shown}"
+        yield from (f"after `{print_command(each)}`" for each in self.setup[:MAX_COMMANDS_SHOWN])
+        if others := self.setup[MAX_COMMANDS_SHOWN:]:
+            yield f"and {len(others)} more commands, which --counterexample writes"
+        if not self.is_confirmed:
+            yield (
+                "not confirmed: this also takes certain undefined values or results of externs,"
+                " and may not show the fault"
+            )
 
     def stf(self, finding: Diagnostic) -> str:
-        return "".join(f"{line}\n" for line in self._lines(finding))
+        commands: list[model.Command] = [
+            model.Comment(f"{finding.span}: {finding.message}"),
+            model.Comment(self._advice(finding)),
+            *self.setup,
+        ]
+        if self.outputs is None:
+            return print_test([*commands, model.Send(self.port, self.data)])
+        return print_test([*commands, *model.exchange(self.port, self.data, self.outputs)])
 
-    def _lines(self, finding: Diagnostic) -> Iterator[str]:
-        yield printable(f"# {finding.span}: {finding.message}")
-        if finding.code == "pi4-invalid-header":
-            yield "# With `--havoc trap`, this test stops at that access."
-        else:
-            yield "# This test passes for as long as the program behaves so."
-        yield from self.entries.splitlines()
-        yield f"packet {self.port} {self.data.hex(' ', -4)}"
-        for port, data in self.outputs or ():
-            yield f"expect {port} {data.hex(' ', -4)} $"
-        if self.outputs is not None and not self.outputs:
-            yield "no_packet"
+    def _advice(self, finding: Diagnostic) -> str:
+        if not self.is_confirmed:
+            return "The evaluator could not confirm this test, so it may not show the fault."
+        if finding.code == "pi4-assertion":
+            return "This test fails at that assertion."
+        if finding.code != "pi4-invalid-header":
+            return "This test passes for as long as the program behaves so."
+        if self.trap == finding.span:
+            return "With `--havoc trap`, this test stops at that access."
+        return f"This test makes that access. `--havoc trap` stops it sooner, at {self.trap}."
 
 
 class Finding(NamedTuple):
     diagnostic: Diagnostic
     counterexample: Counterexample | None = None
-
-
-def write_tests(folder: Path, program: Path, tests: Sequence[str]) -> list[Path]:
-    """`NAME-pi4-N.stf`, and `NAME-pi4.p4`, which includes the program so that `test` finds it."""
-    stem = f"{program.stem}-pi4"
-    paths = [folder / f"{stem}-{number}.stf" for number in range(1, len(tests) + 1)]
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        if tests and not re.search(r'["\n]', included := str(program.resolve())):
-            (folder / f"{stem}.p4").write_text(f'#include "{included}"\n', "utf-8")
-        for path, test in zip(paths, tests, strict=True):
-            path.write_text(test, "utf-8")
-    except OSError as error:
-        message = f"{error.filename}: cannot be written: {error.strerror}"
-        raise InputError.of("unwritable-file", message) from None
-    return paths

@@ -1,28 +1,28 @@
 """A solver's model, in the words of the type language."""
 
-from p4interp.analysis.pi4.execution.record import Obligation
-from p4interp.analysis.pi4.logic.bits import Bits, Unknown
 from p4interp.analysis.pi4.logic.formulas import Number, String
 from p4interp.analysis.pi4.logic.heaps import Heap
-from p4interp.analysis.pi4.logic.solver import Model
 from p4interp.analysis.pi4.logic.strings import Strings
-from p4interp.analysis.pi4.logic.terms import at_most, offset
+from p4interp.analysis.pi4.obligations import Obligation
+from p4interp.analysis.symbolic.bits import Bits, Unknown
+from p4interp.analysis.symbolic.solver import Model
+from p4interp.analysis.symbolic.terms import at_most, offset
 from p4interp.midend.flat.build import equals
 from p4interp.midend.flat.expressions import Const, Expr
 
-_MOST_BITS_SHOWN = 512
-_MOST_FIELDS_SHOWN = 16
+MAX_BITS_SHOWN = 512
+MAX_FIELDS_SHOWN = 16
 
 
 def plainness(heap: Heap | None) -> list[Expr]:
-    """Wishes for an example with little to show."""
+    """Preferences for an example with little to show."""
     if heap is None:
         return []
     lengths = heap.pkt_in.length, heap.pkt_out.length
     sources = [source for bits in (heap.pkt_in, heap.pkt_out) for source, _ in bits.sources()]
     read = [byte for each in sources if isinstance(each, Unknown) for byte in each.bytes.values()]
-    wishes = [equals(value, 0) for value in (*heap.leaves, *read, *lengths)]
-    return wishes + [at_most(each, offset(8 << step)) for step in range(8) for each in lengths]
+    zeros = [equals(value, 0) for value in (*heap.leaves, *read, *lengths)]
+    return zeros + [at_most(each, offset(8 << step)) for step in range(8) for each in lengths]
 
 
 def of_start(heap: Heap | None, model: Model, strings: Strings) -> list[str]:
@@ -35,8 +35,8 @@ def of_start(heap: Heap | None, model: Model, strings: Strings) -> list[str]:
         for path, field in instance.fields.items()
         if (value := model[heap.leaves[field.leaf]])
     ]
-    shown = [*fields[:_MOST_FIELDS_SHOWN], *["..."] * (len(fields) > _MOST_FIELDS_SHOWN)]
-    shown += ["other fields 0" if fields else "all fields 0"]
+    shown = fields if len(fields) <= MAX_FIELDS_SHOWN else [*fields[:MAX_FIELDS_SHOWN], "..."]
+    shown = [*shown, "other fields 0" if fields else "all fields 0"]
     packets = ("pkt_in", heap.pkt_in), ("pkt_out", heap.pkt_out)
     return [
         f"for example, start with {_valid_headers(heap, model)} valid; {', '.join(shown)}",
@@ -73,12 +73,12 @@ def _value(value: String | Number, model: Model, strings: Strings) -> str:
 
 def _bits(bits: Bits, model: Model, strings: Strings) -> str:
     length = model[bits.length]
-    width = min(length, _MOST_BITS_SHOWN)
+    width = min(length, MAX_BITS_SHOWN)
     if not width:
         return "<>"
     value = model[bits.read(Const(0, bits.length.width), width, strings.cases)]
     digits = f"0b{value:0{width}b}" if width < 64 and width % 4 else _hexadecimal(value, width)
-    return f"{digits}{'...' * (length > width)} ({length} bits)"
+    return f"{digits}{'...' if length > width else ''} ({length} bits)"
 
 
 def _hexadecimal(value: int, width: int) -> str:

@@ -1,19 +1,23 @@
 """Checking a P4 program or a program of the calculus, from start to end."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 from p4interp import ir
+from p4interp.analysis.ignoring import Ignoring
 from p4interp.analysis.pi4 import annotated, calculus
 from p4interp.analysis.pi4.blocks import Subject
-from p4interp.analysis.pi4.budget import Deadline, Limits
-from p4interp.analysis.pi4.checker import decide
-from p4interp.analysis.pi4.counterexample import Finding
-from p4interp.analysis.pi4.witness import Witnesses
+from p4interp.analysis.pi4.prover import Rules
+from p4interp.analysis.pi4.report import Report, Request, out_of_time
+from p4interp.analysis.pi4.reporter import Reporter
+from p4interp.analysis.restrictions import Restrictions
+from p4interp.analysis.symbolic.deadline import OutOfTime
+from p4interp.analysis.symbolic.environment import Environment
 from p4interp.frontend.syntax import ast
 from p4interp.frontend.syntax import walk as syntax_walk
-from p4interp.ir import Cause
+from p4interp.ir import Cause, walk
 from p4interp.semantics.architecture import registry
 from p4interp.semantics.architecture.no_target import NoTarget
 from p4interp.semantics.architecture.pipeline import Pipeline
@@ -32,36 +36,51 @@ def link(program: ir.Program, choice: str | None) -> Pipeline:
     return Pipeline(program, target, Runtime(program))
 
 
-def check_p4(pipeline: Pipeline, limits: Limits, tree: ast.Program | None = None) -> list[Finding]:
-    deadline = Deadline(limits.timeout)
-    program, has_target = pipeline.program, not isinstance(pipeline.target, NoTarget)
-    clears_new_headers = pipeline.havoc.choices[Cause.NEWLY_VALID] == "zero"
-    try:
+def check_p4(pipeline: Pipeline, request: Request, tree: ast.Program | None = None) -> Report:
+    with _reporting(request) as report:
         pipeline = _with_unused_blocks(pipeline)
-        found = annotated.read_annotations(pipeline.program)
-        subject = Subject(pipeline, found, has_target)
+        program = pipeline.program
+        ignoring = Ignoring("pi4", walk.declarations(program))
+        annotations = annotated.read_annotations(program)
+        subject = Subject(pipeline, annotations, ignoring)
         goals = subject.goals()
-    except P4Error as error:
-        return [Finding(each) for each in error.diagnostics]
-    findings = [Finding(each) for each in _unchecked(tree, found.spans)] if tree else []
-    if not goals and not findings:
-        message = "nothing was checked: no target runs this program, and no block has a type"
-        hint = 'give a parser or a control a type with `@pi4("...")`, or use --target'
-        span = program.main.span if program.main else None
-        return [Finding(Diagnostic("pi4-unchecked", message, span, hint))]
-    witnesses = partial(Witnesses, subject, limits.mtu, deadline) if subject.has_target else None
-    for goal in goals:
-        findings += decide(goal, limits.mtu, deadline, witnesses, clears_new_headers)
-    return _distinct(findings)
+        report.add([*annotations.warnings, *ignoring.missing_reasons()])
+        report.add(_unchecked(tree, annotations.spans) if tree else ())
+        if not goals and not report.findings:
+            message = "nothing was checked: no target runs this program, and no block has a type"
+            hint = 'give a parser or a control a type with `@pi4("...")`, or use --target'
+            span = program.main.span if program.main else None
+            report.add([Diagnostic("pi4-unchecked", message, span, hint)])
+        report.unchecked_blocks = subject.unchecked_blocks(goals)
+        if not (request.is_strict or request.has_fixed_entries):
+            report.restrictions = Restrictions.of(pipeline.runtime)
+            report.add(report.restrictions.warnings)
+        environment = Environment(pipeline, report.restrictions, request.has_fixed_entries)
+        clears_new_headers = pipeline.havoc.choices[Cause.NEWLY_VALID] == "zero"
+        rules = Rules(environment, request.is_strict, clears_new_headers)
+        Reporter(report, request, rules, subject).check(goals)
+    return report
 
 
-def check_calculus(program: Source, type_: Source, limits: Limits) -> list[Finding]:
-    deadline = Deadline(limits.timeout)
+def check_calculus(program: Source, type_: Source, request: Request) -> Report:
+    with _reporting(request) as report:
+        goals, warnings = calculus.goals(program, type_)
+        report.add(warnings)
+        Reporter(report, request, Rules(None)).check(goals)
+    return report
+
+
+@contextmanager
+def _reporting(request: Request) -> Iterator[Report]:
+    """Whatever stops a check goes into its report, beside what was found until then."""
+    report = Report(request.mtu)
     try:
-        goals = calculus.goals(program, type_)
+        yield report
     except P4Error as error:
-        return [Finding(each) for each in error.diagnostics]
-    return _distinct([each for goal in goals for each in decide(goal, limits.mtu, deadline)])
+        report.add(error.diagnostics)
+    except OutOfTime:
+        if not report.is_complete:
+            report.add([out_of_time("the program", None)])
 
 
 def read_type_beside(path: str) -> Source:
@@ -80,7 +99,16 @@ def _with_unused_blocks(pipeline: Pipeline) -> Pipeline:
     extended = replace(program, members=(*program.members, holder), unused_blocks=())
     if not arguments or not annotated.has_any(extended):
         return pipeline
-    return Pipeline(extended, type(pipeline.target), Runtime(extended))
+    wider = Pipeline(extended, type(pipeline.target), Runtime(extended), plugins=pipeline.plugins)
+    # The entries that have been loaded still count.
+    runtime, loaded = wider.runtime, pipeline.runtime
+    runtime.tables.update(loaded.tables)
+    runtime.value_sets.update(loaded.value_sets)
+    runtime.profiles.update(loaded.profiles)
+    runtime.meters.update(loaded.meters)
+    runtime.multicast_groups.update(loaded.multicast_groups)
+    runtime.clone_sessions.update(loaded.clone_sessions)
+    return wider
 
 
 def _unchecked(tree: ast.Program, checked: set[Span]) -> list[Diagnostic]:
@@ -94,11 +122,3 @@ def _unchecked(tree: ast.Program, checked: set[Span]) -> list[Diagnostic]:
         if isinstance(node, ast.Annotation | ast.StructuredAnnotation)
         if annotated.is_ours(node.name.text) and node.span not in checked
     ]
-
-
-def _distinct(findings: list[Finding]) -> list[Finding]:
-    """Several instances of a block, or several goals, may have the same fault."""
-    first: dict[object, Finding] = {}
-    for finding in findings:
-        first.setdefault(replace(finding.diagnostic, hint=None), finding)
-    return list(first.values())

@@ -9,8 +9,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from p4interp import ir
+from p4interp.analysis.entry_guard import EntryGuard
 from p4interp.analysis.safep4.analysis import Report, analyse
-from p4interp.analysis.safep4.entry_guard import EntryGuard
 from p4interp.analysis.safep4.standalone import analyse_blocks
 from p4interp.loading import ProgramOptions, RunOptions, link
 from p4interp.semantics.architecture.pipeline import Pipeline
@@ -47,5 +47,5 @@ def enforce(pipeline: Pipeline, control: ControlPlane) -> list[Diagnostic]:
     report = analyse(pipeline)
     if errors := [each for each in report.grouped if each.severity == "error"]:
         raise P4Error(*errors)
-    control.add_guard(EntryGuard(report.assumptions))
+    control.add_guard(EntryGuard("safep4", report.assumptions))
     return report.grouped

@@ -1,15 +1,18 @@
 """Checking a whole program: which code is looked at, how closely, and what is then reported."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from oxidd.util import DDMemoryError
 
 from p4interp import ir
-from p4interp.analysis.safep4 import ignoring, notation, reports, tracking, unmodelled, usage
+from p4interp.analysis import assumptions
+from p4interp.analysis.assumptions import Assumption, NeverDefault
+from p4interp.analysis.ignoring import Ignoring
+from p4interp.analysis.safep4 import notation, reports, tracking, unmodelled, usage
 from p4interp.analysis.safep4.causes import Causes, changed_default
-from p4interp.analysis.safep4.findings import Assumption, NeverDefault, place_of
+from p4interp.analysis.safep4.findings import place_of
 from p4interp.analysis.safep4.header_types import MAX_NODES
 from p4interp.analysis.safep4.rules import Checker, Options, TooLarge
 from p4interp.ir import walk
@@ -29,6 +32,11 @@ class Report(NamedTuple):
     groups: list[list[Diagnostic]]  # The errors of a group share a cause.
     assumptions: list[Assumption]
     types: list[tuple[str, str]]  # Each parser or control, with the header type after it.
+
+    def without(self, is_accepted: Callable[[Diagnostic], bool]) -> "Report":
+        accepted = set(filter(is_accepted, self.diagnostics))
+        groups = [[each for each in group if each not in accepted] for group in self.groups]
+        return self._replace(groups=[group for group in groups if group])
 
     @property
     def diagnostics(self) -> list[Diagnostic]:
@@ -55,10 +63,11 @@ def analyse_flat(
     pipeline: Pipeline, subjects: Sequence[Subject], strict: bool, with_types: bool
 ) -> Report:
     program = pipeline.program
-    declarations = walk.declarations(program)
-    problems = [*ignoring.missing_reasons(declarations), *unmodelled.callbacks(pipeline)]
+    ignoring = Ignoring("safep4", walk.declarations(program))
+    problems = [*ignoring.missing_reasons(), *unmodelled.callbacks(pipeline)]
     report = Report([[problem] for problem in problems], [], [])
-    options = Options(strict, ignoring.ignored_initialisers(declarations), {}, MAX_NODES)
+    ignored = ignoring.statements(body for each in subjects for body in each.stages.values())
+    options = Options(strict, ignored, {}, MAX_NODES)
     try:
         for subject in subjects:
             _add_findings(report, subject, program, options)
@@ -75,7 +84,7 @@ def _add_findings(report: Report, subject: Subject, program: ir.Program, options
     for assumption, access in checker.results.assumptions.items():
         report.assumptions.append(assumption)
         if place_of(access) not in checker.results.findings:
-            report.groups.append([reports.warning(assumption, access)])
+            report.groups.append([assumptions.warning("safep4", assumption, access.span)])
 
 
 def _check(subject: Subject, observed: Mapping[flat.Scope, list[Var]], options: Options) -> Checker:

@@ -6,11 +6,12 @@ from enum import Enum
 from typing import NamedTuple
 
 from p4interp import ir
+from p4interp.analysis.assumptions import MASKABLE_KINDS, NeverDefault
 from p4interp.analysis.safep4 import usage
-from p4interp.analysis.safep4.findings import Finding, NeverDefault
+from p4interp.analysis.safep4.findings import Finding
 from p4interp.analysis.safep4.flow import Assigned, Event, LookedUp, Rejected
 from p4interp.analysis.safep4.rules import Checker
-from p4interp.analysis.safep4.tables import MASKABLE_KINDS, runs_only_as_changed_default
+from p4interp.analysis.safep4.tables import runs_only_as_changed_default
 from p4interp.midend.flat import build
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat.expressions import Expr, Var

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 from p4interp import ir
+from p4interp.analysis.assumptions import Assumption
 from p4interp.analysis.safep4.flow import Flow
 from p4interp.analysis.safep4.header_types import Condition
 from p4interp.midend.flat import statements as flat
@@ -16,7 +17,6 @@ class Context(NamedTuple):
     block: ir.Routine | None = None  # The innermost parser or control.
     apply: flat.Apply | None = None
     action: int = 0  # Of `apply`.
-    is_ignored: bool = False
 
 
 class Finding(NamedTuple):
@@ -36,40 +36,6 @@ Place: TypeAlias = tuple[Span, Span, str]
 def place_of(access: flat.Access) -> Place:
     """One place in the source can be reached by many calls, and a macro can hold many accesses."""
     return access.span, access.span.spelling, access.header
-
-
-class ValidityMatch(NamedTuple):
-    """The key at this position has this value."""
-
-    key: int
-    value: int
-
-
-@dataclass(frozen=True)
-class Wildcarded:
-    """An entry either makes the validity match, or wildcards the key."""
-
-    table: ir.Table
-    key: int
-    unless: ValidityMatch
-
-
-@dataclass(frozen=True)
-class MatchedValid:
-    """An entry that runs the action makes this match, and it is never the default."""
-
-    table: ir.Table
-    action: int
-    match: ValidityMatch
-
-
-@dataclass(frozen=True)
-class NeverDefault:
-    table: ir.Table
-    action: int
-
-
-Assumption: TypeAlias = Wildcarded | MatchedValid | NeverDefault
 
 
 @dataclass

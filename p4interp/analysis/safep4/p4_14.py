@@ -1,10 +1,10 @@
 """Repairs for a P4_14 program. Its actions and parsers have no `if`, so some differ in kind."""
 
 from p4interp import ir
+from p4interp.analysis.assumptions import MASKABLE_KINDS
 from p4interp.analysis.safep4.causes import Cause, Kind
 from p4interp.analysis.safep4.findings import Finding
 from p4interp.analysis.safep4.flow import Rejected
-from p4interp.analysis.safep4.tables import MASKABLE_KINDS
 
 EXCEPTIONS = {
     "PacketTooShort": "p4_pe_out_of_packet",

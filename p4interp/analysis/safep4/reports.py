@@ -2,27 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache
 
 from p4interp import ir
+from p4interp.analysis.assumptions import MASKABLE_KINDS, action_name, short_name
 from p4interp.analysis.safep4 import p4_14
 from p4interp.analysis.safep4.causes import TEST_OF_VALIDITY, Cause, History, Kind
-from p4interp.analysis.safep4.findings import (
-    Assumption,
-    Finding,
-    MatchedValid,
-    NeverDefault,
-    ValidityMatch,
-    Wildcarded,
-)
+from p4interp.analysis.safep4.findings import Finding
 from p4interp.analysis.safep4.flow import Branched, Entered, LookedUp, Rejected
-from p4interp.analysis.safep4.tables import MASKABLE_KINDS
-from p4interp.midend.flat import statements as flat
 from p4interp.support.diagnostics import Diagnostic, Label, Span
 
 _STEPS_AT_EACH_END = 5
-_LONGEST_CONDITION = 50
-_LONGEST_HEAD = 2000
+MAX_CONDITION_LENGTH = 50
+MAX_HEAD_LENGTH = 2000
 
 
 def error(finding: Finding, cause: Cause, errors: ir.EnumType, strict: bool) -> Diagnostic:
@@ -30,7 +21,7 @@ def error(finding: Finding, cause: Cause, errors: ir.EnumType, strict: bool) -> 
     verb = "write to" if access.is_write else "read of"
     message = f"{kind} bug: {verb} a field of `{access.header}`, which may be invalid"
     if cause.table:
-        message += f" (table `{_short(cause.table)}`)"
+        message += f" (table `{short_name(cause.table)}`)"
     if steps := _path(cause.history, finding, errors):
         message += f"\npath: {' → '.join(steps)}"
     labels = [Label(finding.entry, "this entry does not wildcard it")] if finding.entry else []
@@ -73,15 +64,15 @@ def _repair(finding: Finding, cause: Cause, strict: bool) -> str:
         case Kind.PARSER:
             return f"make the parser reject such packets, and drop those; or test {guard}"
         case Kind.CONTROL if cause.table:
-            return f"apply `{_short(cause.table)}` only {guard}"
+            return f"apply `{short_name(cause.table)}` only {guard}"
         case Kind.CONTROL if history.removal and finding.access.is_write:
             return f"call `{finding.access.header}.setValid()` first, or do this only {guard}"
         case Kind.CONTROL:
             return f"do this only {guard}"
     assert cause.table
-    name = _short(cause.table)
+    name = short_name(cause.table)
     if history.bypassed and cause.table is history.bypassed.apply.table:
-        adding = _action_name(cause.table, history.adding_action)
+        adding = action_name(cause.table, history.adding_action)
         if cause.kind is Kind.DEFAULT_ACTION:
             return f"give `{name}` a `const default_action` such as `{adding}`, or test {guard}"
         return f"only some actions of `{name}`, such as `{adding}`, add the header: test {guard}"
@@ -143,19 +134,19 @@ def _concerns(event: LookedUp, history: History, finding: Finding) -> bool:
 
 def _lookup(event: LookedUp) -> str:
     table = event.apply.table
-    action = _action_name(table, event.action)
+    action = action_name(table, event.action)
     if table.span.source.is_p4_14 and table.actions[event.action].action.span.source.is_library:
-        return f"`{_short(table)}` misses"  # P4_14 has no `NoAction`.
+        return f"`{short_name(table)}` misses"  # P4_14 has no `NoAction`.
     if event.outcome == "changed default":
-        return f"`{_short(table)}` misses, with `{action}` made its default"
-    return f"`{_short(table)}` {'hits' if event.outcome == 'hit' else 'misses'} and runs `{action}`"
+        return f"`{short_name(table)}` misses, with `{action}` made its default"
+    verb = "hits" if event.outcome == "hit" else "misses"
+    return f"`{short_name(table)}` {verb} and runs `{action}`"
 
 
-@lru_cache(maxsize=4096)
 def _condition(statement: Span) -> str | None:
     """The condition of an `if` as written."""
     source, start, end = statement
-    text = " ".join(source.text[start : min(end, start + _LONGEST_HEAD)].split())
+    text = " ".join(source.text[start : min(end, start + MAX_HEAD_LENGTH)].split())
     if source.is_library or not text.startswith(("if ", "if(")):
         return None
     depth, start = 0, text.find("(")
@@ -163,46 +154,6 @@ def _condition(statement: Span) -> str | None:
         depth += {"(": 1, ")": -1}.get(text[position], 0)
         if depth == 0:
             condition = text[start + 1 : position].strip()
-            return condition[:_LONGEST_CONDITION] + "…" * (len(condition) > _LONGEST_CONDITION)
+            is_short = len(condition) <= MAX_CONDITION_LENGTH
+            return condition if is_short else f"{condition[:MAX_CONDITION_LENGTH]}…"
     return None
-
-
-def warning(assumption: Assumption, access: flat.Access) -> Diagnostic:
-    message = f"assuming that {demand(assumption)}"
-    hint = "the control plane must see to this; a switch run with --safep4 refuses anything else"
-    return Diagnostic("safep4-assumption", message, access.span, hint, severity="warning")
-
-
-def demand(assumption: Assumption) -> str:
-    """What the control plane must do."""
-    name = _short(assumption.table)
-    match assumption:
-        case Wildcarded(table, key, unless):
-            return (
-                f"each entry of `{name}` wildcards `{table.keys[key].name}`"
-                f" unless it matches {_match(table, unless)}"
-            )
-        case MatchedValid(table, action, match):
-            return (
-                f"`{name}` runs `{_action_name(table, action)}` only from entries"
-                f" that match {_match(table, match)}"
-            )
-        case NeverDefault(table, action):
-            return f"`{_action_name(table, action)}` is never made the default action of `{name}`"
-
-
-def _match(table: ir.Table, match: ValidityMatch) -> str:
-    key = table.keys[match.key].expression
-    match key:
-        case ir.IsValid(header) if key.span.source.is_p4_14:
-            return f"`{ir.describe(header)}` as {'valid' if match.value else 'invalid'}"
-    value = ("false", "true")[match.value] if key.type is ir.BOOL else match.value
-    return f"`{' '.join(key.span.text.split())}` as {value}"
-
-
-def _action_name(table: ir.Table, action: int) -> str:
-    return _short(table.actions[action].action)
-
-
-def _short(declaration: ir.Declaration) -> str:
-    return declaration.name.rpartition(".")[2]

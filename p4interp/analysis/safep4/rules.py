@@ -10,17 +10,16 @@ from functools import partial
 from typing import NamedTuple, TypeVar
 
 from p4interp import ir
+from p4interp.analysis.assumptions import NeverDefault
 from p4interp.analysis.safep4 import header_types as types
 from p4interp.analysis.safep4 import tables, usage
 from p4interp.analysis.safep4.encoding import Encoding
-from p4interp.analysis.safep4.findings import Context, Finding, NeverDefault, Results
+from p4interp.analysis.safep4.findings import Context, Finding, Results
 from p4interp.analysis.safep4.flow import Branched, Entered, Flow, Flows, Rejected
 from p4interp.analysis.safep4.header_types import Bits, HeaderType
-from p4interp.analysis.safep4.ignoring import is_ignored
 from p4interp.analysis.safep4.tracking import Plan
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat.expressions import Const, Var
-from p4interp.support.diagnostics import Span
 
 _Place = TypeVar("_Place", flat.Label, str)
 _Statement = TypeVar("_Statement", bound=flat.Statement)
@@ -32,7 +31,7 @@ class TooLarge(Exception):
 
 class Options(NamedTuple):
     strict: bool
-    ignored: Collection[Span]
+    ignored: Collection[flat.Statement]
     never_default: Collection[NeverDefault]
     max_nodes: int
 
@@ -103,8 +102,7 @@ class Checker:
 
     def _access(self, access: flat.Access, flow: Flow) -> None:
         invalid = self.encoding.test(access.valid).may_fail
-        is_silenced = self.context.is_ignored or access.span in self.options.ignored
-        if is_silenced or types.includes(flow.type, ~invalid):
+        if access in self.options.ignored or types.includes(flow.type, ~invalid):
             return
         as_declared = types.negated_restrict(flow.type, self.allows_changed_defaults)
         finding = Finding(
@@ -126,8 +124,7 @@ class Checker:
     def _scope(self, scope: flat.Scope, flow: Flow) -> Flow:
         routine = scope.routine
         block = routine if isinstance(routine, ir.Parser | ir.Control) else self.context.block
-        annotations = scope.annotations + (routine.annotations if routine else ())
-        with self.inside(self.context._replace(block=block), annotations):
+        with self.inside(self.context._replace(block=block)):
             self._arrive(scope.label, self.body(scope.body, flow))
         after = self.flows.choice(self._arrivals.pop(scope.label))
         if scope in self.plan.observed:
@@ -138,8 +135,7 @@ class Checker:
     def _machine(self, machine: flat.StateMachine, flow: Flow) -> Flow:
         def run(position: int, arrived: Flow) -> Flow:
             _, body, origin = machine.states[position]
-            with self.inside(self.context, origin.annotations if origin else ()):
-                after = self.body(body, arrived.then(Entered(origin)) if origin else arrived)
+            after = self.body(body, arrived.then(Entered(origin)) if origin else arrived)
             return self.flows.keep(after, self.plan.liveness.after[machine])
 
         return self._until_stable([state.label for state in machine.states], flow, run)
@@ -187,9 +183,8 @@ class Checker:
         return flow if (after.type, changes) == (flow.type, self._validity_changes) else after
 
     @contextmanager
-    def inside(self, context: Context, annotations: ir.Annotations) -> Iterator[None]:
-        outer = self.context
-        self.context = context._replace(is_ignored=outer.is_ignored or is_ignored(annotations))
+    def inside(self, context: Context) -> Iterator[None]:
+        outer, self.context = self.context, context
         yield
         self.context = outer
 

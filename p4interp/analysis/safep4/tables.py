@@ -6,19 +6,19 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from p4interp import ir
-from p4interp.analysis.safep4 import entries, usage
-from p4interp.analysis.safep4 import header_types as types
-from p4interp.analysis.safep4.findings import (
-    Finding,
+from p4interp.analysis.assumptions import (
+    MASKABLE_KINDS,
     MatchedValid,
     NeverDefault,
-    Place,
     ValidityMatch,
     Wildcarded,
+    may_promise,
 )
+from p4interp.analysis.safep4 import entries, usage
+from p4interp.analysis.safep4 import header_types as types
+from p4interp.analysis.safep4.findings import Finding, Place
 from p4interp.analysis.safep4.flow import Flow, LookedUp, Outcome
 from p4interp.analysis.safep4.header_types import Condition
-from p4interp.analysis.safep4.ignoring import is_ignored
 from p4interp.midend.flat import build
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat.expressions import Const, Expr, Var
@@ -26,8 +26,6 @@ from p4interp.support.diagnostics import Span
 
 if TYPE_CHECKING:
     from p4interp.analysis.safep4.rules import Checker
-
-MASKABLE_KINDS = ("ternary", "lpm", "range", "optional")
 
 
 def apply(checker: Checker, statement: flat.Apply, flow: Flow) -> Flow:
@@ -51,8 +49,7 @@ class _Application:
         self.checker, self.statement, self.flow = checker, statement, flow
         self.table, self.schema = statement.table, statement.schema
         self.written = entries.written_entries(statement)
-        # A table to which the data plane adds entries is beyond the control plane's promises.
-        self.may_assume = not checker.options.strict and not _adds_on_miss(self.table)
+        self.may_assume = not checker.options.strict and may_promise(self.schema)
         self.matches = dict(self._validity_matches())
         self.hits, self.misses = self._constant_outcomes()
 
@@ -82,8 +79,6 @@ class _Application:
         assert finding.access.key
         _, position = finding.access.key
         key = self.table.keys[position]
-        if is_ignored(self.table.annotations + key.annotations):
-            return
         match = self._match_of_header(finding, self.flow)
         finding = finding._replace(matches_validity=match is not None)
         if match is None or not self._is_maskable(key):
@@ -114,16 +109,16 @@ class _Application:
         """A written entry that looks at the key, and may be tried when the header is invalid."""
         invalid = types.restrict(self.flow.type, finding.invalid)
         for written, hit in zip(self.written, self.hits, strict=True):
-            if not written.patterns[position].is_wildcard and not types.is_empty(invalid & hit):
+            if position in written.examined and not types.is_empty(invalid & hit):
                 return written.entry.span
         return None
 
     # Actions
 
     def run(self, action: int) -> Flow:
-        checker, listed = self.checker, self.table.actions[action]
+        checker = self.checker
         context = checker.context._replace(apply=self.statement, action=action)
-        with checker.inside(context, self.table.annotations + listed.annotations):
+        with checker.inside(context):
             assumed = self._assume_for(action)
             hit = self._enter(action, "hit", self._hit_condition(action, assumed))
             arrived = checker.flows.choice(
@@ -163,7 +158,8 @@ class _Application:
         flow = self.flow.restricted(condition, LookedUp(statement, action, outcome))
         if flow.is_empty:
             return flow
-        flow.length += outcome != "miss"  # A path that needs no entry is the one to show.
+        if outcome != "miss":
+            flow.length += 1  # A path that needs no entry is the one to show.
         for variable, value in (statement.hit, int(outcome == "hit")), (statement.action, action):
             flow = checker.flows.assign(
                 flow, variable, Const(value, variable.width), statement.span
@@ -212,8 +208,3 @@ def _with_nothing_valid(key: Expr) -> Expr:
         return build.FALSE if isinstance(leaf, Var) and leaf.role == "validity" else leaf
 
     return build.substitute(key, clear)
-
-
-def _adds_on_miss(table: ir.Table) -> bool:
-    setting = table.properties.get("add_on_miss")
-    return isinstance(setting, ir.Constant) and bool(setting.value)

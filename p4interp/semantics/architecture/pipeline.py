@@ -37,6 +37,7 @@ class Pipeline:
     ) -> None:
         self.program = program
         self.runtime = runtime
+        self.plugins = plugins
         self._meanings: dict[Operation, Callable[..., Any]] = {}
         self.span = program.main.span if program.main else NOWHERE
 

@@ -95,7 +95,7 @@ def _check(snapshot: Snapshot) -> Iterator[Diagnostic]:
         if any("@pi4" in each.text for each in snapshot.sources.values()):
             limits = pi4.Limits(timeout=MAX_PI4_SECONDS)
             found = pi4.check_program(snapshot.tree, program, options.target, limits)
-            yield from (finding.diagnostic for finding in found)
+            yield from found.diagnostics
     except P4Error as error:
         yield from error.diagnostics
 

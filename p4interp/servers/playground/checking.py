@@ -1,6 +1,7 @@
 """The three checks. They are separate jobs, so that a slow one holds up no other."""
 
 from p4interp.analysis import pi4, safep4
+from p4interp.analysis.pi4.counterexample import Counterexample
 from p4interp.frontend.elaboration import elaborate
 from p4interp.frontend.extensions import desugar
 from p4interp.loading import check_tree, load_program, parse_program
@@ -26,10 +27,10 @@ def check_pi4(request: Program) -> Json:
     files = Files(request.source)
     findings = [
         files.finding(diagnostic) | {"counterexample": packet and _counterexample(packet)}
-        for diagnostic, packet in found[:MAX_FINDINGS]
+        for diagnostic, packet in found.findings[:MAX_FINDINGS]
     ]
     return {"findings": findings, "files": files.texts}
 
 
-def _counterexample(found: pi4.Counterexample) -> Json:
+def _counterexample(found: Counterexample) -> Json:
     return {"port": found.port, "packet": found.data.hex(" ", -4), "entries": found.entries}

@@ -199,7 +199,7 @@ def judgements(seed):
         expected = False
     type_ = f"(x: {small(given)}) -> {promised}"
     sources = text_source("p.pi4", DECLARATIONS + program), text_source("t", type_)
-    findings = pi4.check_calculus(*sources, pi4.Limits(timeout=120))
+    findings = pi4.check_calculus(*sources, pi4.Limits(timeout=120)).findings
     errors = {each.diagnostic.code for each in findings if each.diagnostic.severity == "error"}
     return expected, errors, f"{program}\n{type_}"
 

@@ -48,5 +48,5 @@ def test_an_unwritable_folder_is_named(tmp_path):
     (blocked := tmp_path / "file").write_text("")
     result = p4interp("check", "--pi4", "--counterexample", blocked, UNSAFE)
     assert result.returncode == 2
-    assert f"{blocked}: cannot be written" in result.stderr
+    assert f"cannot write {blocked}" in result.stderr
     assert "pi4-invalid-header" in result.stderr

@@ -19,7 +19,7 @@ VERDICTS["evaluation/p4tut_ecn.p4"] = "unsafe"
 
 def errors_of(path):
     if path.suffix == ".pi4":
-        return codes(pi4.check_calculus(read_source(path), limits=PATIENT), "error")
+        return codes(pi4.check_calculus(read_source(path), limits=PATIENT).findings, "error")
     checked = Checked(path)
     if checked.errors:
         diagnostic, counterexample = checked.findings[0]

@@ -5,6 +5,7 @@ from helpers.corpus import corpus_path
 from helpers.proofs import PATIENT, Checked, codes, program
 
 from p4interp.analysis import pi4
+from p4interp.control import ControlPlane
 from p4interp.support.diagnostics import P4Error
 from p4interp.support.reading import text_source
 
@@ -22,7 +23,7 @@ def assert_traps(*arguments, **parts):
     checked = Checked(program(*arguments, **parts))
     [(diagnostic, counterexample)] = checked.findings
     trap = checked.trap(counterexample)
-    assert counterexample.is_certain
+    assert counterexample.is_confirmed
     assert (trap.code, trap.span.line) == ("havoc-invalid-header", diagnostic.span.line)
     return counterexample
 
@@ -229,7 +230,7 @@ def test_a_new_header_is_zero_only_where_the_switch_makes_it_so():
     typed = {"I": "(x: ε) -> {y: eth | y.eth.f != 4}"}
     checked = Checked(program("hdr.eth.setValid();", typed=typed))
     assert (checked.errors, checked.warnings) == ([], ["pi4-assumption"])
-    assert codes(pi4.check(checked.pipeline("random"), PATIENT), "error") == OUTPUT
+    assert codes(pi4.check(checked.pipeline("random"), PATIENT).findings, "error") == OUTPUT
     assert Checked(program("hdr.eth.setValid(); hdr.eth.f = 0;", typed=typed)).findings == []
 
 
@@ -316,7 +317,11 @@ def test_no_time_gives_unknown():
 
 
 def test_enforce_raises_errors_and_returns_warnings():
-    [warning] = pi4.enforce(Checked(program("meta.x = hdr.eth.f;")).pipeline())
+    def enforce(ingress):
+        pipeline = Checked(program(ingress)).pipeline()
+        return pi4.enforce(pipeline, ControlPlane(pipeline))
+
+    [warning] = enforce("meta.x = hdr.eth.f;")
     assert warning.severity == "warning"
     with pytest.raises(P4Error, match="pi4-invalid-header"):
-        pi4.enforce(Checked(program("meta.x = hdr.ipv4.f;")).pipeline())
+        enforce("meta.x = hdr.ipv4.f;")

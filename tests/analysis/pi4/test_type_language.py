@@ -16,7 +16,7 @@ ROOM = "{y: ε | y.pkt_in.length >= 16}"
 
 def check(command, type_, limits=PATIENT):
     sources = text_source("p.pi4", HEADERS + command), text_source("p.pi4_type", type_)
-    return pi4.check_calculus(*sources, limits)
+    return pi4.check_calculus(*sources, limits).findings
 
 
 def errors(command, type_):
@@ -58,24 +58,27 @@ def test_proper_subtypes(smaller, larger):
 
 
 @pytest.mark.parametrize(
-    ("written", "meant"),
+    ("written", "meant", "is_unlike_p4"),
     [
-        ("A && B => C", "A && (B => C)"),
-        ("A || B && C", "(A || B) && C"),
-        ("!A && B", "(!A) && B"),
-        ("¬A ∨ B", "!(A || B)"),
-        ("!A ⇒ B", "!(A => B)"),
-        ("A => B => C", "(A => B) => C"),
-        ("A => B || C", "(A => B) || C"),
-        ("A || !B || C", "A || (!(B || C))"),
-        ("A == B", "A <=> B"),
+        ("A && B => C", "A && (B => C)", False),
+        ("A || B && C", "(A || B) && C", True),
+        ("A && B || C", "A && (B || C)", True),
+        ("!A && B", "(!A) && B", False),
+        ("¬A ∨ B", "!(A || B)", True),
+        ("!A ⇒ B", "!(A => B)", True),
+        ("A => B => C", "(A => B) => C", False),
+        ("A => B || C", "(A => B) || C", False),
+        ("A || !B || C", "A || (!(B || C))", True),
+        ("A == B", "A <=> B", False),
+        ("y.b - y.c - y.b == 0", "y.b - (y.c - y.b) == 0", True),
     ],
 )
-def test_the_precedence_is_the_authors(written, meant):
+def test_the_precedence_is_the_authors_and_a_warning_says_so(written, meant, is_unlike_p4):
     formula = f"({written}) <=> ({meant})"
     for letter in "ABC":
         formula = formula.replace(letter, f"y.{letter.lower()}.valid")
-    assert check("skip", f"(x: ⊤) -> {{y: ⊤ | {formula}}}") == []
+    found = [each.diagnostic.code for each in check("skip", f"(x: ⊤) -> {{y: ⊤ | {formula}}}")]
+    assert found == (["pi4-precedence"] if is_unlike_p4 else [])
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from p4interp.analysis.pi4.language import ast
 from p4interp.analysis.pi4.language.tokens import Cursor
+from p4interp.support.diagnostics import Diagnostic, Span
 
 _CONNECTIVES = ("||", "=>", "<=>")
 _COMPARISONS = ("==", "!=", "<", "<=", ">", ">=", "===", "=i=")
@@ -14,12 +15,31 @@ _BITS_PER_DIGIT = {"0x": 4, "0b": 1}
 
 
 class ExpressionParser(Cursor):
+    def __init__(self, text: str, span: Span) -> None:
+        super().__init__(text, span)
+        self._bracketed: dict[int, ast.Expression] = {}  # By identity.
+
     def formula(self) -> ast.Expression:
         start = self.token.span
         operands = [self._negation()]
         while self.accept("&&"):
             operands.append(self._negation())
-        return ast.And(self.since(start), tuple(operands)) if operands[1:] else operands[0]
+        if not operands[1:]:
+            return operands[0]
+        for operand in operands:
+            if self._is_bare(operand, "||"):
+                self._warn(operand.span, "`&&` binds more loosely than `||`", "a && (b || c)")
+        return ast.And(self.since(start), tuple(operands))
+
+    def _is_bare(self, expression: ast.Expression, *operators: str) -> bool:
+        """Whether it is one of these operations, with no brackets around it."""
+        is_operation = isinstance(expression, ast.Binary) and expression.operator in operators
+        return is_operation and id(expression) not in self._bracketed
+
+    def _warn(self, span: Span, rule: str, reading: str) -> None:
+        message = f"unlike in P4, {rule} here, as in `{reading}`"
+        hint = "add brackets to say which you mean"
+        self.warnings.append(Diagnostic("pi4-precedence", message, span, hint, severity="warning"))
 
     def _negation(self) -> ast.Expression:
         return self._chain(_CONNECTIVES, self._comparison)
@@ -28,6 +48,8 @@ class ExpressionParser(Cursor):
         start = self.token.span
         if self.accept("!"):
             operand = self._negation()
+            if self._is_bare(operand, *_CONNECTIVES):
+                self._warn(self.since(start), "`!` takes in all that follows", "!(a || b)")
             return ast.Not(self.since(start), operand)
         left = self.sum()
         if self.token.kind not in _COMPARISONS:
@@ -45,6 +67,8 @@ class ExpressionParser(Cursor):
             return left
         self.deepen()
         right = self._difference()
+        if self._is_bare(right, "-"):
+            self._warn(self.since(start), "`-` groups to the right", "a - (b - c)")
         return ast.Binary(self.since(start), "-", left, right)
 
     def _chain(
@@ -77,6 +101,7 @@ class ExpressionParser(Cursor):
             inner = self.formula()
             self.expect(")")
             inner.span = self.since(start)
+            self._bracketed[id(inner)] = inner
             return inner
         if self.accept("|"):
             operand = self.sum()

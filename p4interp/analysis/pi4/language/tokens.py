@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from p4interp.analysis.pi4.language.ast import Name
 from p4interp.frontend.syntax.limits import allow_deep_trees
-from p4interp.support.diagnostics import P4Error, Span
+from p4interp.support.diagnostics import Diagnostic, P4Error, Span
 
 MAX_NESTING = 1_000  # Of brackets, blocks and operators other than `;`, `&&` and a choice's `+`.
-_LONGEST_NUMBER = 4_000
+MAX_DIGITS = 4_000
 
 _SPELLINGS = {
     "∧": "&&", "∨": "||", "¬": "!", "⇒": "=>", "⟹": "=>", "⇔": "<=>", "→": "->", "↦": "->",
@@ -58,6 +58,7 @@ class Cursor:
         allow_deep_trees()
         self.tokens = list(_tokenize(text, span))
         self.position = 0
+        self.warnings: list[Diagnostic] = []
         self._depth = 0
 
     @property
@@ -76,13 +77,13 @@ class Cursor:
         return all(self.peek(ahead).kind == kind for ahead, kind in enumerate(kinds))
 
     def accept(self, kind: str) -> bool:
-        found = self.at(kind)
-        self.position += found
+        if found := self.at(kind):
+            self.position += 1
         return found
 
     def accept_word(self, word: str) -> bool:
-        found = self.token.text == word
-        self.position += found
+        if found := self.token.text == word:
+            self.position += 1
         return found
 
     def expect(self, symbol: str) -> None:
@@ -95,8 +96,8 @@ class Cursor:
         return Name(*self.advance()[1:])
 
     def number(self) -> int:
-        if not self.at("number") or len(text := self.token.text) > _LONGEST_NUMBER:
-            raise self.unexpected(f"a number of at most {_LONGEST_NUMBER:,} digits")
+        if not self.at("number") or len(text := self.token.text) > MAX_DIGITS:
+            raise self.unexpected(f"a number of at most {MAX_DIGITS:,} digits")
         try:
             value = int(text, 10 if text.isdigit() else 0)
         except ValueError:

@@ -8,17 +8,17 @@ from typing import NamedTuple, TypeAlias
 
 from p4interp.analysis.pi4.language import ast
 from p4interp.analysis.pi4.logic import paths
-from p4interp.analysis.pi4.logic.bits import Bits, Segment
 from p4interp.analysis.pi4.logic.heaps import Heap, Instance
 from p4interp.analysis.pi4.logic.strings import Strings, note_candidates
-from p4interp.analysis.pi4.logic.terms import at_most, both, either, implies, offset, same
+from p4interp.analysis.symbolic.bits import Bits, Segment
+from p4interp.analysis.symbolic.terms import at_most, both, either, implies, offset, same
 from p4interp.midend.flat.build import FALSE, TRUE, all_of, binary, const, not_, resize
 from p4interp.midend.flat.expressions import Const, Expr
 from p4interp.support.diagnostics import P4Error, Span
 from p4interp.support.diagnostics.suggest import suggest
 
-_LAST_BIT = 1 << 23
-_WIDEST_SLICE = 1 << 17
+MAX_BIT = 1 << 23
+MAX_SLICE_WIDTH = 1 << 17
 
 
 class String(NamedTuple):
@@ -179,8 +179,8 @@ def _slice(string: String, start: int, end: int | None, span: Span) -> String:
         raise P4Error.of("pi4-bad-slice", "a slice must end after it starts", span, hint)
     if width is not None and last > width:
         raise P4Error.of("pi4-bad-slice", f"there are only {width} bits to slice", span)
-    if last > _LAST_BIT or last - start > _WIDEST_SLICE:
-        message = f"a slice has at most {_WIDEST_SLICE:,} bits, and ends by bit {_LAST_BIT:,}"
+    if last > MAX_BIT or last - start > MAX_SLICE_WIDTH:
+        message = f"a slice has at most {MAX_SLICE_WIDTH:,} bits, and ends by bit {MAX_BIT:,}"
         raise P4Error.of("pi4-limit", message, span)
     is_defined = both(is_defined, at_most(offset(last), bits.length))
     if end is None:

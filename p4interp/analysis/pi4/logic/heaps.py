@@ -7,13 +7,11 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from p4interp import ir
-from p4interp.analysis.pi4.logic.bits import Bits
-from p4interp.analysis.pi4.logic.terms import at_most, both, either
-from p4interp.midend.flat.build import TRUE, all_of, binary, const, not_
-from p4interp.midend.flat.expressions import Const, Expr, Value
+from p4interp.analysis.symbolic.bits import Bits
+from p4interp.analysis.symbolic.values import is_well_formed
+from p4interp.midend.flat.build import TRUE
+from p4interp.midend.flat.expressions import Expr, Value
 from p4interp.midend.flat.layout import Layout
-
-LAYOUT = Layout()
 
 # The authors' tool calls these structs so, whatever the parameters are called.
 _CUSTOMARY_NAMES = {"metadata": "meta", "standard_metadata_t": "standard_metadata"}
@@ -39,12 +37,12 @@ class Shape:
     def __init__(
         self, parameters: Sequence[tuple[str, ir.Type]], out_of_scope: Iterable[str] = ()
     ) -> None:
-        self.parameters = parameters
+        self.parameters, self.layout = parameters, Layout()
         self.type = ir.TupleType(tuple(type_ for _, type_ in parameters))
         self.instances: list[Instance] = []
         self.names: dict[str, Instance] = {}
         self._aliases: list[tuple[str, Instance]] = []
-        for (name, type_), leaves in zip(parameters, LAYOUT.ranges(self.type), strict=True):
+        for (name, type_), leaves in zip(parameters, self.layout.ranges(self.type), strict=True):
             self._add_parameter(name, type_, leaves.start)
         # A type may call metadata valid even where the block cannot see it.
         self._aliases += [(name, Instance(name, None)) for name in out_of_scope]
@@ -54,13 +52,13 @@ class Shape:
 
     def _add_parameter(self, name: str, type_: ir.Type, start: int) -> None:
         metadata = Instance(name, None)
-        for path, part, leaf in _parts("", type_, start):
+        for path, part, leaf in _parts("", type_, start, self.layout):
             if not isinstance(part, ir.HeaderType):
                 metadata.fields[path] = Field(leaf, isinstance(part, ir.VarbitType))
                 continue
             short = path[1:] if path.startswith(".") and path[1:] not in self.names else name + path
             header = Instance(short, leaf)
-            for inner, scalar, at in _fields(part, leaf):
+            for inner, scalar, at in _fields("", part, leaf, self.layout):
                 header.fields[inner] = Field(at, isinstance(scalar, ir.VarbitType))
             self._add(header, name + path, short.replace("[", "_").replace("]", ""))
         if metadata.fields or (isinstance(type_, ir.StructType) and not type_.fields):
@@ -76,18 +74,22 @@ def customary_name(type_: ir.Type) -> tuple[str, ...]:
     return (_CUSTOMARY_NAMES[str(type_)],) if str(type_) in _CUSTOMARY_NAMES else ()
 
 
-def _parts(path: str, type_: ir.Type, start: int) -> Iterator[tuple[str, ir.Type, int]]:
+def _parts(
+    path: str, type_: ir.Type, start: int, layout: Layout
+) -> Iterator[tuple[str, ir.Type, int]]:
     """The headers, and the scalars outside them, each with its first leaf."""
     if isinstance(type_, ir.HeaderType | ir.ScalarType | ir.VarbitType):
         yield path, type_, start
     else:
-        yield from _fields(type_, start, path)
+        yield from _fields(path, type_, start, layout)
 
 
-def _fields(type_: ir.Type, start: int, path: str = "") -> Iterator[tuple[str, ir.Type, int]]:
+def _fields(
+    path: str, type_: ir.Type, start: int, layout: Layout
+) -> Iterator[tuple[str, ir.Type, int]]:
     steps, types = ir.component_steps(type_), ir.component_types(type_)
-    for step, part, leaves in zip(steps, types, LAYOUT.ranges(type_), strict=True):
-        yield from _parts(path + step, part, start + leaves.start)
+    for step, part, leaves in zip(steps, types, layout.ranges(type_), strict=True):
+        yield from _parts(path + step, part, start + leaves.start, layout)
 
 
 class Heap(NamedTuple):
@@ -97,6 +99,10 @@ class Heap(NamedTuple):
     pkt_out: Bits
     resets: int = 0  # How many lie before it. Only headers and packets compare across one.
 
+    @property
+    def is_well_formed(self) -> Expr:
+        return is_well_formed(Value(self.shape.type, self.leaves), self.shape.layout)
+
     def is_valid(self, instance: Instance) -> Expr:
         return TRUE if instance.validity is None else self.leaves[instance.validity]
 
@@ -105,23 +111,3 @@ class Heap(NamedTuple):
             Bits.of(self.leaves[leaf], self.leaves[leaf + 1] if is_varbit else None)
             for leaf, is_varbit in fields
         )
-
-
-def is_well_formed(tree: Value) -> Expr:
-    """What P4 guarantees of any value, though its bits could say otherwise."""
-    parts = LAYOUT.parts(tree)
-    conditions = [is_well_formed(part) for part in parts]
-    match tree.type:
-        case ir.EnumType(underlying=None, members=members):
-            conditions.append(binary("ult", tree.leaves[0], const(len(members), tree.type.width)))
-        case ir.VarbitType(max_width):
-            # Its unused bits are left open: to clear them costs a shifter in every question.
-            conditions.append(at_most(tree.leaves[1], const(max_width, tree.leaves[1].width)))
-        case ir.StackType(_, size):
-            conditions.append(at_most(tree.leaves[0], const(size, tree.leaves[0].width)))
-        case ir.UnionType():
-            some: Expr = Const(0, 1)
-            for member in parts:
-                conditions.append(not_(both(some, member.leaves[0])))
-                some = either(some, member.leaves[0])
-    return all_of(conditions)

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from p4interp.analysis.pi4.language import ast
 from p4interp.analysis.pi4.logic import formulas
-from p4interp.analysis.pi4.logic.bits import Bits
 from p4interp.analysis.pi4.logic.formulas import Environment
 from p4interp.analysis.pi4.logic.heaps import Heap
-from p4interp.analysis.pi4.logic.terms import at_most
+from p4interp.analysis.symbolic.bits import Bits
+from p4interp.analysis.symbolic.terms import at_most
 from p4interp.midend.flat.expressions import Expr
 
 

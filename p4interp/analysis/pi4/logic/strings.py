@@ -7,10 +7,10 @@ every position, of which only those that something else reads can matter.
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from p4interp.analysis.pi4.budget import Deadline
-from p4interp.analysis.pi4.logic.bits import Bits, Segment, Source, Unknown, Word
-from p4interp.analysis.pi4.logic.cases import Cases
-from p4interp.analysis.pi4.logic.terms import (
+from p4interp.analysis.symbolic.bits import Bits, Segment, Source, Unknown, Word
+from p4interp.analysis.symbolic.cases import Cases
+from p4interp.analysis.symbolic.deadline import Deadline
+from p4interp.analysis.symbolic.terms import (
     OFFSET_WIDTH,
     ZERO,
     Deferred,
@@ -34,8 +34,8 @@ class _Equation(NamedTuple):
 
 
 class Strings:
-    def __init__(self, deadline: Deadline) -> None:
-        self.cases = Cases()
+    def __init__(self, deadline: Deadline, cases: Cases | None = None) -> None:
+        self.cases = cases or Cases()
         self.is_read_under_quantifier = False
         self._deadline = deadline
         self._equations: list[_Equation] = []

@@ -8,17 +8,17 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from p4interp.analysis.pi4.budget import MAX_MTU
 from p4interp.analysis.pi4.language import ast
+from p4interp.analysis.pi4.limits import MAX_MTU
 from p4interp.analysis.pi4.logic import formulas, paths
-from p4interp.analysis.pi4.logic.bits import Bits, Segment
 from p4interp.analysis.pi4.logic.formulas import Environment, Number, String
-from p4interp.analysis.pi4.logic.heaps import Heap, is_well_formed
+from p4interp.analysis.pi4.logic.heaps import Heap
 from p4interp.analysis.pi4.logic.pinning import pinned_packets
 from p4interp.analysis.pi4.logic.strings import Guess, Strings, settle
-from p4interp.analysis.pi4.logic.terms import ZERO, Exists, both, least, length_variable, offset
+from p4interp.analysis.symbolic.bits import Bits, Segment
+from p4interp.analysis.symbolic.terms import ZERO, Exists, both, least, length_variable, offset
 from p4interp.midend.flat.build import FALSE, TRUE, all_of, any_of, not_
-from p4interp.midend.flat.expressions import Const, Expr, Value, Var
+from p4interp.midend.flat.expressions import Const, Expr, Var
 from p4interp.support.diagnostics import Span
 
 
@@ -182,5 +182,5 @@ def _some_heap(
     (pkt_in, has_input), (pkt_out, has_output) = (
         pinned.get(packet) or (witnesses.string(env), TRUE) for packet in paths.PACKETS
     )
-    exists = all_of([is_well_formed(Value(heap.shape.type, other.leaves)), has_input, has_output])
+    exists = all_of([other.is_well_formed, has_input, has_output])
     return other._replace(pkt_in=pkt_in, pkt_out=pkt_out), exists

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from functools import reduce
 from typing import TYPE_CHECKING
 
@@ -9,6 +10,7 @@ from p4interp.control.actions import ProfileGroup, ProfileMember
 from p4interp.control.formats.stf import model
 from p4interp.control.formats.stf.builder import Call, SetupBuilder
 from p4interp.control.table_editor import TableEditor
+from p4interp.semantics.runtime.entry import Entry
 from p4interp.semantics.runtime.profile import ActionProfile, Group, Member
 
 if TYPE_CHECKING:
@@ -17,7 +19,9 @@ if TYPE_CHECKING:
 _Handles = dict[Member | Group, ProfileMember | ProfileGroup]
 
 
-def setup_of(control: ControlPlane) -> list[model.SetupCommand]:
+def setup_of(
+    control: ControlPlane, is_wanted: Callable[[Entry], bool] = lambda entry: True
+) -> list[model.SetupCommand]:
     """The commands for tables, profiles, value sets, registers, multicast and mirroring.
 
     Meters, timeouts, weights, masks in value sets and mirroring to several ports are left out, so
@@ -28,7 +32,7 @@ def setup_of(control: ControlPlane) -> list[model.SetupCommand]:
     for profile in runtime.profiles.values():
         handles |= _profile(builder, profile)
     for editor in control.editors.values():
-        _table(builder, editor, handles)
+        _table(builder, editor, filter(is_wanted, editor.installed()), handles)
     for value_set in runtime.value_sets.values():
         for member in value_set.members:
             fields = zip(value_set.widths, (value for value, _ in member), strict=True)
@@ -56,8 +60,10 @@ def _profile(builder: SetupBuilder, profile: ActionProfile) -> _Handles:
     return handles
 
 
-def _table(builder: SetupBuilder, editor: TableEditor, handles: _Handles) -> None:
-    for entry in editor.installed():
+def _table(
+    builder: SetupBuilder, editor: TableEditor, entries: Iterable[Entry], handles: _Handles
+) -> None:
+    for entry in entries:
         action: Call | ProfileMember | ProfileGroup
         if entry.indirect is None:
             action = editor.table.declaration.actions[entry.action].action, entry.data

@@ -1,6 +1,7 @@
 """Applying a table: one arm for each action."""
 
 from p4interp import ir
+from p4interp.ir.walk import has_effects
 from p4interp.midend.flat import build
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat.expressions import Const, Expr, Value, Var
@@ -45,7 +46,9 @@ def _with_conditions(
 
 
 def _key(table: ir.Table, position: int, context: Context) -> Value:
-    outer, context.key = context.key, (table, position)
+    # Where a key calls code, a wildcard would not make its reads harmless.
+    is_plain = not any(has_effects(key.expression) for key in table.keys)
+    outer, context.key = context.key, (table, position) if is_plain else None
     value = expressions.lower(table.keys[position].expression, context)
     context.key = outer
     return value

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from p4interp.analysis.pi4.language import ast
-from p4interp.analysis.pi4.logic.bits import Bits
 from p4interp.analysis.pi4.logic.heaps import Heap, Shape
 from p4interp.analysis.pi4.logic.strings import Strings
+from p4interp.analysis.symbolic.bits import Bits
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat.expressions import Expr, ForeignExpr
 

@@ -5,57 +5,67 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from p4interp.analysis.pi4.execution.record import Obligation
-from p4interp.analysis.pi4.execution.state import Packets, State
-from p4interp.analysis.pi4.execution.statements import Ascribed, Contract
 from p4interp.analysis.pi4.language import ast
 from p4interp.analysis.pi4.logic import types
-from p4interp.analysis.pi4.logic.bits import Bits
-from p4interp.analysis.pi4.logic.heaps import Heap, is_well_formed
-from p4interp.analysis.pi4.logic.terms import both, implies, unknown
+from p4interp.analysis.pi4.logic.heaps import Heap
+from p4interp.analysis.pi4.obligations import Obligation
+from p4interp.analysis.pi4.statements import Ascribed, Contract
+from p4interp.analysis.symbolic import registers
+from p4interp.analysis.symbolic.bits import Bits
+from p4interp.analysis.symbolic.state import Packets, State
+from p4interp.analysis.symbolic.terms import at_most, both, implies, offset, plus, unknown
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat import walk
-from p4interp.midend.flat.build import FALSE, all_of, any_of, not_
-from p4interp.midend.flat.expressions import Value, Var
-from p4interp.support.diagnostics import Diagnostic, Label, Span
+from p4interp.midend.flat.build import all_of, any_of, not_
+from p4interp.midend.flat.expressions import Expr, Var
+from p4interp.support.diagnostics import Diagnostic, Label
 
 if TYPE_CHECKING:
-    from p4interp.analysis.pi4.execution.executor import Executor
+    from p4interp.analysis.pi4.prover import Prover
 
 
 def use(
-    executor: Executor, contract: Contract, body: flat.Body, span: Span, state: State
+    prover: Prover, contract: Contract, body: flat.Body, site: flat.Statement, state: State
 ) -> State | None:
-    before = executor.heap(contract.view, state)
-    inputs = [types.claims(each.input, before, {}, executor.strings) for each in contract.types]
+    before = prover.heap(contract.view, state)
+    inputs = [types.claims(each.input, before, {}, prover.strings) for each in contract.types]
     message = f"{contract.subject} may be given a heap outside its input type"
-    labels = (Label(span, "where it is used"),)
-    for claim in inputs[0] if len(inputs) == 1 else [_any(inputs)]:
-        finding = Diagnostic("pi4-input-type", message, claim.span, labels=labels)
-        oblige(executor, claim, before, finding, state)
-    if not executor.trusts_contracts:
-        return executor.run(body, state)
+    labels = (Label(site.span, "where it is used"),)
+    if site not in prover.ignored:
+        for claim in inputs[0] if len(inputs) == 1 else [_any(inputs)]:
+            finding = Diagnostic("pi4-input-type", message, claim.span, labels=labels)
+            oblige(prover, claim, before, finding, state)
+    if not prover.trusts_contracts:
+        return prover.run(body, state)
 
-    executor.record.used_contracts.add(contract.subject)
+    message = f"{contract.subject} may be given more than the MTU, and has its type only up to that"
+    is_too_long = both(state.path_condition, not_(fits(before, prover.mtu)))
+    finding = Diagnostic("pi4-input-type", message, site.span)
+    prover.oblige(Obligation(finding, is_too_long, stretched=contract))
+    prover.record.used_contracts[contract.subject] = None
     _forget(contract, body, state)
-    after = executor.heap(contract.view, state)
-    state.assume(is_well_formed(Value(after.shape.type, after.leaves)))
+    registers.forget(state.path_condition, prover.record)
+    after = prover.heap(contract.view, state)
+    state.assume(after.is_well_formed)
     for type_, claims in zip(contract.types, inputs, strict=True):
-        output = types.assume(type_.output, after, {type_.binder: before}, executor.strings)
+        output = types.assume(type_.output, after, {type_.binder: before}, prover.strings)
         # One input type is an obligation already. Of several, any may be the one that holds.
         applies = all_of(claim.holds for claim in claims if len(inputs) > 1)
         state.assume(implies(applies, output))
-    if not (contract.reads_packet and executor.drops_rejected):
-        _escape(executor, body, state)
+    if not (contract.reads_packet and prover.drops_rejected):
+        _escape(prover, body, state)
     return state
 
 
+def fits(heap: Heap, mtu: int) -> Expr:
+    """Whether the input and the output together have at most so many bytes."""
+    return at_most(plus(heap.pkt_in.length, heap.pkt_out.length), offset(8 * mtu))
+
+
 def oblige(
-    executor: Executor, claim: types.Claim, heap: Heap, finding: Diagnostic, state: State
+    prover: Prover, claim: types.Claim, heap: Heap, finding: Diagnostic, state: State
 ) -> None:
-    if (is_violated := both(state.guard, not_(claim.holds))) != FALSE:
-        identity = finding.code, claim.span, finding.labels
-        executor.record.obligations.append(Obligation(finding, is_violated, identity, claim, heap))
+    prover.oblige(Obligation(finding, both(state.path_condition, not_(claim.holds)), claim, heap))
 
 
 def _any(inputs: list[list[types.Claim]]) -> types.Claim:
@@ -80,7 +90,7 @@ def _forget(contract: Contract, body: flat.Body, state: State) -> None:
     state.resets += contract.resets
 
 
-def _escape(executor: Executor, body: flat.Body, state: State) -> None:
+def _escape(prover: Prover, body: flat.Body, state: State) -> None:
     """A type cannot say whether a block ends by `exit` or `reject`, so it may."""
     statements = list(_all_of(body))
     inside = {each.label for each in statements if isinstance(each, flat.Scope)}
@@ -88,7 +98,7 @@ def _escape(executor: Executor, body: flat.Body, state: State) -> None:
     for label in dict.fromkeys(label for label in left if label not in inside):
         escapes = unknown("escapes")
         if escaped := state.where(escapes):
-            executor.waiting.setdefault(label, []).append(escaped)
+            prover.waiting.setdefault(label, []).append(escaped)
         state.assume(not_(escapes))
 
 

@@ -1,8 +1,10 @@
 """Symbolic values are flat expressions whose variables are unknowns, with these few more nodes."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
-from p4interp.midend.flat.build import TRUE, binary, choose, const, equals, not_, resize
+from p4interp.midend.flat import build
+from p4interp.midend.flat.build import TRUE, all_of, binary, choose, const, equals, not_, resize
 from p4interp.midend.flat.expressions import Binary, Const, Expr, ForeignExpr, Not, Var
 
 OFFSET_WIDTH = 32  # Of lengths, and of offsets, which are signed.
@@ -33,6 +35,15 @@ class Deferred(ForeignExpr):
 
     value: Expr
     width: int
+
+
+def operands(term: Expr) -> tuple[Expr, ...]:
+    match term:
+        case Byte(_, operand) | Deferred(operand):
+            return (operand,)
+        case Exists(variables, body):
+            return (*variables, body)
+    return build.operands(term)
 
 
 def unknown(name: str, width: int = 1) -> Expr:
@@ -90,6 +101,10 @@ def implies(premise: Expr, conclusion: Expr) -> Expr:
 
 def same(left: Expr, right: Expr) -> Expr:
     return TRUE if left is right else equals(left, right)
+
+
+def all_same(lefts: Iterable[Expr], rights: Iterable[Expr]) -> Expr:
+    return all_of(same(left, right) for left, right in zip(lefts, rights, strict=True))
 
 
 def at_most(left: Expr, right: Expr) -> Expr:

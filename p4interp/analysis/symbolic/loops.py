@@ -1,28 +1,40 @@
 """Running a graph that may have cycles: a parser's states, a loop, or a target's stages.
 
-A loop is followed exactly for some laps. After those, whatever it changes is forgotten, and one
-more lap stands for all the rest. What is proved then holds for any number of laps, but a failure
-that needs the forgetting may not be real.
+A loop is followed exactly for some rounds. After those, whatever it changes is forgotten, and one
+more round stands for all the rest. What is proved then holds for any number of rounds, but a
+failure that needs the forgetting may not be real.
 """
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, TypeVar
 
-from p4interp.analysis.pi4.execution.state import Packets, State, merge
-from p4interp.analysis.pi4.logic.bits import Bits
-from p4interp.analysis.pi4.logic.terms import both, unknown
+from p4interp.analysis.symbolic import registers
+from p4interp.analysis.symbolic.bits import Bits
+from p4interp.analysis.symbolic.state import Packets, State, merge
+from p4interp.analysis.symbolic.terms import both, unknown
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat import walk
 from p4interp.midend.flat.build import any_of
 from p4interp.midend.flat.expressions import Const, Expr, Var
 
 if TYPE_CHECKING:
-    from p4interp.analysis.pi4.execution.executor import Executor
+    from p4interp.analysis.symbolic.executor import Executor
 
 Node = TypeVar("Node")
+
+
+UNROLL_BOUNDS = (0, 1, 4, 16, 64)
+MAX_WORK_TO_DEEPEN = 12_000  # Statements executed, past which no higher bound is tried.
+
+
+def unroll_bounds(work_of_latest: Callable[[], int]) -> Iterator[int]:
+    """The bounds to try in turn. One round is always worth it: it gets past a deparser."""
+    for bound in UNROLL_BOUNDS:
+        if bound <= 1 or work_of_latest() <= MAX_WORK_TO_DEEPEN:
+            yield bound
 
 
 class _Summary:
@@ -44,15 +56,15 @@ class _Summary:
                 self._forgotten[at] = None
         return len(self._forgotten) > known
 
-    def any_state(self, guard: Expr, reloads: int) -> State:
+    def any_state(self, reached: Expr, reloads: int) -> State:
         first, forgotten = self._first, self._forgotten
         fresh = {
             each: unknown(each.name, each.width) for each in forgotten if isinstance(each, Var)
         }
         packets = (Bits.unknown() if at in forgotten else b for at, b in enumerate(first.packets))
         # With an unknown of its own, so that no packet has to reach both this state and another.
-        guard = both(guard, unknown("summarised"))
-        return State(Packets(*packets), guard, first.values | fresh, {}, first.resets, reloads)
+        reached = both(reached, unknown("summarised"))
+        return State(Packets(*packets), reached, first.values | fresh, {}, first.resets, reloads)
 
 
 def run_graph(executor: Executor, nodes: Mapping[Node, flat.Body], start: State) -> State | None:
@@ -67,31 +79,34 @@ def run_graph(executor: Executor, nodes: Mapping[Node, flat.Body], start: State)
     while ready := [positions[node] for node in waiting if node in positions]:
         node = order[min(ready)]
         returns[node] += min(ready) <= latest
-        if min(ready) <= latest and returns[node] > executor.laps:
+        if min(ready) <= latest and returns[node] > executor.unroll_bound:
             unfinished.setdefault(node, []).extend(waiting.pop(node))
         else:
             latest = min(ready)
             finished.append(executor.run(nodes[node], merge(waiting.pop(node))))
     if unfinished:
-        finished += _remaining_laps(executor, nodes, unfinished)
+        finished += _remaining_rounds(executor, nodes, unfinished)
     return merge(finished)
 
 
-def _remaining_laps(
+def _remaining_rounds(
     executor: Executor, nodes: Mapping[Node, flat.Body], unfinished: dict[Node, list[State]]
 ) -> list[State | None]:
-    """Tries a lap from the summaries, until they cover every state that it returns with."""
+    """Tries a round from the summaries, until they cover every state that it returns with."""
     record, waiting = executor.record, executor.waiting
     heads = {node: state for node, states in unfinished.items() if (state := merge(states))}
-    guard = record.allow(record.may_forget, any_of(state.guard for state in heads.values()))
+    reached = record.allow(
+        record.may_forget, any_of(state.path_condition for state in heads.values())
+    )
     summaries = {node: _Summary(state) for node, state in heads.items()}
-    obligations, outside = len(record.obligations), {at: [*each] for at, each in waiting.items()}
+    take_back, outside = record.checkpoint(), {at: [*each] for at, each in waiting.items()}
     while True:
         finished = []
         for node, body in nodes.items():
             arrivals = waiting.pop(node, [])
             if node in summaries:
-                arrivals.append(summaries[node].any_state(guard, executor.laps))
+                arrivals.append(summaries[node].any_state(reached, executor.unroll_bound))
+                registers.forget(arrivals[-1].path_condition, record)
             finished.append(executor.run(body, merge(arrivals)))
         has_grown = False
         for node in nodes:
@@ -100,7 +115,7 @@ def _remaining_laps(
                 has_grown |= summaries.setdefault(node, _Summary(state)).cover(state)
         if not has_grown:
             return finished
-        del record.obligations[obligations:]
+        take_back()
         waiting.clear()
         waiting.update({at: [*each] for at, each in outside.items()})
 

@@ -6,13 +6,13 @@ A solver chooses among constant offsets far more easily than it shifts by an unk
 from collections.abc import Callable
 from functools import partial
 
-from p4interp.analysis.pi4.logic.terms import both, either
+from p4interp.analysis.symbolic.terms import both, either
 from p4interp.midend.flat.build import FALSE, TRUE, binary, choose, concat, equals, slice_
 from p4interp.midend.flat.expressions import Binary, Concat, Const, Expr, Ite, Slice
 
-_MOST_CASES = 512
-_MOST_PAIRS = 4096
-_WIDEST_ENUMERATED = 6  # Such as an IHL, or the bytes of options.
+MAX_CASES = 512
+MAX_PAIRS = 4096
+MAX_ENUMERATED_WIDTH = 6  # Such as an IHL, or the bytes of options.
 
 # Each value, with the condition under which the term has it.
 Values = dict[Expr, Expr]
@@ -46,12 +46,12 @@ class Cases:
         if isinstance(term, Const):
             return {term: TRUE}
         if term not in self._known:
-            if term.width <= _WIDEST_ENUMERATED:
+            if term.width <= MAX_ENUMERATED_WIDTH:
                 every = (Const(value, term.width) for value in range(1 << term.width))
                 found: Values | None = {value: equals(term, value) for value in every}
             else:
                 found = self._from_operands(term)
-            self._known[term] = found if found and len(found) <= _MOST_CASES else None
+            self._known[term] = found if found and len(found) <= MAX_CASES else None
         return self._known[term]
 
     def _from_operands(self, term: Expr) -> Values | None:
@@ -79,7 +79,7 @@ class Cases:
 def _combine(
     operation: Callable[[Expr, Expr], Expr], first: Values | None, second: Values | None
 ) -> Values | None:
-    if not first or not second or len(first) * len(second) > _MOST_PAIRS:
+    if not first or not second or len(first) * len(second) > MAX_PAIRS:
         return None
     combined: Values = {}
     for left, if_left in first.items():

@@ -10,8 +10,8 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property, reduce
 from typing import NamedTuple
 
-from p4interp.analysis.pi4.logic.cases import Cases
-from p4interp.analysis.pi4.logic.terms import (
+from p4interp.analysis.symbolic.cases import Cases
+from p4interp.analysis.symbolic.terms import (
     OFFSET_WIDTH,
     ZERO,
     Byte,

@@ -1,15 +1,13 @@
-"""Z3, asked about terms. Only what a question depends on is translated."""
+"""From terms to Z3's. Only what a question depends on is translated."""
 
-from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
+from collections.abc import Callable
 from typing import Any
 
 import z3  # type: ignore[import-untyped]
 
-from p4interp.analysis.pi4.budget import Deadline, OutOfTime
-from p4interp.analysis.pi4.logic.bits import Unknown
-from p4interp.analysis.pi4.logic.terms import Byte, Deferred, Exists
-from p4interp.midend.flat import build
+from p4interp.analysis.symbolic.bits import Unknown
+from p4interp.analysis.symbolic.division import without_division
+from p4interp.analysis.symbolic.terms import Byte, Deferred, Exists, operands
 from p4interp.midend.flat.expressions import (
     Binary,
     Concat,
@@ -19,6 +17,7 @@ from p4interp.midend.flat.expressions import (
     Not,
     SignExtend,
     Slice,
+    Static,
     Var,
 )
 
@@ -33,14 +32,9 @@ _ON_BITS = {
 _SHIFTS = {"shl": z3.Z3_mk_bvshl, "lshr": z3.Z3_mk_bvlshr, "ashr": z3.Z3_mk_bvashr}
 _ORDERS = {"ult": z3.Z3_mk_bvult, "slt": z3.Z3_mk_bvslt}
 _CONNECTIVES = {"and": z3.Z3_mk_and, "or": z3.Z3_mk_or}
-_LONGEST_WAIT_MS = 2**31
-_FEW_CONFLICTS = 5_000
-_WISH_CONFLICTS = 500
-_TIDYING_ROUNDS = 8
-_ANY_CONFLICTS = 2**32 - 1
 
 
-class _Translation:
+class Translation:
     """A term of one bit becomes a Boolean, and any other a bit vector."""
 
     def __init__(self) -> None:
@@ -55,14 +49,19 @@ class _Translation:
     def wrapped(self, term: Expr) -> Any:
         return (z3.BoolRef if term.width == 1 else z3.BitVecRef)(self._ast(term), self.context)
 
+    def knows(self, term: Expr) -> bool:
+        return term in self._done
+
     def _ast(self, root: Expr) -> _Ast:
         pending = [root]
         while pending:
             term = pending[-1]
             if term in self._done:
                 pending.pop()
-            elif missing := [each for each in _operands(term) if each not in self._done]:
+            elif missing := [each for each in operands(term) if each not in self._done]:
                 pending += missing
+            elif (cheaper := without_division(term)) is not None:
+                self._done[term] = self._ast(cheaper)
             else:
                 self._done[term] = self._translate(term)
         return self._done[root]
@@ -76,6 +75,8 @@ class _Translation:
                 return make(z3.Z3_mk_true if value else z3.Z3_mk_false)
             case Const(value, width):
                 return self._number(value, max(width, 1))
+            case Static():
+                return self._number(0, 1)
             case Var(name, width):
                 return make(z3.Z3_mk_fresh_const, name, self._sort(width).ast)
             case Not(operand, width):
@@ -113,11 +114,11 @@ class _Translation:
 
     def _binary(self, term: Binary) -> _Ast:
         make, operator = self._make, term.operator
-        operands = self._done[term.left], self._done[term.right]
+        sides = self._done[term.left], self._done[term.right]
         if operator == "eq":
-            return make(z3.Z3_mk_eq, *operands)
+            return make(z3.Z3_mk_eq, *sides)
         if term.width == 1 and operator in _CONNECTIVES:
-            return make(_CONNECTIVES[operator], 2, (z3.Ast * 2)(*operands))
+            return make(_CONNECTIVES[operator], 2, (z3.Ast * 2)(*sides))
         left, right = self._bits(term.left), self._bits(term.right)
         if operator in _ORDERS:
             return make(_ORDERS[operator], left, right)
@@ -158,114 +159,3 @@ class _Translation:
 
     def _plain(self, bits: _Ast, width: int) -> _Ast:
         return self._make(z3.Z3_mk_eq, bits, self._one) if width == 1 else bits
-
-
-def _operands(term: Expr) -> tuple[Expr, ...]:
-    match term:
-        case Byte(_, operand) | Deferred(operand):
-            return (operand,)
-        case Exists(variables, body):
-            return (*variables, body)
-    return build.operands(term)
-
-
-class Model:
-    def __init__(self, model: Any, translation: _Translation) -> None:
-        self._model, self._translation = model, translation
-
-    def __getitem__(self, term: Expr) -> int:
-        """A condition that a quantifier leaves open counts as false."""
-        if isinstance(term, Const):
-            return term.value
-        value = self._model.eval(self._translation.wrapped(term), model_completion=True)
-        return int(z3.is_true(value)) if term.width == 1 else int(value.as_binary_string(), 2)
-
-
-class Solver:
-    """`is_lazy` suits a whole pipeline, where most of a formula has no bearing on the answer."""
-
-    def __init__(self, facts: Iterable[Expr], deadline: Deadline, is_lazy: bool) -> None:
-        self._is_lazy = is_lazy
-        self._translation = _Translation()
-        self._deadline = deadline
-        self._facts = [self._translation.wrapped(fact) for fact in facts]
-        self._literals: dict[Expr, Any] = {}
-
-    def solve(self, *conditions: Expr, wishes: Sequence[Expr] = ()) -> Model | None:
-        """Values that meet the conditions, and most wishes. The first wishes are given up first.
-
-        Raises `OutOfTime` unless it is sure.
-        """
-        self._deadline.check()
-        if build.FALSE in conditions:
-            return None
-        answer = z3.unknown
-        if self._is_lazy:
-            solver = self._incremental
-            answer = self._check(solver, [*map(self._literal, conditions)], _FEW_CONFLICTS)
-        if answer == z3.unknown:
-            # A solver that is asked only once simplifies first, and is far better at arithmetic.
-            solver = z3.Solver(ctx=self._translation.context)
-            solver.add(*self._facts, *map(self._translation.wrapped, conditions))
-            answer = self._check(solver, [], _ANY_CONFLICTS)
-        if answer == z3.unknown:
-            raise OutOfTime
-        if answer == z3.unsat:
-            return None
-        model = solver.model()
-        granted = self._grant(conditions, wishes) if wishes else None
-        return Model(model if granted is None else granted, self._translation)
-
-    def tidy(self, model: Model, kept: Sequence[Expr], niceties: Sequence[Expr]) -> Model:
-        """A model that keeps what `model` meets of `kept`, and as many niceties as come cheap."""
-        needed = [self._literal(each) for each in kept if model[each]]
-        wished = {literal.get_id(): literal for literal in map(self._literal, niceties)}
-        for _ in range(_TIDYING_ROUNDS):
-            answer = self._check(self._incremental, [*needed, *wished.values()], _WISH_CONFLICTS)
-            if answer != z3.unsat:
-                break
-            for literal in self._incremental.unsat_core():
-                wished.pop(literal.get_id(), None)
-        return Model(self._incremental.model(), self._translation) if answer == z3.sat else model
-
-    def _grant(self, conditions: Sequence[Expr], wishes: Sequence[Expr]) -> Any:
-        """A model, or None if wishing is more work than it is worth."""
-        needed = [self._literal(condition) for condition in conditions]
-        literals = [self._literal(wish) for wish in wishes if wish not in conditions]
-        wished = {literal.get_id(): literal for literal in literals}
-        while wished:
-            answer = self._check(self._incremental, [*needed, *wished.values()], _WISH_CONFLICTS)
-            if answer == z3.sat:
-                return self._incremental.model()
-            if answer == z3.unknown:
-                wished = dict(list(wished.items())[len(wished) // 2 + 1 :])
-                continue
-            core = {literal.get_id() for literal in self._incremental.unsat_core()}
-            del wished[next(key for key in wished if key in core)]
-        return None
-
-    @cached_property
-    def _incremental(self) -> Any:
-        solver = z3.SimpleSolver(ctx=self._translation.context)
-        solver.add(self._facts)
-        return solver
-
-    def _literal(self, condition: Expr) -> Any:
-        if condition not in self._literals:
-            name = Var("assumed", 1)
-            definition = build.binary("or", build.not_(name), condition)
-            self._incremental.assert_exprs(self._translation.wrapped(definition))
-            self._literals[condition] = self._translation.wrapped(name)
-        return self._literals[condition]
-
-    def _check(self, solver: Any, literals: list[Any], conflicts: int) -> Any:
-        self._deadline.check()
-        wait = min(self._deadline.seconds_left * 1000, _LONGEST_WAIT_MS)
-        solver.set(timeout=max(1, int(wait)), max_conflicts=conflicts)
-        array = (z3.Ast * len(literals))(*(literal.ast for literal in literals))
-        context = self._translation.context.ref()
-        result = z3.Z3_solver_check_assumptions(context, solver.solver, len(literals), array)
-        answer = z3.CheckSatResult(result)
-        if answer == z3.unknown and solver.reason_unknown() == "interrupted from keyboard":
-            raise KeyboardInterrupt
-        return answer

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from p4interp.analysis.pi4.logic.bits import Bits, choose_bits
-from p4interp.analysis.pi4.logic.terms import both, either
-from p4interp.midend.flat.build import FALSE, TRUE, choose, not_
+from p4interp.analysis.symbolic.bits import Bits, choose_bits
+from p4interp.analysis.symbolic.terms import both, either
+from p4interp.midend.flat.build import FALSE, TRUE, choose
 from p4interp.midend.flat.expressions import Binary, Const, Expr, Not, Var
 
 
@@ -21,10 +21,10 @@ class Packets(NamedTuple):
 @dataclass
 class State:
     packets: Packets
-    guard: Expr = TRUE  # Whether a packet gets here.
+    path_condition: Expr = TRUE  # Whether a packet gets here.
     values: dict[Var, Expr] = field(default_factory=dict)  # A variable that is not here is zero.
-    known: dict[Expr, Const] = field(default_factory=dict)  # Conditions that the guard decides.
-    resets: int = 0
+    known: dict[Expr, Const] = field(default_factory=dict)  # Conditions that the path decides.
+    resets: int = 0  # How often the output has been made the input, with no target's say.
     reloads: int = 0  # The most times that any of its packets was deparsed and parsed again.
 
     def __getitem__(self, variable: Var) -> Expr:
@@ -39,11 +39,17 @@ class State:
             return None
         known = dict(self.known)
         _learn(condition, TRUE, known)
-        guard = both(self.guard, condition)
-        return replace(self, guard=guard, values=dict(self.values), known=known)
+        narrowed = both(self.path_condition, condition)
+        return replace(self, path_condition=narrowed, values=dict(self.values), known=known)
+
+    def assign(self, targets: Iterable[Expr], values: Iterable[Expr]) -> None:
+        """A target that is not a variable is left alone."""
+        for target, value in zip(targets, values, strict=True):
+            if isinstance(target, Var):
+                self.values[target] = value
 
     def assume(self, condition: Expr) -> None:
-        self.guard = both(self.guard, condition)
+        self.path_condition = both(self.path_condition, condition)
 
 
 def _learn(condition: Expr, value: Const, known: dict[Expr, Const]) -> None:
@@ -67,22 +73,16 @@ def join(condition: Expr, then: State, otherwise: State) -> State:
     for variable in (*differing, *(each for each in values if each not in others)):
         zero = Const(0, variable.width)
         first, second = values.get(variable, zero), others.get(variable, zero)
-        values[variable] = _choose(condition, first, second)
+        values[variable] = choose(condition, first, second)
     packets = zip(then.packets, otherwise.packets, strict=True)
     return State(
         Packets(*(choose_bits(condition, first, second) for first, second in packets)),
-        either(then.guard, otherwise.guard),
+        either(then.path_condition, otherwise.path_condition),
         values,
         {term: value for term, value in then.known.items() if otherwise.known.get(term) is value},
         then.resets,
         max(then.reloads, otherwise.reloads),
     )
-
-
-def _choose(condition: Expr, then: Expr, otherwise: Expr) -> Expr:
-    if then.width == 1 and isinstance(then, Const) and not isinstance(otherwise, Const):
-        return choose(not_(condition), otherwise, then)  # Which folds into `and` or `or`.
-    return choose(condition, then, otherwise)
 
 
 def merge(states: Iterable[State | None]) -> State | None:
@@ -91,5 +91,5 @@ def merge(states: Iterable[State | None]) -> State | None:
     merged = reached[-1] if reached else None
     for state in reversed(reached[:-1]):
         assert merged
-        merged = join(state.guard, state, merged)
+        merged = join(state.path_condition, state, merged)
     return merged

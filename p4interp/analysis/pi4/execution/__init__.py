@@ -1,1 +1,0 @@
-"""Symbolic execution of the flat form, which merges paths where they meet."""

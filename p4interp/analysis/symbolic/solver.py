@@ -1,0 +1,149 @@
+"""Z3, asked about terms."""
+
+import threading
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import z3  # type: ignore[import-untyped]
+
+from p4interp.analysis.symbolic.deadline import Deadline, OutOfTime
+from p4interp.analysis.symbolic.translation import Translation
+from p4interp.midend.flat import build
+from p4interp.midend.flat.expressions import Const, Expr, Var
+
+# Effort is counted in conflicts and not in seconds, so that runs repeat.
+MAX_CONFLICTS = 2**32 - 1
+MAX_LAZY_CONFLICTS = 5_000
+MAX_PREFERENCE_CONFLICTS = 1_000
+MAX_WAIT_MS = 2**31
+_STOPPING_SECONDS = 0.02
+_STOPPING_TRIES = 50
+
+
+class Undecided(Exception):
+    """The solver has used up the effort that it was allowed."""
+
+
+class Model:
+    def __init__(self, model: Any, translation: Translation) -> None:
+        self._model, self._translation = model, translation
+        self._values: dict[Expr, int] = {}
+
+    def __getitem__(self, term: Expr) -> int:
+        """A condition that a quantifier leaves open counts as false."""
+        if isinstance(term, Const):
+            return term.value
+        if term not in self._values:
+            value = self._model.eval(self._translation.wrapped(term), model_completion=True)
+            number = z3.is_true(value) if term.width == 1 else int(value.as_binary_string(), 2)
+            self._values[term] = int(number)
+        return self._values[term]
+
+
+class Solver:
+    """`is_lazy` suits a whole pipeline, where most of a formula has no bearing on the answer."""
+
+    def __init__(self, facts: Iterable[Expr], deadline: Deadline, is_lazy: bool) -> None:
+        self._is_lazy, self.deadline = is_lazy, deadline
+        self._translation = Translation()
+        self._facts = [self._translation.wrapped(fact) for fact in facts if fact != build.TRUE]
+        self._literals: dict[Expr, Any] = {}
+        self._conditions: dict[int, Expr] = {}  # By the id of the literal.
+
+    def solve(self, *conditions: Expr, max_conflicts: int = MAX_CONFLICTS) -> Model | None:
+        """Values that meet the conditions, if there are any."""
+        self.deadline.check()
+        if build.FALSE in conditions:
+            return None
+        answer = z3.unknown
+        if self._is_lazy:
+            solver = self._incremental
+            answer = self._check(solver, [*map(self._literal, conditions)], MAX_LAZY_CONFLICTS)
+        if answer == z3.unknown:
+            # A solver that is asked only once simplifies first, and is far better at arithmetic.
+            solver = z3.Solver(ctx=self._translation.context)
+            solver.add(*self._facts, *map(self._translation.wrapped, conditions))
+            answer = self._check(solver, [], max_conflicts)
+        if answer == z3.unknown:
+            raise OutOfTime if max_conflicts == MAX_CONFLICTS else Undecided
+        return Model(solver.model(), self._translation) if answer == z3.sat else None
+
+    def solve_softly(
+        self, conditions: Sequence[Expr], preferences: Sequence[Expr], max_conflicts: int
+    ) -> Model | None:
+        """As `solve`, but also meets most preferences. The first of them are given up first."""
+        if build.FALSE in conditions:
+            return None
+        needed = [self._literal(condition) for condition in conditions]
+        is_needed = set(conditions)
+        kept = {
+            each: self._literal(each)
+            for each in preferences
+            if not isinstance(each, Const) and each not in is_needed
+        }
+        while kept:
+            literals = [*needed, *reversed(kept.values())]
+            answer = self._check(self._incremental, literals, MAX_PREFERENCE_CONFLICTS)
+            if answer == z3.sat:
+                return Model(self._incremental.model(), self._translation)
+            if answer == z3.unknown:
+                kept = dict(list(kept.items())[len(kept) // 2 + 1 :])
+                continue
+            core = {self._conditions[each.get_id()] for each in self._incremental.unsat_core()}
+            if (least := next((each for each in kept if each in core), None)) is None:
+                return None
+            del kept[least]
+        return self.solve(*conditions, max_conflicts=max_conflicts)
+
+    @cached_property
+    def _incremental(self) -> Any:
+        solver = z3.SimpleSolver(ctx=self._translation.context)
+        solver.add(self._facts)
+        return solver
+
+    def _literal(self, condition: Expr) -> Any:
+        if condition not in self._literals:
+            name = Var("assumed", 1)
+            definition = build.binary("or", build.not_(name), condition)
+            self._incremental.assert_exprs(self._translation.wrapped(definition))
+            literal = self._literals[condition] = self._translation.wrapped(name)
+            self._conditions[literal.get_id()] = condition
+        return self._literals[condition]
+
+    def _check(self, solver: Any, literals: list[Any], conflicts: int) -> Any:
+        self.deadline.check()
+        wait = min(self.deadline.seconds_left * 1000, MAX_WAIT_MS)
+        solver.set(timeout=max(1, int(wait)), max_conflicts=conflicts, ctrl_c=False)
+        answer = _interruptibly(solver, literals)
+        if answer == z3.unknown:
+            self.deadline.check()
+        return answer
+
+
+def _interruptibly(solver: Any, literals: list[Any]) -> Any:
+    """Z3 runs in a thread of its own, since Python handles no signal while it waits for C."""
+    array = (z3.Ast * len(literals))(*(literal.ast for literal in literals))
+    answers, has_ended = [z3.unknown], threading.Event()
+
+    def check() -> None:
+        try:
+            result = z3.Z3_solver_check_assumptions(
+                solver.ctx.ref(), solver.solver, len(literals), array
+            )
+            answers.append(z3.CheckSatResult(result))
+        except z3.Z3Exception:
+            pass  # It has been interrupted or is out of memory, so the answer is unknown.
+        finally:
+            has_ended.set()
+
+    try:
+        threading.Thread(target=check, daemon=True).start()
+        has_ended.wait()
+    except BaseException:
+        for _ in range(_STOPPING_TRIES):
+            solver.interrupt()
+            if has_ended.wait(_STOPPING_SECONDS):
+                break
+        raise
+    return answers[-1]
