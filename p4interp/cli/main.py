@@ -14,7 +14,18 @@ from p4interp.support.decimals import allowing_wide_decimals
 from p4interp.support.diagnostics import Diagnostic, P4Error, bugs
 from p4interp.support.entry_points import entry_points
 
-_BUILT_IN = ("parse", "check", "info", "run", "replay", "switch", "net", "playground", "lsp")
+_BUILT_IN = (
+    "parse",
+    "check",
+    "info",
+    "run",
+    "replay",
+    "switch",
+    "net",
+    "playground",
+    "lsp",
+    "bmv2",
+)
 _GROUP = "p4interp.commands"
 
 

@@ -28,8 +28,8 @@ _MICROSECONDS = 10**6  # In a second.
 
 
 class Rate(NamedTuple):
-    per_microsecond: object
-    burst: object
+    per_microsecond: float
+    burst: int
 
 
 class Mirror(NamedTuple):
@@ -60,7 +60,9 @@ class Arrays:
     def rates(self, name: str, index: int) -> list[Rate]:
         """The committed and the peak one, or none."""
         rates = self._control.meters[name][self._meter_index(name, index)]
-        pairs = [] if rates is None else [rates[:2], rates[2:]]
+        if rates is None:
+            return []
+        pairs = (rates.committed_rate, rates.committed_burst), (rates.peak_rate, rates.peak_burst)
         return [Rate(rate / _MICROSECONDS, burst) for rate, burst in pairs]
 
     def set_rates(self, name: str, index: int | None, rates: Sequence[Rate]) -> None:
@@ -144,7 +146,7 @@ class Arrays:
         del self._control.clone_sessions[session]
 
 
-def _per_second(rate: object) -> float:
+def _per_second(rate: float) -> float:
     """Rounding takes out the error of a binary fraction, so that 0.000007 is exactly 7."""
     return round(read_amount(rate, "rate") * _MICROSECONDS, 6)
 

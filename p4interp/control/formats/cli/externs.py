@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from p4interp.control.arrays import Counts
+from p4interp.control.arrays import Counts, read_amount
 from p4interp.control.by_handle.arrays import Rate
 from p4interp.control.errors import quoted, refusal
 from p4interp.control.formats.cli.session import Lines, Session, Words, command, query
@@ -63,7 +63,7 @@ def _rate(word: str) -> Rate:
     rate, colon, burst = word.partition(":")
     if not colon:
         raise refusal("bad-value", f"expected RATE:BURST, not {quoted(word)}")
-    return Rate(rate, burst)
+    return Rate(read_amount(rate, "rate"), read_integer(burst, "burst"))
 
 
 @query("REGISTER [INDEX]")

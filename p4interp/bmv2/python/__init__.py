@@ -1,0 +1,1 @@
+"""Modules that `install` copies for controllers."""
