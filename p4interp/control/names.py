@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import TypeVar
 
 from p4interp.control.errors import quoted
+from p4interp.ir import name_suffixes
 from p4interp.support.diagnostics import P4Error
 from p4interp.support.diagnostics.suggest import did_you_mean, valid_choices
 
@@ -55,7 +56,7 @@ class Names(Mapping[str, T]):
             message = f"the {self._noun} name {quoted(name)} is ambiguous"
             raise UnknownNameError.of("ambiguous-name", message, hint=valid_choices(found))
         owner = f"`{self._owner}`" if self._owner else "the program"
-        near = did_you_mean(name, [suffix for full in self for suffix in _suffixes(full)])
+        near = did_you_mean(name, [suffix for full in self for suffix in name_suffixes(full)])
         choices = valid_choices(self, f"{self._noun}s")
         raise UnknownNameError.of(
             f"unknown-{self._noun.replace(' ', '-')}",
@@ -71,20 +72,18 @@ class Names(Mapping[str, T]):
         for spell in spellings:
             wanted = spell(name)
             whole = [full for full in self if spell(full) == wanted]
-            if found := whole or [full for full in self if wanted in map(spell, _suffixes(full))]:
+            if found := whole or [
+                full for full in self if wanted in map(spell, name_suffixes(full))
+            ]:
                 return found
         # A header's name alone stands for its validity.
         validity = f"{_p4_spelling(name)}.valid"
-        return [full for full in self if validity in map(_p4_spelling, _suffixes(full))]
+        return [full for full in self if validity in map(_p4_spelling, name_suffixes(full))]
 
     def _target_spelling(self, name: str) -> str:
         """The separator also starts an index, and may come before a top-level name."""
         parts = re.split(r"[.\[]", _p4_spelling(name).replace("]", ""))
         return self._separator.join(parts).removeprefix(self._separator)
-
-
-def _suffixes(name: str) -> list[str]:
-    return [name, *(name[dot.end() :] for dot in re.finditer(r"\.", name))]
 
 
 def _p4_spelling(name: str) -> str:

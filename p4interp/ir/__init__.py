@@ -77,7 +77,14 @@ from p4interp.ir.key_matches import (
     prefixes,
     wildcard,
 )
-from p4interp.ir.naming import P4_14_STRUCTS, describe, external_name, part_name
+from p4interp.ir.naming import (
+    P4_14_STRUCTS,
+    describe,
+    external_name,
+    local_name,
+    name_suffixes,
+    part_name,
+)
 from p4interp.ir.nodes import Expression, Statement, TargetStatement
 from p4interp.ir.operators import (
     BinaryOperator,
@@ -302,8 +309,10 @@ __all__ = [
     "find_annotation",
     "fixed_width",
     "is_widthless",
+    "local_name",
     "lookup_kind",
     "matches",
+    "name_suffixes",
     "parameter_names",
     "part_name",
     "prefixes",

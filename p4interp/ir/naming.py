@@ -11,11 +11,24 @@ P4_14_STRUCTS = ("$hdr", "$meta")
 _PLAIN_FIELD = re.compile(r"\w+\.\w+")
 
 
+def local_name(declared: str, annotations: Annotations) -> str:
+    """The control plane's name for a thing, which `@name` can change.
+
+    The names of the enclosing instances are yet to go in front, unless it starts with a dot.
+    """
+    annotation = find_annotation(annotations, "name") if annotations else None
+    return str(annotation.values[0]) if annotation and annotation.values else declared
+
+
 def external_name(declared: str, annotations: Annotations) -> str:
-    """The control plane's name for a parameter, a field or a type, which `@name` can change."""
-    annotation = find_annotation(annotations, "name")
-    name = str(annotation.values[0]) if annotation and annotation.values else declared
-    return name.removeprefix(".")
+    """The whole name of what no instance encloses: a parameter, a field or a type."""
+    return local_name(declared, annotations).removeprefix(".")
+
+
+def name_suffixes(name: str) -> list[str]:
+    """The ways to abbreviate a control-plane name, the shortest first and the whole name last."""
+    parts = name.split(".")
+    return [".".join(parts[start:]) for start in reversed(range(len(parts)))]
 
 
 def part_name(whole: str, step: str) -> str:

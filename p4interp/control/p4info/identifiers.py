@@ -46,14 +46,16 @@ class Identifiers:
             taken.add(id_)
             self._ids[kind, name] = id_
         names = {name for _, name in declared}
-        self._suffix_counts = Counter(suffix for name in names for suffix in _suffixes(name))
+        self._suffix_counts = Counter(suffix for name in names for suffix in ir.name_suffixes(name))
 
     def id(self, kind: Kind, name: str) -> int:
         return self._ids[kind, name]
 
     def alias(self, name: str) -> str:
         """The shortest suffix that no other object has, of whatever kind."""
-        return next((each for each in _suffixes(name) if self._suffix_counts[each] == 1), name)
+        return next(
+            (each for each in ir.name_suffixes(name) if self._suffix_counts[each] == 1), name
+        )
 
 
 def field_ids(fields: Sequence[ir.Annotations]) -> list[int]:
@@ -93,11 +95,6 @@ def _claim(id_: int, annotation: ir.Annotation, taken: set[int]) -> int:
         raise P4Error.of("bad-id", f"the id {id_} is used twice", annotation.span)
     taken.add(id_)
     return id_
-
-
-def _suffixes(name: str) -> list[str]:
-    parts = name.split(".")
-    return [".".join(parts[start:]) for start in reversed(range(len(parts)))]
 
 
 def _one_at_a_time(data: bytes) -> int:

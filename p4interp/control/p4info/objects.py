@@ -15,6 +15,7 @@ from p4interp.control.p4info.identifiers import Identifiers, Kind, field_ids
 from p4interp.control.p4info.package import package_info
 from p4interp.control.p4info.text import Literal, Message
 from p4interp.control.p4info.types import TypeInfo, external_width, flat_fields, full_bytes
+from p4interp.control.table_editor import capacity
 from p4interp.semantics.architecture.pipeline import Pipeline
 from p4interp.semantics.runtime.counter import Counter, DirectCounter
 from p4interp.semantics.runtime.digest import Digest
@@ -26,7 +27,6 @@ from p4interp.semantics.runtime.table import Table
 from p4interp.support.diagnostics import P4Error
 
 _PREFACE = "# proto-file: p4/config/v1/p4info.proto\n# proto-message: p4.config.v1.P4Info\n"
-_DEFAULT_TABLE_SIZE = 1024
 _MATCH_KINDS = ("exact", "lpm", "ternary", "range", "optional")
 _SELECTOR_ANNOTATIONS = ("max_group_size", "selector_size_semantics", "max_member_weight")
 _KINDS: dict[type[Resource], Kind] = {
@@ -52,10 +52,6 @@ def controller_headers(program: ir.Program) -> dict[str, ir.HeaderType]:
         if isinstance(type_, ir.HeaderType)
         if (name := value_of(type_.annotations, "controller_header"))
     }
-
-
-def stated_size(table: ir.Table) -> int | None:
-    return _stated(table.properties.get("size"))
 
 
 def _stated(number: object) -> int | None:
@@ -163,7 +159,7 @@ class _Description:
             "initial_default_action": default,
             "implementation_id": self._id_of(table.profile) if table.profile else None,
             "direct_resource_ids": [self._id_of(each) for each in direct],
-            "size": stated_size(declaration) or _DEFAULT_TABLE_SIZE,
+            "size": capacity(declaration),
             "idle_timeout_behavior": schema.traits.has_timeouts and Literal("NOTIFY_CONTROL"),
             "is_const_table": declaration.has_constant_entries,
             "has_initial_entries": bool(declaration.entries),

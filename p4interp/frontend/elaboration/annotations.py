@@ -138,11 +138,6 @@ def _structured(node: ast.StructuredAnnotation, scope: Scope) -> ir.Annotation:
 
 
 def text_of(name: str, notes: ir.Annotations, default: str) -> str:
-    """The string or the match kind in an annotation such as `@name`."""
+    """The string or the match kind in an annotation such as `@match`."""
     note = ir.find_annotation(notes, name) if notes else None
     return str(note.values[0]) if note and note.values else default
-
-
-def local_name(declared: str, notes: ir.Annotations) -> str:
-    """The name for the control plane, before those of the enclosing instances go in front."""
-    return text_of("name", notes, declared)

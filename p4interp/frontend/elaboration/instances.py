@@ -28,7 +28,7 @@ from p4interp.support.diagnostics import Span
 def instantiation(node: ast.Instantiation, scope: Scope) -> ir.Expression:
     # Type-Inst, E-Inst; "Instantiations"
     notes = annotations.convert(node.annotations, scope)
-    name = annotations.local_name(node.name.text, notes)
+    name = ir.local_name(node.name.text, notes)
     return _declared(node, node.type, name, notes, scope)
 
 

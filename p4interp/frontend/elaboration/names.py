@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from p4interp import ir
-from p4interp.frontend.elaboration import annotations, expressions
+from p4interp.frontend.elaboration import expressions
 from p4interp.frontend.elaboration.folding import integer_of
 from p4interp.frontend.elaboration.problems import problem
 from p4interp.frontend.elaboration.scope import Run, Scope
@@ -99,7 +99,7 @@ def _rename_dead_twins(used: Sequence[ir.Declaration]) -> None:
 
 
 def _may_share_name(first: ir.Declaration, second: ir.Declaration) -> bool:
-    given, other = (annotations.local_name("", each.annotations) for each in (first, second))
+    given, other = (ir.local_name("", each.annotations) for each in (first, second))
     if isinstance(first, ir.Action) and isinstance(second, ir.Action) and given and given == other:
         # In the P4 that p4c writes, an action is copied for each control or table that uses it.
         return [each.type for each in first.data] == [each.type for each in second.data]
@@ -144,5 +144,5 @@ def key_name(node: ast.Expression, scope: Scope) -> str:
 def _member_name(base: ast.Expression, member: str, scope: Scope) -> str:
     record = expressions.infer(base, scope).type
     if isinstance(record, ir.RecordType):
-        member = annotations.local_name(member, record.fields[member].annotations)
+        member = ir.local_name(member, record.fields[member].annotations)
     return member[1:] if member.startswith(".") else f"{key_name(base, scope)}.{member}"

@@ -96,7 +96,7 @@ def value_set(node: ast.ValueSet, scope: Scope) -> Entity:
         element = resolution.resolve(node.element, scope)
         fields = tuple(_fields(ir.Member("", element, node.element.span)))
         size = constants.natural(expressions.infer(node.size, scope), scope, "the size of a set")
-        name = annotations.local_name(node.name.text, notes)
+        name = ir.local_name(node.name.text, notes)
         created = ir.ValueSet(name, fields, size or 0, span=node.name.span, annotations=notes)
         scope.context.members.append(created)
         return created

@@ -23,7 +23,7 @@ def action(node: ast.Action, scope: Scope) -> ActionEntity:
     parameters = signatures.bring_into_scope(declared, inner)
     body = statements.block(node.body, inner)
     name, span = node.name.text, node.name.span
-    local_name = annotations.local_name(name, notes)
+    local_name = ir.local_name(name, notes)
     created = ir.Action(local_name, parameters, body, span=span, annotations=notes)
     scope.context.members.append(created)
     return ActionEntity(created, Signature(name, (), declared, ir.VOID, span, scope))

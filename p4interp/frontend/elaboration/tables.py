@@ -34,7 +34,7 @@ def table(node: ast.Table, scope: Scope) -> Entity:
     scope = scope.covering(node.span)
     scope.define(node.name.text, Marker("the table being declared"), node.name.span)
     notes = annotations.convert(node.annotations, scope)
-    name = annotations.local_name(node.name.text, notes)
+    name = ir.local_name(node.name.text, notes)
     created = ir.Table(name, (), (), ir.ActionChoice(0), span=node.name.span, annotations=notes)
     require_distinct(map(_property_name, node.properties), scope)
     by_name = {_property_name(each).text: each for each in node.properties}
@@ -105,7 +105,7 @@ def _key(node: ast.KeyElement, scope: Scope) -> ir.Key:
         raise problem("unknown-name", f"there is no match kind `{kind.text}`", kind.span, hint)
     scope.note_use(kind.text, kind.span, scope.run.match_kinds[kind.text])
     notes = annotations.convert(node.annotations, scope)
-    name = annotations.local_name("", notes) or names.key_name(node.expression, scope.on_trial())
+    name = ir.local_name("", notes) or names.key_name(node.expression, scope.on_trial())
     return ir.Key(name, value, kind.text, notes)
 
 
@@ -150,5 +150,5 @@ def _adopt_instance(
     declaration = instances.declaration_of(value)
     if declaration is not None and declaration in scope.run.anonymous:
         declaration.annotations, declaration.span = notes, span
-        given = annotations.local_name("", notes)
+        given = ir.local_name("", notes)
         instances.adopt(declaration, f".{given.removeprefix('.')}" if given else name, scope)

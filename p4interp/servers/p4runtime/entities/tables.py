@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 from p4interp.control import ControlPlane
 from p4interp.control.actions import ProfileGroup, ProfileMember
 from p4interp.control.journal import Journal
-from p4interp.control.p4info.objects import stated_size
-from p4interp.control.table_editor import TableEditor
+from p4interp.control.table_editor import TableEditor, stated_size
 from p4interp.ir import Match
 from p4interp.semantics.runtime.entry import Entry
 from p4interp.semantics.runtime.profile import Group
