@@ -1,12 +1,16 @@
 """p4c's P4_14 programs: its verdicts, and its own translations of them."""
 
 import os
+import re
 from pathlib import Path
 
 import pytest
 from helpers.corpus import corpus_path
 from helpers.translations import compare_programs, lowered
 from helpers.typed import elaborated, errors_of
+
+from p4interp.control.p4info import describe
+from p4interp.loading import ProgramOptions, RunOptions, link
 
 CORPUS = corpus_path("corpus/p4c")
 SWITCH = corpus_path("corpus/p4c/p4_14_samples/switch_20160512/switch.p4")
@@ -22,6 +26,11 @@ PACKETS = 300 if os.environ.get("P4INTERP_DIFFERENTIAL") == "all" else 12
 
 def each(paths):
     return pytest.mark.parametrize("path", paths, ids=lambda path: path.stem)
+
+
+def p4info_objects(program):
+    text = describe(link(program, ProgramOptions(), RunOptions()))
+    return set(re.findall(r"^\w+ \{.*?^\}", text, re.DOTALL | re.MULTILINE))
 
 
 def test_the_corpus_is_whole():
@@ -43,4 +52,6 @@ def test_rejected_at_a_line_of_its_own(path):
 
 @each([path for path in ACCEPTED if path.name in CONVERTED])
 def test_ours_and_what_we_print_do_what_p4c_s_translation_does(path):
-    compare_programs(elaborated(CONVERTED[path.name]), [elaborated(path), lowered(path)], PACKETS)
+    theirs, ours = elaborated(CONVERTED[path.name]), [elaborated(path), lowered(path)]
+    compare_programs(theirs, ours, PACKETS)
+    assert p4info_objects(theirs) == p4info_objects(ours[0]) == p4info_objects(ours[1])

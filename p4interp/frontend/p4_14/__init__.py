@@ -53,7 +53,12 @@ def parse(source: Source, options: ParseOptions) -> Program:
 
 def parse_if_recognised(source: Source, options: ParseOptions) -> Program | None:
     """For a program that does not parse as P4_16. None if it does not look like P4_14 either."""
-    tokens, warnings = _preprocess(source, options)
+    try:
+        tokens, warnings = _preprocess(source, options)
+    except P4Error as error:
+        if error.diagnostics[0].code == recognition.TOFINO_DIALECT:
+            raise
+        return None
     return _parse(source, options, tokens, warnings) if recognition.is_p4_14(tokens.texts) else None
 
 

@@ -7,6 +7,8 @@ from p4interp.frontend.p4_14 import tree
 from p4interp.frontend.syntax.lexer import Tokens
 from p4interp.support.diagnostics import Diagnostic, P4Error, Span
 
+TOFINO_DIALECT = "tofino-p4-14"  # The code of the refusal.
+
 _ONLY_IN_P4_14 = re.compile(
     r"(?<!\S)(?:(?:header_type|field_list|counter|meter|register) \w+ \{|metadata \w+ \w+ ;"
     r"|parser \w+ \{ (?:extract|return|set_metadata) |control \w+ \{ (?:apply \(|if |\}|\w+ \( \))"
@@ -60,4 +62,4 @@ def _is_in_pragma(span: Span) -> bool:
 def _tofino_dialect(evidence: str, span: Span) -> P4Error:
     message = f"`{evidence}` belongs to Tofino's dialect of P4_14, which p4interp does not read"
     hint = "p4interp runs P4_14 that is written for BMv2, and Tofino programs in P4_16"
-    return P4Error.of("tofino-p4-14", message, span, hint)
+    return P4Error.of(TOFINO_DIALECT, message, span, hint)

@@ -11,7 +11,8 @@ from p4interp.frontend.p4_14.translation.build import Bits
 from p4interp.frontend.p4_14.translation.calls import Calls, require_arity
 from p4interp.frontend.p4_14.translation.copies import Copies, Digests
 from p4interp.frontend.p4_14.translation.layouts import Layouts
-from p4interp.frontend.p4_14.translation.primitives import PRIMITIVES, Site
+from p4interp.frontend.p4_14.translation.primitives import PRIMITIVES
+from p4interp.frontend.p4_14.translation.primitives.site import Site
 from p4interp.frontend.p4_14.translation.scope import Parameter, Scope
 from p4interp.frontend.p4_14.translation.unit import Unit
 from p4interp.frontend.p4_14.translation.values import Arithmetic

@@ -31,6 +31,9 @@ def header(type_: tree.HeaderType, scope: Scope) -> ast.Record:
                 8 * lengths.max_bytes(type_, scope) - fixed_width(slots), slot.span
             )
             fields.append(_field(name, slot, ast.SizedType("varbit", most, slot.span)))
+    if type_.length and all(slot.type for slot in slots.values()):
+        message = "`length` has no effect, because no field has a variable length"
+        unit.report.warn("ignored", message, type_.length.span)
     notes = as_annotations(type_.pragmas)
     return ast.Record(notes, "header", unit.name(type_), [], fields, type_.span)
 

@@ -153,10 +153,14 @@ class Tables:
 
     # Profiles
 
+    def _selector(self, profile: tree.Profile | None) -> tree.Selector | None:
+        name = profile and profile.dynamic_action_selection
+        return self._unit.symbols.get(tree.Selector, name) if name else None
+
     def _calculation(self, profile: tree.Profile | None) -> field_lists.Calculation | None:
-        if not (profile and profile.dynamic_action_selection):
+        selector = self._selector(profile)
+        if selector is None:
             return None
-        selector = self._unit.symbols.get(tree.Selector, profile.dynamic_action_selection)
         if not selector.selection_key:
             message = f"the action selector `{selector.name.text}` needs a `selection_key`"
             raise problem("missing-attribute", message, selector.name.span)
@@ -175,12 +179,16 @@ class Tables:
         if profile.size:
             self._scope.natural(profile.size, "the size of a profile", 0, arrays.MAX_SIZE)
             arguments = [self._scope.value(profile.size).node]
-        type_ = "action_profile"
+        type_, annotations = "action_profile", unit.annotations(profile, is_local=False)
+        if selector := self._selector(profile):
+            for name, word in ("mode", selector.selection_mode), ("type", selector.selection_type):
+                if word:
+                    annotations.append(build.annotation(name, word.span, build.quoted(word.text)))
         if calculation := self._calculation(profile):
             type_ = "action_selector"
             arguments = [calculation.algorithm, *arguments, build.integer(calculation.width, span)]
         return ast.Instantiation(
-            unit.annotations(profile, is_local=False),
+            annotations,
             build.named(type_, span),
             build.arguments(arguments),
             unit.name(profile),
