@@ -18,7 +18,7 @@ from p4interp.frontend.syntax import ast
 from p4interp.frontend.syntax.parser import literals
 from p4interp.support.diagnostics import Span
 
-_VALUE_SET_SIZE = 4  # As in p4c.
+_VALUE_SET_SIZE = 1024  # p4c says 4, but BMv2 takes any number, and command files rely on that.
 
 
 class Parser:
