@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import operator
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -23,6 +24,7 @@ from p4interp.loading import (
     load_program,
     start_engine,
 )
+from p4interp.semantics.architecture.own_packets import run_own_packets
 from p4interp.semantics.runtime.clock import SECOND
 from p4interp.semantics.runtime.havoc import POLICIES, Policy
 from p4interp.support.diagnostics import Diagnostic, InputError, Source
@@ -151,6 +153,25 @@ class Switch:
         self._opened.require_port(port)
         if time is not None:
             pipeline.runtime.clock.now = round(time * SECOND)
+        earlier = self._run_own_packets()
+        result = self._process(data, port, trace)
+        result.outputs = [*earlier, *result.outputs, *self._run_own_packets()]
+        return result
+
+    def wait(self, seconds: float) -> list[Output]:
+        """Moves the clock on. Gives what a packet generator has sent in that time."""
+        if not 0 <= seconds < math.inf:
+            raise InputError.of("bad-option", f"cannot wait for {seconds} seconds")
+        earlier = self._run_own_packets()
+        self._opened.pipeline.runtime.clock.now += round(seconds * SECOND)
+        return earlier + self._run_own_packets()
+
+    def _run_own_packets(self) -> list[Output]:
+        departures = run_own_packets(self._opened.pipeline.target, self._opened.engine.process)
+        return [Output(each.port, each.data) for each in departures]
+
+    def _process(self, data: bytes, port: int, trace: bool) -> Result:
+        pipeline = self._opened.pipeline
         drops_before = dict(pipeline.runtime.drops)
         recorded = _record(pipeline, data, port) if trace else None
         outputs = recorded.outputs if recorded else self._opened.engine.process(data, port)

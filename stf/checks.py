@@ -33,7 +33,7 @@ def check_counter(
     )
     hint = None
     if check.unit == "bytes" and packets and check.amount == bytes_ + packets * _FRAME_CHECK_BYTES:
-        hint = "hardware also counts each frame's 4-byte checksum, but BMv2 and this switch do not"
+        hint = "hardware also counts each frame's 4-byte checksum, but BMv2 does not"
     corrected = check._replace(amount=count) if check.comparison == "==" else None
     return FailedCheck(check, Diagnostic("stf-counter", message, check.span, hint), corrected)
 
@@ -41,10 +41,9 @@ def check_counter(
 def check_register(control: ControlPlane, check: model.CheckRegister) -> FailedCheck | None:
     from . import fields
 
-    handle = control.registers[check.name]
-    handle[check.cell]  # The handle refuses an index that the register lacks.
-    register = control.runtime.registers[handle.name]
-    parts = fields.named_fields(register.name, register.element_type, register.read(check.cell))
+    register = control.runtime.registers[control.registers[check.name].name]
+    value = control.by_handle.arrays.register_value(check.name, check.cell)
+    parts = fields.named_fields(register.name, register.element_type, value)
     cell = f"{check.name}({check.cell})"
     if not check.field and len(parts) != 1:
         hint = f"name one, as in `{cell}.{next(iter(parts), 'FIELD')}`"

@@ -38,16 +38,20 @@ class TracingEngine:
         self,
         pipeline: Pipeline,
         engine: Engine,
+        commands: Sequence[model.Command],
         wanted: dict[int, Span],
         traces: list[tuple[Span, Trace]],
     ) -> None:
         self._pipeline, self._engine, self._wanted = pipeline, engine, wanted
+        self._sent = [command.data for command in commands if isinstance(command, model.Send)]
         self._count = 0
         self._traces = traces
 
     def process(self, data: bytes, port: int) -> list[tuple[int, bytes]]:
-        number, self._count = self._count, self._count + 1
-        if number not in self._wanted:
+        number = self._count
+        is_from_test = number < len(self._sent) and data is self._sent[number]
+        self._count += is_from_test  # Any other is one that the switch has made itself.
+        if not is_from_test or number not in self._wanted:
             return self._engine.process(data, port)
         trace = record(self._pipeline, data, port)
         self._traces.append((self._wanted[number], trace))

@@ -11,6 +11,7 @@ from p4interp.control.doubts import gathering_doubts, place_doubts
 from p4interp.control.errors import located
 from p4interp.control.formats.stf import model
 from p4interp.control.values import read_bounded
+from p4interp.semantics.architecture.own_packets import run_own_packets
 from p4interp.semantics.architecture.pipeline import Engine
 from p4interp.semantics.runtime.clock import SECOND
 from p4interp.semantics.runtime.queues import Departure
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 class Output(NamedTuple):
     port: int
     data: bytes
-    cause: Span  # The `packet` command.
+    cause: Span  # The `packet` command, or the `wait` in which the switch made a packet.
 
 
 class Drop(NamedTuple):
@@ -53,13 +54,13 @@ class Run:
 
     def execute(self, commands: Sequence[model.Command]) -> None:
         """Raises `P4Error` for a bad command, or for a packet that stops the program."""
-        if not any(isinstance(command, model.Send) for command in commands):
-            message = "this test sends no packet"
-            self.warnings.append(Diagnostic("stf-no-input", message, severity="warning"))
         with gathering_doubts(self.warnings):
             for command in commands:
                 self._execute(command)
         self._receive(self._control.runtime.queues.drain())
+        if not (self.received or any(isinstance(command, model.Send) for command in commands)):
+            message = "this test sends no packet"
+            self.warnings.insert(0, Diagnostic("stf-no-input", message, severity="warning"))
 
     def _execute(self, command: model.Command) -> None:
         if isinstance(command, model.SetupCommand):
@@ -71,7 +72,9 @@ class Run:
         elif isinstance(command, model.Check):
             self._check(command)
         elif isinstance(command, model.Wait):
+            self._run_own_packets(command.span)
             self._control.runtime.clock.now += round(command.seconds * SECOND)
+            self._run_own_packets(command.span)
             self._receive(self._control.runtime.queues.due())
         elif not isinstance(command, model.Comment):
             assert_never(command)
@@ -83,6 +86,7 @@ class Run:
         except P4Error as error:
             raise located(error, command.span) from None
         runtime.clock.now += model.PACKET_INTERVAL
+        self._run_own_packets(command.span)
         drops_before = Counter(runtime.drops)
         try:
             is_sent_on = self._process(command)
@@ -91,6 +95,13 @@ class Run:
         if not is_sent_on:
             causes = runtime.drops - drops_before
             self.drops += [Drop(*cause, command.span) for cause in causes]
+        self._run_own_packets(command.span)
+
+    def _run_own_packets(self, cause: Span) -> None:
+        try:
+            self._receive(run_own_packets(self._control.target, self._engine.process, cause))
+        except P4Error as error:
+            raise _during(error, cause) from None
 
     def _process(self, command: model.Send) -> bool:
         """Whether anything has left the switch, or waits in a queue to leave it."""

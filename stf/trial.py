@@ -96,7 +96,9 @@ class Trial:
 
         wanted = suspects(self.commands, failures)
         traces: list[tuple[Span, Trace]] = []
-        self._run_again(lambda s: TracingEngine(s.pipeline, s.engine, wanted, traces))
+        self._run_again(
+            lambda s: TracingEngine(s.pipeline, s.engine, self.commands, wanted, traces)
+        )
         return traces
 
     def _first_undefined(self) -> tuple[Label, ...]:

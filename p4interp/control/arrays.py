@@ -1,20 +1,24 @@
-"""Counters, meters and registers. A direct counter or meter is indexed by a `TableEntry`."""
+"""Counters, meters and registers. A direct one is indexed by a `TableEntry`."""
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
+from p4interp import ir
 from p4interp.control.errors import quoted, refusal
 from p4interp.control.journal import Journal
 from p4interp.control.table_editor import TableEditor
 from p4interp.control.tables import DefaultEntry, TableEntry, show_entry
-from p4interp.control.values import Plain, plain, read_bounded, read_integer, read_value
+from p4interp.control.values import Plain, plain, read_bounded, read_changes, read_integer
 from p4interp.semantics.runtime.counter import Counter, DirectCounter
 from p4interp.semantics.runtime.meter import Buckets, DirectMeter, Meter, Rates
 from p4interp.semantics.runtime.register import Register
 
 Index = int | TableEntry
+_Array = Counter | DirectCounter | Meter | DirectMeter | Register
 _COUNT_LIMIT = 2**64
+
+T = TypeVar("T")
 
 
 class Counts(NamedTuple):
@@ -30,10 +34,8 @@ def _position(array: Counter | Meter | Register, index: object) -> int:
     return position
 
 
-def _cell(
-    array: Counter | DirectCounter | Meter | DirectMeter, editor: TableEditor | None, index: object
-) -> int:
-    if isinstance(array, Counter | Meter):
+def _cell(array: _Array, editor: TableEditor | None, index: object) -> int:
+    if isinstance(array, Counter | Meter | Register) and editor is None:
         return _position(array, index)
     name = array.name
     if editor is None:
@@ -43,6 +45,13 @@ def _cell(
     if isinstance(index, DefaultEntry):
         return editor.table.default.id
     return editor.find(editor.matches.read(index.match), editor.priority(index.priority)).id
+
+
+def _by_index(cells: dict[int, T], editor: TableEditor | None) -> Iterator[tuple[Index, T]]:
+    if editor is None:
+        return ((index, cells[index]) for index in sorted(cells))
+    entries = [entry for entry in editor.table.entries.values() if entry.id in cells]
+    return ((show_entry(editor, entry), cells[entry.id]) for entry in entries)
 
 
 class CounterHandle:
@@ -63,11 +72,7 @@ class CounterHandle:
     def items(self) -> Iterator[tuple[Index, Counts]]:
         """The cells that are not zero."""
         counted = {at: Counts(*cell) for at, cell in self._counter.cells.items() if any(cell)}
-        if self._editor is None:
-            return iter(sorted(counted.items()))
-        editor = self._editor
-        entries = [entry for entry in editor.table.entries.values() if entry.id in counted]
-        return ((show_entry(editor, entry), counted[entry.id]) for entry in entries)
+        return _by_index(counted, self._editor)
 
     def reset(self) -> None:
         self._journal.clear(self._counter.cells)
@@ -92,13 +97,15 @@ class MeterHandle:
     def set_all(self, rates: Sequence[object] | None) -> None:
         """Of a direct meter, also for the entries that are yet to be added."""
         read = None if rates is None else read_rates(rates)
-        self._journal.clear(self._meter.cells)
-        self._journal.on_failure(self._meter.set_common, self._meter.common)
-        self._meter.set_common(read)
+        for meter in self._meter, *self._meter.copies:
+            self._journal.clear(meter.cells)
+            self._journal.on_failure(meter.set_common, meter.common)
+            meter.set_common(read)
 
     def _set(self, cell: int, rates: Rates | None) -> None:
-        buckets = Buckets.full(rates, self._meter.clock.now) if rates else None
-        self._journal.assign(self._meter.cells, cell, buckets)
+        for meter in self._meter, *self._meter.copies:
+            buckets = Buckets.full(rates, meter.clock.now) if rates else None
+            self._journal.assign(meter.cells, cell, buckets)
 
 
 def read_rates(given: Sequence[object]) -> Rates:
@@ -130,28 +137,40 @@ def read_amount(given: object, what: str) -> float:
 class RegisterHandle:
     """A cell that holds a struct or a header is read and written as a dictionary."""
 
-    def __init__(self, register: Register, journal: Journal) -> None:
+    def __init__(self, register: Register, journal: Journal, editor: TableEditor | None) -> None:
         self.name = register.name
-        self._register, self._journal = register, journal
+        self._register, self._journal, self._editor = register, journal, editor
 
     def __len__(self) -> int:
-        return self._register.size
+        return len(self._editor.table.entries) if self._editor else self._register.size
 
     def __iter__(self) -> Iterator[Plain]:
-        return (self[index] for index in range(self._register.size))
+        entries = self._editor.table.entries.values() if self._editor else ()
+        cells = [entry.id for entry in entries] or range(len(self))
+        return (_shown(self._register.read(cell)) for cell in cells)
 
-    def __getitem__(self, index: int) -> Plain:
-        return plain(self._register.read(_position(self._register, index)))
+    def __getitem__(self, index: Index) -> Plain:
+        return _shown(self._register.read(_cell(self._register, self._editor, index)))
 
-    def __setitem__(self, index: int, value: object) -> None:
-        read = read_value(value, self._register.element_type, self.name)
-        self._journal.assign(self._register.cells, _position(self._register, index), read)
+    def __setitem__(self, index: Index, value: object) -> None:
+        cell = _cell(self._register, self._editor, index)
+        for register in self._register, *self._register.copies:
+            changed = read_changes(value, register.read(cell), register.element_type, self.name)
+            self._journal.assign(register.cells, cell, changed)
 
-    def items(self) -> Iterator[tuple[int, Plain]]:
+    def items(self) -> Iterator[tuple[Index, Plain]]:
         """The cells that do not hold their initial value."""
-        cells, initial = self._register.cells, plain(self._register.initial)
-        values = [(index, plain(cells[index])) for index in sorted(cells)]
-        return ((index, value) for index, value in values if value != initial)
+        initial = _shown(self._register.initial)
+        values = ((cell, _shown(value)) for cell, value in self._register.cells.items())
+        return _by_index({cell: each for cell, each in values if each != initial}, self._editor)
 
     def reset(self) -> None:
-        self._journal.clear(self._register.cells)
+        for register in self._register, *self._register.copies:
+            self._journal.clear(register.cells)
+
+
+def _shown(value: ir.Value) -> Plain:
+    """A varbit's length counts, so it is no number."""
+    if isinstance(value, ir.Varbit):
+        return value.bits.to_bytes((value.width + 7) // 8).hex()
+    return plain(value)

@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from p4interp.control.arrays import CounterHandle, Counts, Index, MeterHandle, RegisterHandle
+from p4interp.control.arrays import CounterHandle, Index, MeterHandle, RegisterHandle
 from p4interp.control.errors import located, refusal
 from p4interp.control.journal import Journal
 from p4interp.control.names import Names
@@ -34,6 +34,7 @@ class ControlPlane:
     """`Switch` hands out `tables`, `counters` and so on. They and the readers use `editors`."""
 
     def __init__(self, pipeline: Pipeline) -> None:
+        self.target = pipeline.target
         self.runtime = runtime = pipeline.runtime
         self._journal = journal = Journal()
         self._guards: list[Guard] = []
@@ -43,8 +44,8 @@ class ControlPlane:
             t: TableEditor(t, journal, self._guards, separator) for t in runtime.tables.values()
         }
         self._editors = list(editors.values())
-        self.owners: dict[object, TableEditor] = {  # Of the direct counters and meters.
-            resource: editors[table] for table in editors for resource in table.direct_resources
+        self.owners: dict[object, TableEditor] = {  # Of the direct counters, meters and registers.
+            array: editors[table] for table in editors for array in table.direct_arrays()
         }
 
         self.editors = Names("table", [(e.name, e) for e in self._editors], separator=separator)
@@ -65,7 +66,10 @@ class ControlPlane:
         )
         self.registers = Names(
             "register",
-            [(n, RegisterHandle(r, journal)) for n, r in runtime.registers.items()],
+            [
+                (n, RegisterHandle(r, journal, self.owners.get(r)))
+                for n, r in runtime.registers.items()
+            ],
             separator=separator,
         )
         self.profiles = Names(
@@ -125,11 +129,11 @@ class ControlPlane:
         queue = self.runtime.digest_queue
         return {
             "counters": {
-                name: [_counter_cell(*item) for item in counter.items()]
+                name: [{**_place(index), **counts._asdict()} for index, counts in counter.items()]
                 for name, counter in self.counters.items()
             },
             "registers": {
-                name: [{"index": index, "value": value} for index, value in register.items()]
+                name: [{**_place(index), "value": value} for index, value in register.items()]
                 for name, register in self.registers.items()
             },
             "digests": [
@@ -140,7 +144,7 @@ class ControlPlane:
         }
 
 
-def _counter_cell(index: Index, counts: Counts) -> dict[str, object]:
+def _place(index: Index) -> dict[str, object]:
     if isinstance(index, int):
-        return {"index": index, **counts._asdict()}
-    return {"match": index.match, "priority": index.priority, **counts._asdict()}
+        return {"index": index}
+    return {"match": index.match, "priority": index.priority}

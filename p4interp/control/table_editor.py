@@ -175,7 +175,7 @@ class TableEditor:
         self.table.set_default(entry)
 
     def _forget_cells(self, entry: Entry) -> None:
-        for resource in self.table.direct_resources:
+        for resource in self.table.direct_arrays():
             cells: MutableMapping[int, Any] = resource.cells
             if entry.id in cells:
                 self._journal.delete(cells, entry.id)

@@ -16,6 +16,7 @@ Plain: TypeAlias = "int | str | dict[str, Plain] | list[Plain] | None"
 
 _OCTETS = {f"{octet:0{digits}}": octet for octet in range(256) for digits in (1, 2, 3)}
 _MAC = re.compile(r"[0-9a-f]{1,2}([:-])(?:[0-9a-f]{1,2}\1){4}[0-9a-f]{1,2}", re.IGNORECASE)
+_HEX_BYTES = re.compile(r"(?:0x)?(?:\s*+[0-9a-fA-F]{2})*+\s*+", re.ASCII)
 _TRUTHS = {"true": 1, "false": 0}
 _FORMS = "write a number (`10`, `0x0a`, `0b1010`), or a MAC, IPv4 or IPv6 address"
 
@@ -28,10 +29,12 @@ def read_value(given: object, type_: ir.Type, what: str) -> ir.Value:
     match type_, given:
         case ir.VarbitType(limit), bytes() if len(given) * 8 <= limit:
             return ir.Varbit(len(given) * 8, int.from_bytes(given))
+        case ir.VarbitType(), str() if _HEX_BYTES.fullmatch(given):
+            return read_value(bytes.fromhex(given.removeprefix("0x")), type_, what)
         case ir.HeaderType(), None:
             return ir.zero(type_)
         case ir.RecordType(), Mapping() | list() | tuple():
-            fields = Names("field", [(name, at) for at, name in enumerate(type_.fields)], what)
+            fields = _field_positions(type_, what)
             parts = zip(in_order(given, fields, "field", what), type_.fields.values(), strict=True)
             return ir.assemble(type_, [read_value(p, f.type, f"{what}.{f.name}") for p, f in parts])
         case ir.StackType() | ir.TupleType(), list() | tuple():
@@ -44,6 +47,20 @@ def read_value(given: object, type_: ir.Type, what: str) -> ir.Value:
         case ir.OpaqueType("string"), str():
             return given
     raise refusal("bad-value", f"{quoted(given)} is not a `{type_}`, which `{what}` is")
+
+
+def read_changes(given: object, current: ir.Value, type_: ir.Type, what: str) -> ir.Value:
+    """As `read_value`, but the fields of a struct that a mapping leaves out stay as they are."""
+    if not (isinstance(type_, ir.StructType) and isinstance(given, Mapping)):
+        return read_value(given, type_, what)
+    parts, fields = list(ir.components(current)), list(type_.fields.values())
+    for at, part in by_position(given, _field_positions(type_, what), "field").items():
+        parts[at] = read_changes(part, parts[at], fields[at].type, f"{what}.{fields[at].name}")
+    return ir.assemble(type_, parts)
+
+
+def _field_positions(type_: ir.RecordType, what: str) -> Names[int]:
+    return Names("field", [(name, at) for at, name in enumerate(type_.fields)], what)
 
 
 def in_order(given: object, positions: Names[int], noun: str, owner: str) -> Sequence[object]:

@@ -1,6 +1,6 @@
 """Counters, meters, registers, value sets and mirroring sessions, in BMv2's terms.
 
-The index of a direct counter or meter is the handle of an entry.
+The index of a direct counter, meter or register is the handle of an entry.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ from p4interp.control.by_handle.values import cut, packed, unpacked, value_bytes
 from p4interp.control.errors import quoted, refusal
 from p4interp.control.tables import show_entry
 from p4interp.control.values import read_bits, read_integer
+from p4interp.semantics.runtime.register import Register
 from p4interp.semantics.runtime.replication import CloneSession, Replica
 from p4interp.semantics.runtime.value_set import ValueSet
 
@@ -78,28 +79,37 @@ class Arrays:
             meter[self._meter_index(name, index)] = numbers
 
     def register_size(self, name: str) -> int:
-        return self._runtime.registers[self._control.registers[name].name].size
+        return self._register(name).size
+
+    def _register(self, name: str) -> Register:
+        return self._runtime.registers[self._control.registers[name].name]
 
     def read_register(self, name: str, indices: range) -> list[int]:
         """The cells' bits, as unsigned numbers."""
-        register = self._runtime.registers[self._control.registers[name].name]
+        type_ = self._register(name).element_type
         self._require_cells(name, indices)
-        return [packed(register.read(index), register.element_type) for index in indices]
+        return [packed(self.register_value(name, index), type_) for index in indices]
+
+    def register_value(self, name: str, index: int) -> ir.Value:
+        register = self._register(name)
+        self._require_cells(name, range(index, index + 1))
+        editor = self._control.owners.get(register)
+        return register.read(self._tables[editor.name].entry(index).id if editor else index)
 
     def write_register(self, name: str, indices: range, given: object) -> None:
         """A number is cut to the register's width, so -1 sets all bits."""
-        register = self._control.registers[name]
-        type_ = self._runtime.registers[register.name].element_type
+        register, handle = self._register(name), self._control.registers[name]
+        type_ = register.element_type
         self._require_cells(name, indices)
         value = given
-        if not isinstance(type_, ir.EnumType):
+        if not (isinstance(type_, ir.EnumType | ir.VarbitType) or isinstance(given, Mapping)):
             width = ir.fixed_width(type_)
             number = read_integer(given, register.name, width)
             if number.bit_length() > max(width, _THRIFT_WIDTH):
                 read_bits(given, ir.BitsType(width), register.name)  # It says why not.
             value = unpacked(cut(number, type_, register.name), type_)
         for index in indices:
-            register[index] = value
+            handle[self._index(register, index)] = value
 
     def _require_cells(self, name: str, indices: range) -> None:
         size = self.register_size(name)
@@ -129,9 +139,11 @@ class Arrays:
         rows = (tuple(value for value, _ in member) for member in value_set.members)
         return [value_bytes(row, _fields_of(value_set)) for row in rows]
 
-    def set_mirror(self, session: int, mirror: Mirror) -> None:
+    def set_mirror(self, session: int, mirror: Mirror, max_bytes: int = 0) -> None:
         replicas = () if mirror.port is None else (Replica(mirror.port),)
-        self._control.clone_sessions[session] = CloneSession(replicas, mirror.group)
+        self._control.clone_sessions[session] = CloneSession(
+            replicas, mirror.group, packet_length=max_bytes
+        )
 
     def mirror(self, session: int) -> Mirror:
         """Of several ports, which only another face can set, the first."""

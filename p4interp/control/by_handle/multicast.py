@@ -1,13 +1,13 @@
 """BMv2 builds a multicast group from nodes. Each has ports, and link aggregation groups (LAGs)."""
 
-from collections.abc import Iterable, MutableMapping
+from collections.abc import Iterable, Iterator, MutableMapping
 from typing import NamedTuple
 
 from p4interp.control.errors import quoted, refusal
 from p4interp.control.handles import COUNTING_HINT, FreeNumbers
 from p4interp.control.journal import Journal
 from p4interp.control.values import read_bounded
-from p4interp.semantics.runtime.replication import Replica
+from p4interp.semantics.runtime.replication import NO_BRANCH, Branch, BranchingReplica, Replica
 
 _NUMBER_LIMIT = 2**32
 _LAG_HASH = 0xFF  # BMv2 picks the port of a LAG by a hash that is always the same.
@@ -18,6 +18,7 @@ class Node(NamedTuple):
     ports: tuple[int, ...]
     lags: tuple[int, ...] = ()
     group: int | None = None
+    branch: Branch = NO_BRANCH  # Its place in that group.
 
 
 class _Makeup(NamedTuple):
@@ -74,12 +75,12 @@ class MulticastNodes:
         self._journal.delete(self._nodes, handle)
         self._free.release(handle)
 
-    def associate(self, group: int, handle: int) -> None:
+    def associate(self, group: int, handle: int, branch: Branch = NO_BRANCH) -> None:
         node, makeup = self._node(handle), self._makeup(group)
         if node.group is not None:
             message = f"node {handle} is in multicast group {node.group} already"
             raise refusal("in-use", message, status="ERROR")
-        self._journal.assign(self._nodes, handle, node._replace(group=group))
+        self._journal.assign(self._nodes, handle, node._replace(group=group, branch=branch))
         self._publish(group, makeup._replace(nodes=(*makeup.nodes, handle)))
 
     def dissociate(self, group: int, handle: int) -> None:
@@ -156,11 +157,13 @@ class MulticastNodes:
 
     def _publish(self, group: int, makeup: _Makeup) -> None:
         nodes = [self._nodes[handle] for handle in makeup.nodes]
-        own = (Replica(port, node.instance) for node in nodes for port in self._ports_of(node))
-        replicas = (*makeup.foreign, *own)
+        replicas = (*makeup.foreign, *(each for node in nodes for each in self._replicas_of(node)))
         self._journal.assign(self._makeups, group, makeup._replace(replicas=replicas))
         self._journal.assign(self._groups, group, replicas)
 
-    def _ports_of(self, node: Node) -> list[int]:
-        lags = filter(None, map(self._lags.get, node.lags))
-        return [*node.ports, *(ports[_LAG_HASH % len(ports)] for ports in lags)]
+    def _replicas_of(self, node: Node) -> Iterator[Replica]:
+        for port in node.ports:
+            yield BranchingReplica.of(Replica(port, node.instance), node.branch)
+        for ports in filter(None, map(self._lags.get, node.lags)):
+            replica = Replica(ports[_LAG_HASH % len(ports)], node.instance)
+            yield BranchingReplica.of(replica, node.branch._replace(lag=ports))

@@ -110,6 +110,8 @@ def packed(value: ir.Value, type_: ir.Type) -> int:
     """The bits of the value's fields, in a row."""
     if isinstance(value, ir.Undefined):
         return packed(value.stale, type_)
+    if isinstance(value, ir.Varbit):
+        return value.bits
     if isinstance(value, int):
         return ir.unsigned(value, ir.fixed_width(type_))
     bits = 0

@@ -15,6 +15,7 @@ from p4interp.control.formats.entry_parts import (
     is_usual,
     read_match,
 )
+from p4interp.control.replication import REPLICA_FIELDS, read_replica
 from p4interp.control.table_editor import TableEditor
 from p4interp.control.tables import show_entry
 from p4interp.control.values import read_integer
@@ -96,7 +97,7 @@ def _usual_entry(editor: TableEditor, item: Skimmed) -> None:
 
 
 def _entry(control: ControlPlane, editor: TableEditor, item: Node) -> None:
-    optional = "match", *_CHOICES, "arguments", "priority", "timeout", "meter"
+    optional = "match", *_CHOICES, "arguments", "priority", "timeout", "meter", "registers"
     fields = item.fields("an entry", optional=optional)
     doubt_blanks(item)
     match = read_match(editor.matches, fields.get("match", item.absent()))
@@ -112,6 +113,12 @@ def _entry(control: ControlPlane, editor: TableEditor, item: Node) -> None:
             raise rates.error(f"`{editor.name}` has no direct meter")
         with rates.blamed():
             control.meters[meters[0].name][show_entry(editor, entry)] = _rates(rates)
+    for name, value in _items(fields, "registers"):
+        with value.blamed():
+            register = control.registers[name]
+            if control.owners.get(control.runtime.registers[register.name]) is not editor:
+                raise value.error(f"`{register.name}` is not a direct register of `{editor.name}`")
+            register[show_entry(editor, entry)] = value.plain()
 
 
 def _build(editor: TableEditor, match: Match, priority: int, fields: _Fields, item: Node) -> Entry:
@@ -157,7 +164,7 @@ def _value_set(control: ControlPlane, name: str, node: Node) -> None:
 
 
 def _multicast_group(control: ControlPlane, id_: str, node: Node) -> None:
-    control.multicast_groups[read_integer(id_, "multicast group")] = _replicas(node)
+    control.multicast_groups[read_integer(id_, "multicast group")] = _replicas(control, node)
 
 
 def _clone_session(control: ControlPlane, id_: str, node: Node) -> None:
@@ -165,21 +172,21 @@ def _clone_session(control: ControlPlane, id_: str, node: Node) -> None:
     is_list = isinstance(node.value, list)
     fields = {"ports": node} if is_list else node.fields("a clone session", optional=optional)
     control.clone_sessions[read_integer(id_, "clone session")] = CloneSession(
-        _replicas(fields["ports"]) if "ports" in fields else (),
+        _replicas(control, fields["ports"]) if "ports" in fields else (),
         _number(fields, "group") if "group" in fields else None,
         _number(fields, "class_of_service"),
         _number(fields, "packet_length"),
     )
 
 
-def _replicas(node: Node) -> tuple[Replica, ...]:
-    replicas = [
-        each.fields("a replica", ("port",), ("instance",))
-        if isinstance(each.value, dict)
-        else {"port": each}
-        for each in node.sequence("the ports")
-    ]
-    return tuple(Replica(_number(each, "port"), _number(each, "instance")) for each in replicas)
+def _replicas(control: ControlPlane, node: Node) -> tuple[Replica, ...]:
+    replicas = []
+    for each in node.sequence("the ports"):
+        with each.blamed():
+            if isinstance(each.value, dict):
+                each.fields("a replica", optional=REPLICA_FIELDS)
+            replicas += read_replica(each.plain(), 1 << control.port_width)
+    return tuple(replicas)
 
 
 # In the order in which they are applied: entries refer to profiles, and meters to entries.

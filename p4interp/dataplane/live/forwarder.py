@@ -3,6 +3,7 @@
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import islice
 
 from p4interp.dataplane.live.batches import Batch
 from p4interp.dataplane.live.console import Console
@@ -12,6 +13,7 @@ from p4interp.dataplane.live.ports import FRAMES_PER_TURN, Burst, Port
 from p4interp.dataplane.live.recording import NOT_RECORDED, Recording, Recordings
 from p4interp.dataplane.live.tracing import Tracer
 from p4interp.dataplane.live.wires import Shape, Wire
+from p4interp.semantics.architecture.target import Target
 from p4interp.semantics.runtime.queues import Backlog
 from p4interp.support.diagnostics import Diagnostic, P4Error
 from p4interp.support.diagnostics.diagnostic import our_bug
@@ -19,6 +21,7 @@ from p4interp.switch import OpenSwitch
 
 MAX_WAITING_PACKET_OUTS = 4_096
 _MAX_NAMED_PORT = 1_023  # A port may have 32 bits, and the reasons for drops must stay few.
+_GENERATOR_TICK_NANOSECONDS = 1_000_000
 
 Send = Callable[[bytes], object]
 
@@ -35,6 +38,7 @@ class Forwarder:
         self._batch = Batch()
         self._reported: set[str] = set()
         self._injected: deque[tuple[bytes, int]] = deque()
+        self._next_tick: int | None = None  # While the switch makes packets of its own.
         # These are all by port.
         self._senders: dict[int, Send] = {}
         self._recordings: dict[int, Recording] = {}  # Of what arrives.
@@ -180,12 +184,27 @@ class Forwarder:
 
     @property
     def next_due(self) -> int | None:
-        return self.current.pipeline.runtime.queues.next_departure if self.current else None
+        departure = self.current.pipeline.runtime.queues.next_departure if self.current else None
+        return min((due for due in (departure, self._next_tick) if due is not None), default=None)
 
     def advance(self, now: int) -> None:
+        self._next_tick = None
+        if self.current and self.current.pipeline.target.makes_own_packets():
+            self._generate(self.current.pipeline.target, now)
         if self.current and (runtime := self.current.pipeline.runtime).queues.are_in_use:
             runtime.clock.now = now
             self._send((each.port, each.data) for each in runtime.queues.due())
+
+    def _generate(self, target: Target, now: int) -> None:
+        """A generator that is too fast for us falls behind, and leaves the ports their turns."""
+        count = 0
+        try:
+            for _, port, frame in islice(target.own_packets(now), FRAMES_PER_TURN):
+                count += 1
+                self._forward([frame], port)
+        except P4Error as error:
+            self._count_failure(error.diagnostics[0])
+        self._next_tick = now if count == FRAMES_PER_TURN else now + _GENERATOR_TICK_NANOSECONDS
 
     # They go out.
 

@@ -18,11 +18,12 @@ from p4interp.dataplane.packets.frames import (
 from p4interp.dataplane.packets.writing import CaptureWriter
 from p4interp.dataplane.replay.folders import OutputFolder
 from p4interp.dataplane.replay.traffic import Traffic
+from p4interp.semantics.architecture.own_packets import run_own_packets
+from p4interp.semantics.runtime.queues import Departure
 from p4interp.support.diagnostics import Diagnostic, P4Error
 
 if TYPE_CHECKING:
     from p4interp.explain.trace import Trace
-    from p4interp.semantics.runtime.queues import Departure
     from p4interp.switch import OpenSwitch
 
 _PACKETS_PER_WRITE = 1_000
@@ -49,7 +50,8 @@ class Player:
     def play(self, on_progress: Callable[[int], None]) -> None:
         """Whatever stops the switch, what has left it is written."""
         arrivals, before = iter(self._traffic), -1
-        send = self._send_through_queues if self._queues.are_in_use else self._send
+        is_timed = self._queues.are_in_use or self._switch.pipeline.target.makes_own_packets()
+        send = self._send_in_time if is_timed else self._send
         while self.packets_in > before:
             before = self.packets_in
             try:
@@ -74,12 +76,19 @@ class Player:
                     resized = header[:STAMP_BYTES] + record_lengths(len(output))
                     records[out_port].append(resized + output[:MAX_FRAME_BYTES])
 
-    def _send_through_queues(self, arrivals: Iterator[Arrival]) -> None:
-        clock = self._switch.pipeline.runtime.clock
+    def _send_in_time(self, arrivals: Iterator[Arrival]) -> None:
+        """For a switch from which packets also leave between arrivals."""
+        target, process = self._switch.pipeline.target, self._switch.engine.process
+        clock = target.runtime.clock
         for clock.now, _, frame, port in arrivals:
             self.packets_in += 1
-            self._queues.process(self._process_or_trace, frame, port)
-            self._record(self._queues.due())
+            self._record(run_own_packets(target, process))
+            if self._queues.are_in_use:
+                self._queues.process(self._process_or_trace, frame, port)
+            else:
+                outputs = self._process_or_trace(frame, port)
+                self._record([Departure(clock.now, *each, None) for each in outputs])
+            self._record(self._queues.due() + run_own_packets(target, process))
 
     def _record(self, departures: list[Departure]) -> None:
         for time, port, data, _ in departures:

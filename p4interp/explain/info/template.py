@@ -18,17 +18,20 @@ _EXAMPLE_NETWORK = 0x0A00_0000
 
 def entries_template(runtime: Runtime) -> str:
     tables = [line for table in runtime.tables.values() for line in _table(table)]
+    arrays = *runtime.meters.values(), *runtime.registers.values()
+    copies = {copy for array in arrays for copy in array.copies}  # Those of other pipes.
     sections = {
         "tables": tables,
         "meters": [
             f"# {_name(name)}: {{all: {_RATES}}}"
             for name, meter in runtime.meters.items()
-            if isinstance(meter, Meter)
+            if isinstance(meter, Meter) and meter not in copies
         ],
         "registers": [
             f"# {_name(name)}: {{0: {_value('', register.element_type)}}}"
             f"  ## Index: value. It has {register.size} of {register.element_type}."
             for name, register in runtime.registers.items()
+            if register not in copies and not register.table
         ],
         "value_sets": list(map(_value_set, runtime.value_sets)),
     }
@@ -97,6 +100,8 @@ def _value(name: str, type_: ir.Type, number: int = 0) -> str:
         return list(type_.members)[number % len(type_.members)]
     if isinstance(type_, ir.ScalarType):
         return show(name, type_, ir.wrap(number, type_))
+    if isinstance(type_, ir.VarbitType):
+        return "0x00"
     if isinstance(type_, ir.RecordType):
         fields = type_.fields.items()
         return f"{{{', '.join(f'{n}: {_scalar(_value(n, f.type))}' for n, f in fields)}}}"

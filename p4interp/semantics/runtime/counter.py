@@ -53,6 +53,8 @@ class Counter(_Cells):
 class DirectCounter(_Cells):
     """One count for each entry of a table, under the entry's id."""
 
+    copies: tuple[()] = ()  # All pipes count in the same cells.
+
     def __init__(self, declaration: ir.ExternInstance, unit: CounterUnit = "both") -> None:
         super().__init__(declaration, 1 << 64, unit, None)
         self.table: Table | None = None

@@ -23,22 +23,25 @@ class Branch(NamedTuple):
     ecmp_size: int = 1
 
 
+NO_BRANCH = Branch()
+
+
 class BranchingReplica(Replica):
     """It is still a pair of a port and an instance, which is all that other devices see."""
 
-    branch = Branch()
+    branch = NO_BRANCH
 
     @classmethod
     def of(cls, replica: Replica, branch: Branch) -> Replica:
-        if branch == Branch():
+        if branch == NO_BRANCH:
             return Replica(*replica)
         branching = cls(*replica)
         branching.branch = branch
         return branching
 
 
-def branch_of(replica: Replica) -> Branch:
-    return replica.branch if isinstance(replica, BranchingReplica) else Branch()
+def branch_of(replica: object) -> Branch:
+    return replica.branch if isinstance(replica, BranchingReplica) else NO_BRANCH
 
 
 class Candidate(NamedTuple):

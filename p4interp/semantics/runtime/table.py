@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, MutableMapping, MutableSequence, Sequence
+from collections.abc import Iterator, Mapping, MutableMapping, MutableSequence, Sequence
 from itertools import count
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 from p4interp import ir
 from p4interp.semantics.runtime.changes import Observable
@@ -74,6 +74,15 @@ class Table(Observable[EntryChange]):
     def key_layout(self) -> KeyLayout:
         keys = self.schema.keys
         return KeyLayout([key.kind for key in keys], [key.width for key in keys])
+
+    def direct_arrays(self) -> Iterator[DirectCounter | DirectMeter | Register]:
+        """All that have a cell for each entry, with their copies in other pipes."""
+        for resource in self.direct_resources:
+            yield resource
+            # A direct meter's copies are direct too.
+            yield from cast("Sequence[DirectMeter]", resource.copies)
+        for register in self.direct_registers:
+            yield from (register, *register.copies)
 
     def lookup(self) -> Lookup[Entry]:
         """The index of the entries. It is built on first use, since native code has its own."""

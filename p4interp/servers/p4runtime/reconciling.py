@@ -65,6 +65,7 @@ def _copy_arrays(old: Device, new: Device) -> None:
         for index, counts in source.counters[name].items() if isinstance(counter, Counter) else ():
             target.counters[name][index] = counts
     for name, register in source.registers.items():
+        target.registers[name].reset()  # It may be a pipe's, which the writes to another reach.
         for index, value in register.items():
             target.registers[name][index] = value
     for name, meter in source.runtime.meters.items():

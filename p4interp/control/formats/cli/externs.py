@@ -79,8 +79,10 @@ def register_read(session: Session, name: str, index: str | None = None) -> Line
 
 @command("REGISTER INDEX VALUE")
 def register_write(session: Session, name: str, index: str, value: str) -> None:
+    """Beyond BMv2, the value may be some fields of a struct: `FIELD=VALUE,FIELD=VALUE`."""
     at = read_integer(index, "index")
-    session.model.arrays.write_register(name, range(at, at + 1), value)
+    fields = dict(pair.partition("=")[::2] for pair in value.split(",")) if "=" in value else None
+    session.model.arrays.write_register(name, range(at, at + 1), fields or value)
 
 
 @command("REGISTER")

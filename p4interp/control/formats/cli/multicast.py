@@ -5,7 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from p4interp.control.by_handle.arrays import Mirror
 from p4interp.control.formats.cli.profiles import ITEM_RULE, SECTION_RULE
 from p4interp.control.formats.cli.session import Lines, Session, Words, command, query, read_handle
+from p4interp.control.replication import read_exclusion_id
 from p4interp.control.values import read_integer
+from p4interp.semantics.runtime.replication import Branch
 
 _MAX_PORT_IN_A_MAP = 4095  # A map has a digit for each port. PSA's ports have 32 bits.
 
@@ -40,11 +42,25 @@ def mc_node_update(session: Session, handle: str, *words: str) -> Lines:
     return [f"Updating node {node} with port map {_map(ports)} and lag map {_map(lags)}"]
 
 
-@command("GROUP NODE")
-def mc_node_associate(session: Session, group: str, handle: str) -> Lines:
+@command("GROUP NODE [EXCLUSION_ID]")
+def mc_node_associate(session: Session, group: str, handle: str, *exclusion: str) -> Lines:
     id_, node = read_integer(group, "group"), _node(session, handle)
-    session.model.multicast.associate(id_, node)
+    session.model.multicast.associate(id_, node, Branch(_exclusion_id(exclusion)))
     return [f"Associating node {node} to multicast group {id_}"]
+
+
+@command("GROUP NODE [NODE...] [| EXCLUSION_ID]")
+def mc_ecmp_associate(session: Session, group: str, *words: str) -> None:
+    """BMv2 has no such command. Each packet takes one of the nodes."""
+    id_, (handles, exclusion) = read_integer(group, "group"), _around_bar(words)
+    with session.control.batch():
+        for member, handle in enumerate(handles):
+            branch = Branch(_exclusion_id(exclusion), ecmp_member=member, ecmp_size=len(handles))
+            session.model.multicast.associate(id_, _node(session, handle), branch)
+
+
+def _exclusion_id(words: Words) -> int:
+    return read_exclusion_id(" ".join(words) or None)
 
 
 @command("GROUP NODE")
@@ -75,7 +91,7 @@ def mc_dump(session: Session) -> Iterator[str]:
     for group, handles in groups.items():
         yield from (ITEM_RULE, f"mgrp({group})")
         for handle in handles:
-            instance, ports, node_lags, _ = nodes[handle]
+            instance, ports, node_lags, *_ = nodes[handle]
             reached = f"ports={list(ports)}, lags={list(node_lags)}"
             yield f"  -> (L1h={handle}, rid={instance}) -> ({reached})"
     yield from (SECTION_RULE, "LAGS")
@@ -88,8 +104,13 @@ def _node(session: Session, word: str) -> int:
 
 
 def _ports_and_lags(words: Words) -> tuple[list[int], list[int]]:
+    ports, lags = _around_bar(words)
+    return _numbers(ports), _numbers(lags)
+
+
+def _around_bar(words: Words) -> tuple[Words, Words]:
     bar = words.index("|") if "|" in words else len(words)
-    return _numbers(words[:bar]), _numbers(words[bar + 1 :])
+    return words[:bar], words[bar + 1 :]
 
 
 def _numbers(words: Sequence[str]) -> list[int]:
@@ -102,16 +123,16 @@ def _map(ports: Iterable[int]) -> str:
     return f"{bits:b}" if bits else ""
 
 
-@command("SESSION PORT")
-def mirroring_add(session: Session, id_: str, port: str) -> None:
-    mirror = Mirror(port=read_integer(port, "port"))
-    session.model.arrays.set_mirror(read_integer(id_, "session"), mirror)
+@command("SESSION PORT [MAX_BYTES]")
+def mirroring_add(session: Session, id_: str, port: str, max_bytes: str = "0") -> None:
+    mirror, length = Mirror(port=read_integer(port, "port")), read_integer(max_bytes, "length")
+    session.model.arrays.set_mirror(read_integer(id_, "session"), mirror, length)
 
 
-@command("SESSION GROUP")
-def mirroring_add_mc(session: Session, id_: str, group: str) -> None:
-    mirror = Mirror(group=read_integer(group, "group"))
-    session.model.arrays.set_mirror(read_integer(id_, "session"), mirror)
+@command("SESSION GROUP [MAX_BYTES]")
+def mirroring_add_mc(session: Session, id_: str, group: str, max_bytes: str = "0") -> None:
+    mirror, length = Mirror(group=read_integer(group, "group")), read_integer(max_bytes, "length")
+    session.model.arrays.set_mirror(read_integer(id_, "session"), mirror, length)
 
 
 @command("SESSION")

@@ -119,6 +119,8 @@ def _call(action: ir.Action, data: Data) -> tuple[str, model.Pairs]:
 def _value(value: ir.Value, type_: ir.Type) -> str:
     if isinstance(value, str):
         return value
+    if isinstance(value, ir.Varbit):
+        return f"0x{value.bits.to_bytes((value.width + 7) // 8).hex()}"
     if isinstance(value, int) and type_ is ir.INTEGER:
         return hex(value)
     return hex(_packed(value, type_))

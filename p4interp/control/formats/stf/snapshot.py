@@ -40,7 +40,8 @@ def setup_of(
             builder.add_to_value_set(value_set.name, bits)
     for name, register in runtime.registers.items():
         for index, _ in control.registers[name].items():
-            builder.write_register(name, index, register.read(index))
+            if isinstance(index, int):  # A direct register's is an entry.
+                builder.write_register(name, index, register.read(index))
     for group, replicas in runtime.multicast_groups.items():
         builder.multicast_group(group, replicas)
     for id_, session in runtime.clone_sessions.items():
