@@ -3,8 +3,10 @@
 import re
 import signal
 import sys
+from contextlib import ExitStack
 from importlib.util import find_spec
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import click
 
@@ -13,6 +15,7 @@ from p4interp.dataplane.live.platform import require_linux, termination_signals
 from p4interp.dataplane.live.settings import Settings
 from p4interp.loading import ProgramOptions, RunOptions
 from p4interp.support.diagnostics import InputError
+from p4interp.support.diagnostics.render import report
 from p4interp.support.project import find_project
 
 _FOR_SWITCH = re.compile(r"([A-Za-z][A-Za-z0-9_]*)=(.*)", re.DOTALL)
@@ -57,8 +60,8 @@ def net(
 ) -> int:
     """Build hosts and switches in network namespaces, and offer a prompt.
 
-    TOPOLOGY is a topology.json as in the P4 tutorials. With COMMAND, such as `pingall` or
-    `h1 ping -c1 h2`, run that instead and exit with its status.
+    TOPOLOGY is a topology.json as in the P4 tutorials, or a p4app.json as for p4-utils. With
+    COMMAND, such as `pingall` or `h1 ping -c1 h2`, run that instead and exit with its status.
 
     \b
     Example:
@@ -69,7 +72,7 @@ def net(
         hint = "install the extra: pip install 'p4interp[net]'"
         raise InputError.of("missing-extra", "`net` needs the module `pyroute2`", hint=hint)
     from p4interp.dataplane.net.plan import Choices, plan
-    from p4interp.dataplane.net.topology import read_topology
+    from p4interp.dataplane.net.topology_file import read_topology
 
     defaults = [text for text in programs if not _FOR_SWITCH.fullmatch(text)]
     if len(defaults) > 1:
@@ -80,21 +83,26 @@ def net(
         entries=_entries_by_switch(entries),
         traces={name: rest or "all" for name, _, rest in (t.partition("=") for t in traces)},
         serves_grpc=bool(find_spec("grpc") and find_spec("p4")),
+        serves_thrift=bool(find_spec("thrift")),
     )
     topology = read_topology(topology_file)
+    report(topology.warnings)
     project = find_project(topology_file)
     options, run = options.within(project), run.within(project)
     if not defaults and not any(node.program for node in topology.switches.values()):
         choices = choices._replace(program=project.program)
     plans = plan(topology, choices, Settings(None, options, run, (), {}, pcap, watch=watch))
 
+    from p4interp.bmv2.install import install
     from p4interp.dataplane.net.network import build
     from p4interp.dataplane.net.prompt import Prompt
 
     for number in termination_signals():
         signal.signal(number, lambda number, _: sys.exit(128 + number))
-    with build(topology, plans) as network:
-        prompt = Prompt(network)
+    with ExitStack() as stack:
+        scratch = Path(stack.enter_context(TemporaryDirectory(prefix="p4interp-net-")))
+        install(scratch)
+        prompt = Prompt(stack.enter_context(build(topology, plans, scratch)))
         if command:
             return prompt.run_words(command)
         if sys.stdin is None:  # The shell has closed it.

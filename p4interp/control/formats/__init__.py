@@ -49,6 +49,24 @@ def load_entries(control: ControlPlane, entries: Entries) -> list[Diagnostic]:
         return _load(control, source, lambda offset: offset != culprit.start)
 
 
+def load_what_fits(control: ControlPlane, path: str) -> list[Diagnostic]:
+    """As `load_entries`. But a file of commands goes on after an error, as on BMv2."""
+    from p4interp.control.formats import cli
+
+    source = read_source(path)
+    try:
+        return load_entries(control, source)
+    except P4Error as error:
+        if _syntax(source) != "lines":
+            raise
+        for name, *words in filter(None, map(str.split, source.text.splitlines())):
+            if name in cli.COMMANDS:
+                cli.answer(control, name, words)
+        first = error.diagnostics[0]
+        message = f"{first.message}; this command is skipped, as is any other that is refused"
+        return [replace(first, message=message, severity="warning")]
+
+
 def warn_if_empty(source: Source) -> list[Diagnostic]:
     if _FIRST_LINE.search(source.text) or _syntax(source) == "json":
         return []

@@ -68,7 +68,7 @@ def running(
             stack.callback(switch.exclusively(partial(_start, switch, start)).stop)
         switch.exclusively(switch.recorder.start)  # Last: a failed start replaces no capture.
         if watcher:
-            watcher.start(partial(_reload, switch, console))
+            watcher.start(partial(reload, switch, console))
             stack.callback(watcher.stop)
         yield switch
 
@@ -86,7 +86,8 @@ def _start(switch: LiveSwitch, start: StartServer) -> Server:
     return server
 
 
-def _reload(switch: LiveSwitch, console: Console) -> None:
+def reload(switch: LiveSwitch, console: Console) -> bool:
+    """Reads the program and the entries again. If they are wrong, the old ones stay."""
     settings = switch.settings
     assert settings.program is not None
     try:
@@ -94,10 +95,11 @@ def _reload(switch: LiveSwitch, console: Console) -> None:
     except Exception as error:  # Not even a bug of ours may end the watch.
         console.report(error.diagnostics if isinstance(error, P4Error) else [our_bug(error)])
         console.log("not reloaded: the old program and entries stay")
-        return
+        return False
     switch.replace(opened, keeps_queue_settings=False)
     loss = "; what controllers wrote is gone" if switch.servers else ""
     console.log(f"reloaded {', '.join([settings.program, *settings.entries])}{loss}")
+    return True
 
 
 def _follow_links(switch: LiveSwitch) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from p4interp import ir
+from p4interp.control.formats import load_what_fits
 from p4interp.dataplane.live.console import Console
 from p4interp.dataplane.live.counts import Counts
 from p4interp.dataplane.live.forwarder import Forwarder
@@ -85,9 +86,13 @@ class LiveSwitch:
         with_entries: bool = False,
     ) -> OpenSwitch:
         settings = self.settings
-        opened = open_switch(
-            program, options, settings.run, settings.entries if with_entries else ()
-        )
+        entries = settings.entries if with_entries else ()
+        if settings.skips_refused_commands:
+            opened = open_switch(program, options, settings.run)
+            for path in entries:
+                self._console.report(load_what_fits(opened.control, path))
+        else:
+            opened = open_switch(program, options, settings.run, entries)
         for port in [*self._ports, *self._controller_ports]:
             opened.require_port(port)
         if settings.cpu_port is not None:

@@ -27,13 +27,13 @@ class Watcher:
         self._loaded = _stamps(self._files())
         self._stopped = threading.Event()
 
-    def start(self, reload: Callable[[], None]) -> None:
+    def start(self, reload: Callable[[], object]) -> None:
         threading.Thread(target=self._watch, args=(reload,), daemon=True).start()
 
     def stop(self) -> None:
         self._stopped.set()
 
-    def _watch(self, reload: Callable[[], None]) -> None:
+    def _watch(self, reload: Callable[[], object]) -> None:
         seen = self._loaded
         while not self._stopped.wait(_POLL_SECONDS):
             before, seen = seen, _stamps([*self._loaded])

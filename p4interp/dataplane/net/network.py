@@ -6,7 +6,8 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator, Mapping
+import time
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from functools import partial
 from importlib import import_module
@@ -15,31 +16,37 @@ from typing import IO
 
 from p4interp import ir
 from p4interp.dataplane.live.settings import Settings
+from p4interp.dataplane.net.build_products import Products, write_products
+from p4interp.dataplane.net.graph_file import write_graph
 from p4interp.dataplane.net.routes import apply_directly
 from p4interp.dataplane.net.sandbox import Namespace, Sandbox
 from p4interp.dataplane.net.switches import SwitchProcess
-from p4interp.dataplane.net.topology import Host, Topology
+from p4interp.dataplane.net.topology import Host, Script, Topology
 from p4interp.dataplane.net.wiring import wire
-from p4interp.loading import load_program
-from p4interp.servers.p4runtime import client_modules
+from p4interp.loading import link, load_program
 from p4interp.support.diagnostics import Diagnostic
 from p4interp.support.diagnostics.render import report
 
-HOST_COMMAND_SECONDS = 30
+MAX_HOST_COMMAND_SECONDS = 30
+MAX_SCRIPT_SECONDS = 10  # For all together. A controller may run for ever.
 
 
 class Network:
-    def __init__(self, topology: Topology, box: Sandbox) -> None:
+    def __init__(self, topology: Topology, box: Sandbox, stand_ins: Path) -> None:
         self.topology = topology
         self.home = box.home
         self.hosts = {name: box.new_namespace() for name in topology.hosts}
         self.switches: dict[str, SwitchProcess] = {}
+        self.nodes = [*topology.hosts, *topology.switches]
         self._host_names = "".join(f"{h.address.ip} {h.name}\n" for h in topology.hosts.values())
-        # Our own Python comes first, since the tutorials' scripts need its scapy.
-        path = [str(Path(sys.executable).parent), *os.get_exec_path(), "/usr/sbin", "/sbin"]
-        self._environment = os.environ | {"PATH": os.pathsep.join(path)}
-        modules = [os.environ.get("PYTHONPATH"), str(client_modules.FOLDER)]
-        self._environment["PYTHONPATH"] = os.pathsep.join(filter(None, modules))
+        # The tutorials' scripts need our Python's scapy, and a lab's need the user's p4-utils.
+        ours, theirs = [str(Path(sys.executable).parent)], os.get_exec_path()
+        path = [*theirs, *ours] if topology.is_p4app else [*ours, *theirs]
+        modules = [os.environ.get("PYTHONPATH"), str(stand_ins / "python")]
+        self._environment = os.environ | {
+            "PATH": os.pathsep.join([*path, "/usr/sbin", "/sbin", str(stand_ins)]),
+            "PYTHONPATH": os.pathsep.join(filter(None, modules)),
+        }
 
     def namespace(self, node: str) -> Namespace:
         return self.hosts.get(node, self.home)
@@ -50,38 +57,56 @@ class Network:
         line: str,
         stdin: int | None = None,
         output: IO[bytes] | None = None,
+        folder: Path | None = None,
     ) -> subprocess.Popen[bytes]:
         return subprocess.Popen(
             [shutil.which("bash") or "/bin/sh", "-c", "--", line],
             stdin=stdin,
             stdout=output,
             stderr=output,
+            cwd=folder,
             env=self._environment,
             preexec_fn=partial(namespace.settle, self._host_names),
         )
 
     def configure(self, host: Host) -> None:
         """As in the tutorials, a command that fails does not stop the network."""
+        namespace = self.hosts[host.name]
         for command in host.commands:
-            if not apply_directly(self.hosts[host.name], command):
-                self._run_quietly(host.name, command)
+            if not apply_directly(namespace, command):
+                what = f"on {host.name}, `{command}`"
+                if not self._run_quietly(namespace, command, what, MAX_HOST_COMMAND_SECONDS):
+                    _warn(f"{what} still runs after {MAX_HOST_COMMAND_SECONDS} s; end it with `&`")
 
-    def _run_quietly(self, host: str, command: str) -> None:
+    def run_scripts(self, scripts: Iterable[Script]) -> None:
+        """They are waited for a while, so that the first command finds the tables filled."""
+        deadline = time.monotonic() + MAX_SCRIPT_SECONDS
+        for script in scripts:
+            command = script.command.removeprefix("sudo ")  # All here are root already.
+            patience, folder = max(deadline - time.monotonic(), 0), self.topology.path.parent
+            self._run_quietly(self.home, command, f"the script `{command}`", patience, folder)
+
+    def _run_quietly(
+        self, namespace: Namespace, line: str, what: str, seconds: float, folder: Path | None = None
+    ) -> bool:
+        """Whether it has ended in time. A failure is a warning, with the end of its output."""
         with tempfile.TemporaryFile() as output:
-            process = self.start(self.hosts[host], command, subprocess.DEVNULL, output)
-            try:
-                if (status := process.wait(HOST_COMMAND_SECONDS)) == 0:
-                    return
-                outcome = f"ended with status {status}"
-            except subprocess.TimeoutExpired:
-                outcome = f"still runs after {HOST_COMMAND_SECONDS} s; end it with `&`"
-            said = os.pread(output.fileno(), 1000, 0).decode(errors="replace").strip()
-        message = f"on {host}, `{command}` {outcome}"
-        report([Diagnostic("host-command", message, None, said or None, (), "warning")])
+            process = self.start(namespace, line, subprocess.DEVNULL, output, folder)
+            with suppress(subprocess.TimeoutExpired):
+                if status := process.wait(seconds):
+                    size = os.fstat(output.fileno()).st_size
+                    said = os.pread(output.fileno(), 1000, max(size - 1000, 0))
+                    _warn(f"{what} ended with status {status}", said.decode(errors="replace"))
+        return process.returncode is not None
+
+
+def _warn(message: str, said: str = "") -> None:
+    report([Diagnostic("host-command", message, None, said.strip() or None, (), "warning")])
 
 
 @contextmanager
-def build(topology: Topology, plans: Mapping[str, Settings]) -> Iterator[Network]:
+def build(topology: Topology, plans: Mapping[str, Settings], scratch: Path) -> Iterator[Network]:
+    """`scratch` lasts as long as the network, and holds the stand-ins for BMv2's commands."""
     programs: dict[str | None, ir.Program] = {}
     for settings in plans.values():
         if settings.program and settings.program not in programs:
@@ -89,7 +114,9 @@ def build(topology: Topology, plans: Mapping[str, Settings]) -> Iterator[Network
     _allow_many_files()
     with closing(Sandbox()) as box:
         _import_once_for_all(plans)
-        network = Network(topology, box)
+        network = Network(topology, box, scratch)
+        if topology.is_p4app:
+            write_graph(topology, _products(plans, programs, scratch))
         wire(topology, network.home, network.hosts)
         for name, settings in plans.items():
             network.switches[name] = SwitchProcess(name, settings, programs[settings.program], box)
@@ -97,7 +124,21 @@ def build(topology: Topology, plans: Mapping[str, Settings]) -> Iterator[Network
             switch.answer()
         for host in topology.hosts.values():
             network.configure(host)
+        network.run_scripts(topology.scripts)
         yield network
+
+
+def _products(
+    plans: Mapping[str, Settings], programs: Mapping[str | None, ir.Program], folder: Path
+) -> dict[str, Products]:
+    """By switch. Those that run one program share its files."""
+    written: dict[str | None, Products] = {}
+    for name, settings in plans.items():
+        if settings.program not in written:
+            pipeline = link(programs[settings.program], settings.options, settings.run)
+            paths = Products(folder / f"{name}_p4rt.txt", folder / f"{name}.json")
+            written[settings.program] = write_products(pipeline, paths)
+    return {name: written[settings.program] for name, settings in plans.items()}
 
 
 def _allow_many_files() -> None:
@@ -112,3 +153,5 @@ def _import_once_for_all(plans: Mapping[str, Settings]) -> None:
     import_module("p4interp.backends.python")
     if any(settings.grpc for settings in plans.values()):
         import_module("p4interp.servers.p4runtime.server")
+    if any(settings.more_servers for settings in plans.values()):
+        import_module("p4interp.servers.thrift.server")

@@ -1,5 +1,6 @@
 """Every host pings every other. It needs no `ping`, and many echoes travel at once."""
 
+import math
 import os
 import select
 import socket
@@ -24,19 +25,29 @@ _KINDS = {4: (socket.AF_INET, socket.IPPROTO_ICMP), 6: (socket.AF_INET6, socket.
 _Pair = tuple[Host, Host]
 
 
-def ping_all(hosts: list[Host], namespaces: Mapping[str, Namespace]) -> int:
-    """Prints what Mininet prints, and returns the exit status."""
+def ping_all(
+    hosts: list[Host], namespaces: Mapping[str, Namespace], *, in_full: bool = False
+) -> int:
+    """Prints what Mininet prints, and returns the exit status. In full, that has the times."""
     pairs = list(permutations(hosts, 2))
     with ExitStack() as stack:
         sockets = {h.name: stack.enter_context(_open(h, namespaces[h.name])) for h in hosts}
         answered = _Pinger(pairs, sockets).run()
-    reached = {(pairs[number][0].name, pairs[number][1].name) for number in answered}
+    times = {(pairs[at][0].name, pairs[at][1].name): seconds for at, seconds in answered.items()}
     for source in sockets:
-        marks = [name if (source, name) in reached else "X" for name in sockets if name != source]
+        marks = [name if (source, name) in times else "X" for name in sockets if name != source]
         print(source, "->", *marks)
-    lost = -(100 * (len(reached) - len(pairs)) // len(pairs)) if pairs else 0
-    print(f"*** Results: {lost}% dropped ({len(reached)}/{len(pairs)} received)", flush=True)
-    return int(len(reached) < len(pairs))
+    if in_full:
+        print("*** Results:")
+        for source, target in permutations(sockets, 2):
+            rtt = times.get((source, target), 0) * 1000
+            counts = "1/1" if (source, target) in times else "1/0"
+            figures = f"{rtt:.3f}/{rtt:.3f}/{rtt:.3f}/0.000"
+            print(f" {source}->{target}: {counts}, rtt min/avg/max/mdev {figures} ms")
+    else:
+        lost = math.ceil(100 * (len(pairs) - len(times)) / len(pairs)) if pairs else 0
+        print(f"*** Results: {lost}% dropped ({len(times)}/{len(pairs)} received)")
+    return 0 if len(times) == len(pairs) else 1
 
 
 def _open(host: Host, namespace: Namespace) -> socket.socket:
@@ -52,9 +63,10 @@ class _Pinger:
         self._identifier = int.from_bytes(os.urandom(2))
         self._unsent = deque((number, 1) for number in range(len(pairs)))
         self._travelling: dict[int, tuple[int, float]] = {}  # Attempt and deadline, oldest first.
-        self._answered: set[int] = set()
+        self._sent_at: dict[tuple[int, int], float] = {}  # By pair and attempt.
+        self._answered: dict[int, float] = {}  # With the seconds that it took.
 
-    def run(self) -> set[int]:
+    def run(self) -> dict[int, float]:
         poll, owners = select.poll(), {each.fileno(): name for name, each in self._sockets.items()}
         for descriptor in owners:
             poll.register(descriptor, select.POLLIN)
@@ -73,6 +85,7 @@ class _Pinger:
         if number not in self._answered and source.address.version == target.address.version:
             with suppress(OSError):  # There may be no route.
                 echo = _ECHO.pack(kind, checksum, *rest)
+                self._sent_at[number, attempt] = time.monotonic()
                 self._sockets[source.name].sendto(echo, (str(target.address.ip), 0))
                 self._travelling[number] = attempt, time.monotonic() + PATIENCE_SECONDS
 
@@ -84,12 +97,12 @@ class _Pinger:
                     self._consider(name, sender, data[-_ECHO.size :])
 
     def _consider(self, name: str, sender: str, echo: bytes) -> None:
-        kind, _, identifier, _, number = _ECHO.unpack(echo)
-        if identifier == self._identifier and number < len(self._pairs):
+        kind, _, identifier, attempt, number = _ECHO.unpack(echo)
+        if identifier == self._identifier and (number, attempt) in self._sent_at:
             source, target = self._pairs[number]
             expected = _REPLY[source.address.version], source.name, str(target.address.ip)
             if (kind, name, sender) == expected:
-                self._answered.add(number)
+                self._answered.setdefault(number, time.monotonic() - self._sent_at[number, attempt])
                 self._travelling.pop(number, None)
 
     def _give_up_waiting(self) -> None:

@@ -1,20 +1,20 @@
-"""Decides what each switch of a topology runs: its program, entries, ports and gRPC address."""
+"""Decides what each switch of a topology runs: its program, entries, ports and servers."""
 
 import json
 import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path, PurePath
 from typing import NamedTuple
 
 from p4interp.dataplane.live.filters import read_filter
 from p4interp.dataplane.live.settings import Settings
 from p4interp.dataplane.net.topology import SwitchNode, Topology, require_node
+from p4interp.servers import thrift
 from p4interp.support.diagnostics import InputError
 from p4interp.support.reading import read_source
-
-FIRST_GRPC_PORT = 50051
 
 
 class Choices(NamedTuple):
@@ -25,6 +25,7 @@ class Choices(NamedTuple):
     entries: Mapping[str, Sequence[str]]
     traces: Mapping[str, str]
     serves_grpc: bool
+    serves_thrift: bool = False
 
 
 def plan(topology: Topology, choices: Choices, common: Settings) -> dict[str, Settings]:
@@ -37,26 +38,32 @@ def plan(topology: Topology, choices: Choices, common: Settings) -> dict[str, Se
         for name, node in topology.switches.items()
     }
     programs = _programs(topology, choices, entries)
-    return {
-        name: replace(
+
+    def settings(name: str, node: SwitchNode) -> Settings:
+        has_grpc = choices.serves_grpc and node.grpc_port is not None
+        served = thrift.ThriftSettings(node.thrift_port, device_id=node.device_id)
+        return replace(
             _with_links(common, topology, name),
             program=programs[name],
             entries=entries[name],
-            pcap=common.pcap and common.pcap / name,
+            skips_refused_commands=topology.is_p4app,
+            pcap=common.pcap / name if common.pcap else topology.pcap,
+            names_captures_by_interface=not common.pcap,
             trace=choices.traces.get(name),
-            grpc=f"127.0.0.1:{FIRST_GRPC_PORT + index}" if choices.serves_grpc else None,
-            device_id=index,
-            cpu_port=node.cpu_port if choices.serves_grpc else None,
+            grpc=f"127.0.0.1:{node.grpc_port}" if has_grpc else None,
+            device_id=node.device_id,
+            cpu_port=node.cpu_port if has_grpc else None,
             priority_queues=node.priority_queues,
+            more_servers=[partial(thrift.serve, settings=served)] if choices.serves_thrift else [],
         )
-        for index, (name, node) in enumerate(topology.switches.items())
-    }
+
+    return {name: settings(name, node) for name, node in topology.switches.items()}
 
 
 def _with_links(common: Settings, topology: Topology, name: str) -> Settings:
     """Each direction of a link is shaped by the switch that sends, or else by the one that gets."""
     interfaces, leaving, arriving = {}, {}, {}
-    for (one, other), shape in topology.links:
+    for (one, other), shape, *_ in topology.links:
         for near, far in (one, other), (other, one):
             if near.node == name and near.port is not None:
                 interfaces[near.port] = near.interface

@@ -8,47 +8,67 @@ import shutil
 import signal
 import subprocess
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from functools import partial
 
+from p4interp.dataplane.net import iperf, listings
+from p4interp.dataplane.net.build_products import write_as_the_tutorials_do
 from p4interp.dataplane.net.network import Network
 from p4interp.dataplane.net.pingall import ping_all
 from p4interp.dataplane.net.switches import SwitchProcess
-from p4interp.dataplane.net.topology import require_node
-from p4interp.dataplane.net.tutorials import write_build_products
+from p4interp.dataplane.net.topology import Host, require_node
 from p4interp.dataplane.net.wiring import set_link
+from p4interp.loading import link, load_program
+from p4interp.servers import commands
 from p4interp.support.diagnostics import InputError, P4Error
 from p4interp.support.diagnostics.render import printable, report
 from p4interp.support.diagnostics.suggest import did_you_mean
 
 _HELP = """\
-pingall                  every host pings every other
+pingall [h1 h2 ...]      every host pings every other; also pingpair, and pingallfull with times
+iperf [h1 h2 [SECONDS]]  measure TCP from one host to another
 h1 COMMAND               run it on a host; a host's name stands for its address; & to go on
 sh COMMAND               run it beside the switches, where a controller reaches them
+s1 table_dump TABLE      any command of simple_switch_CLI; `s1 help` lists them
 trace s1 [FILTER|off]    explain the packets that arrive, or those such as `tcp port 80`
 counts [s1 ...]          packets in, out and dropped
 link s1 s2 down|up       cut or mend the links between two nodes
-nodes, links             what the network is made of
+p4switch_reboot s1       read its program and entries again; p4switches_reboot does so for all
+nodes, links             what the network is made of; also net, dump, intfs and ports
 xterm h1 ...             open terminals on nodes
-build                    provide the files and modules that the tutorials' controllers want
+build                    write the files that the tutorials' controllers read
 exit"""
+_LISTINGS = (
+    listings.nodes,
+    listings.links,
+    listings.net,
+    listings.dump,
+    listings.intfs,
+    listings.ports,
+)
 _WORD = re.compile(r"""(?:[^\s'"\\]|\\.|'[^']*'|"(?:[^"\\]|\\.)*")++""")  # As a shell sees it.
+_REFUSAL = re.compile(r"^(Invalid|Error|\*\*\*)", re.MULTILINE)
 _EXITS = ("exit", "quit")
 
 
 class Prompt:
     def __init__(self, network: Network) -> None:
         self._network = network
-        self._nodes = [*network.hosts, *network.switches]
+        self._nodes = network.nodes
         self._is_interactive = False
         self._stdin: int | None = None
         self._commands: dict[str, Callable[..., int | None]] = {
-            "pingall": self._pingall,
+            "pingall": self._ping,
+            "pingallfull": partial(self._ping, in_full=True),
+            "pingpair": lambda: self._ping(*[*network.hosts][:2]),
+            "iperf": self._iperf,
+            "p4switch_reboot": lambda name: self._reboot(name),
+            "p4switches_reboot": lambda: self._reboot(),
             "trace": self._trace,
             "counts": self._counts,
             "link": self._link,
-            "nodes": self._show_nodes,
-            "links": self._links,
+            **{each.__name__: partial(self._show, each) for each in _LISTINGS},
             "xterm": self._xterm,
             "build": self._build,
             "help": lambda: print(_HELP),
@@ -81,8 +101,10 @@ class Prompt:
                     print()
 
     def _greet(self) -> None:
-        self._show_nodes()
-        if all(switch.settings.grpc for switch in self._network.switches.values()):
+        self._show(listings.nodes)
+        if self._network.topology.is_p4app or all(
+            switch.settings.grpc for switch in self._network.switches.values()
+        ):
             enter = f"sudo nsenter -n -t {os.getpid()}"
             print(f"\nStart a controller with `sh COMMAND`, or elsewhere with `{enter} COMMAND`.")
         else:
@@ -112,6 +134,13 @@ class Prompt:
             return 0
         if "\0" in line:
             raise _misuse("a command cannot hold a zero byte")
+        switches, switch_commands = [*self._network.switches], commands.usages()
+        if word in switches and rest.partition(" ")[0] in switch_commands:
+            return self._ask_switch(word, rest)
+        if word in switch_commands and word not in (*self._commands, *self._nodes):
+            if len(switches) != 1:
+                raise _misuse(f"say which switch is meant, as in `s1 {word}`")
+            return self._ask_switch(switches[0], line)
         if word == "sh" or word in self._nodes:
             return self._shell(word, rest)
         if word not in self._commands:
@@ -144,8 +173,32 @@ class Prompt:
         switches = self._network.switches
         return switches[require_node(name, switches, "switch", "switches")]
 
-    def _pingall(self) -> int:
-        return ping_all([*self._network.topology.hosts.values()], self._network.hosts)
+    def _hosts(self, names: Sequence[str]) -> list[Host]:
+        """All, if none is named."""
+        hosts = self._network.topology.hosts
+        return [hosts[require_node(name, hosts, "host", "hosts")] for name in names or hosts]
+
+    def _ping(self, *names: str, in_full: bool = False) -> int:
+        hosts = self._hosts([*dict.fromkeys(names)])
+        return ping_all(hosts, self._network.hosts, in_full=in_full)
+
+    def _iperf(self, client: str = "", server: str = "", seconds: str = "") -> int:
+        hosts = self._hosts([client, server] if server else [])
+        if len(hosts) < 2 or bool(client) != bool(server):
+            raise _misuse("`iperf` needs two hosts, as in `iperf h1 h2`")
+        if seconds and not (
+            re.fullmatch(r"\d*\.?\d+", seconds) and 0 < float(seconds) <= iperf.MAX_SECONDS
+        ):
+            raise _misuse(f"`iperf` runs for a number of seconds, up to {iperf.MAX_SECONDS:,}")
+        duration = float(seconds or iperf.DEFAULT_SECONDS)
+        return iperf.measure(hosts[0], hosts[-1], duration, self._network.hosts)
+
+    def _ask_switch(self, name: str, line: str) -> int:
+        answer = self._switch(name).ask(("command", line))
+        print(
+            *map(printable, answer.splitlines()), sep="\n", end="\n" if answer else "", flush=True
+        )
+        return 1 if _REFUSAL.search(answer) else 0
 
     def _trace(self, name: str, *words: str) -> None:
         self._switch(name).ask(("trace", None if words == ("off",) else " ".join(words) or "all"))
@@ -158,7 +211,7 @@ class Prompt:
         if state not in ("up", "down"):
             raise _misuse(f"a link is `up` or `down`, not `{state}`")
         nodes, links = {self._node(one), self._node(other)}, self._network.topology.links
-        chosen = [ends for ends, _ in links if {end.node for end in ends} == nodes]
+        chosen = [each.ends for each in links if {end.node for end in each.ends} == nodes]
         if not chosen:
             raise InputError.of("no-such-link", f"`{one}` and `{other}` have no link")
         for ends in chosen:
@@ -166,17 +219,17 @@ class Prompt:
             end = min(ends, key=lambda end: end.port is None)
             set_link(self._network.namespace(end.node), end.interface, state)
 
-    def _show_nodes(self) -> None:
-        for host in self._network.topology.hosts.values():
-            print(f"{host.name:<6}{host.address!s:<20}{host.mac or ''}".rstrip())
-        for name, switch in self._network.switches.items():
-            settings = switch.settings
-            server = f", P4Runtime at {settings.grpc} as device {settings.device_id}"
-            print(f"{name:<6}{printable(settings.program or '')}{server if settings.grpc else ''}")
+    def _show(self, listing: Callable[[Network], Iterable[str]]) -> None:
+        for line in listing(self._network):
+            print(printable(line))
 
-    def _links(self) -> None:
-        for ends, _ in self._network.topology.links:
-            print(*(e.interface if e.port is not None else f"{e.node}:{e.interface}" for e in ends))
+    def _reboot(self, *names: str) -> int:
+        switches = [*map(self._switch, names or self._network.switches)]
+        answers = [switch.ask(("reload", None)) for switch in switches]
+        if any(answers):
+            scripts = self._network.topology.scripts
+            self._network.run_scripts(each for each in scripts if each.runs_after_reboot)
+        return 0 if all(answers) else 1
 
     def _xterm(self, first: str, *others: str) -> None:
         names = [*map(self._node, (first, *others))]
@@ -187,10 +240,10 @@ class Prompt:
             self._network.start(self._network.namespace(name), f"xterm -T {name} &").wait()
 
     def _build(self) -> None:
-        switches = self._network.switches.values()
-        for path, options in {s.settings.program: s.settings.options for s in switches}.items():
-            assert path
-            print(*write_build_products(path, options))
+        every = (switch.settings for switch in self._network.switches.values())
+        for path, settings in {each.program: each for each in every if each.program}.items():
+            pipeline = link(load_program(path, settings.options), settings.options, settings.run)
+            print(*write_as_the_tutorials_do(path, pipeline))
 
 
 def _misuse(message: str) -> P4Error:

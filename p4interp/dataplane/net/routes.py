@@ -12,7 +12,7 @@ from ipaddress import IPv4Network
 from pyroute2 import NetlinkError
 
 from p4interp.dataplane.net.sandbox import Namespace
-from p4interp.dataplane.net.wiring import netlink
+from p4interp.dataplane.net.wiring import PERMANENT, netlink
 
 _ADDRESS = r"[0-9]+(?:\.[0-9]+){3}"
 _TARGET = rf"(?P<target>default|{_ADDRESS}(?:/[0-9]+)?)"
@@ -25,7 +25,6 @@ _NEIGHBOUR = (
     rf"arp(?: -i (?P<device>eth[0-9]+))? -s (?P<address>{_ADDRESS})"
     r" (?P<mac>[0-9a-fA-F]{2}(?::[0-9a-fA-F]{2}){5})"
 )
-_PERMANENT = 0x80
 
 
 def apply_directly(namespace: Namespace, command: str) -> bool:
@@ -35,7 +34,7 @@ def apply_directly(namespace: Namespace, command: str) -> bool:
         if given := re.fullmatch(_NEIGHBOUR, command):
             with netlink(namespace) as route:
                 index = socket.if_nametoindex(given["device"] or "eth0")
-                entry = {"dst": given["address"], "lladdr": given["mac"], "state": _PERMANENT}
+                entry = {"dst": given["address"], "lladdr": given["mac"], "state": PERMANENT}
                 route.neigh("replace", ifindex=index, **entry)
             return True
         for pattern in _ROUTES:

@@ -147,7 +147,7 @@ def _oversee(lifeline: int) -> None:
     """The first process of the PID namespace. When it ends, the kernel kills whatever is left."""
     if os.getpid() != 1:  # Anywhere else, -1 would mean every process of the machine.
         return
-    signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # Orphans need no burial then.
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # The kernel then reaps the orphans.
     os.read(lifeline, 1)
     deadline = time.monotonic() + _GRACE_SECONDS
     with suppress(ProcessLookupError):

@@ -8,13 +8,14 @@ from typing import Literal
 
 from p4interp import ir
 from p4interp.dataplane.live.console import Console
-from p4interp.dataplane.live.running import running
+from p4interp.dataplane.live.running import reload, running
 from p4interp.dataplane.live.settings import Settings
 from p4interp.dataplane.live.switch import LiveSwitch
 from p4interp.dataplane.net.sandbox import Sandbox
+from p4interp.servers import commands
 from p4interp.support.diagnostics import InputError, P4Error
 
-Request = tuple[Literal["counts", "trace"], str | None]
+Request = tuple[Literal["counts", "trace", "command", "reload"], str | None]
 
 
 class SwitchProcess:
@@ -47,7 +48,7 @@ def _run(name: str, settings: Settings, program: ir.Program, connection: Connect
             with running(settings, console, program) as switch:
                 loop = switch.loop
                 signal.signal(signal.SIGTERM, lambda *_: loop.stop())
-                serve = partial(_serve, connection, switch)
+                serve = partial(_serve, connection, switch, console)
                 loop.when_readable(connection.fileno(), serve)
                 connection.send("ready")
                 switch.forward_until_stopped()
@@ -56,7 +57,7 @@ def _run(name: str, settings: Settings, program: ir.Program, connection: Connect
             raise
 
 
-def _serve(connection: Connection, switch: LiveSwitch) -> None:
+def _serve(connection: Connection, switch: LiveSwitch, console: Console) -> None:
     try:
         match connection.recv():
             case "counts", _:
@@ -64,5 +65,9 @@ def _serve(connection: Connection, switch: LiveSwitch) -> None:
             case "trace", text:
                 switch.trace(text)
                 connection.send("")
+            case "command", line:
+                connection.send(commands.answer(switch, line))
+            case "reload", _:
+                connection.send("reloaded" if reload(switch, console) else "")
     except P4Error as error:
         connection.send(error)

@@ -2,7 +2,6 @@
 
 import errno
 import os
-import re
 import socket
 import time
 from collections.abc import Iterator, Mapping
@@ -16,6 +15,7 @@ from p4interp.dataplane.net.topology import End, Host, Topology
 from p4interp.support.diagnostics import InputError
 
 _RUNNING = 0x40
+PERMANENT = 0x80  # The state of a static ARP entry.
 _CARRIER_SECONDS = 5
 
 
@@ -28,23 +28,28 @@ def netlink(namespace: Namespace) -> Iterator[IPRoute]:
 def wire(topology: Topology, home: Namespace, hosts: Mapping[str, Namespace]) -> None:
     """Switches share the namespace `home`."""
 
-    def describe(end: End) -> dict[str, object]:
+    def describe(end: End, mtu: int | None) -> dict[str, object]:
         about = {"ifname": end.interface, "net_ns_fd": hosts.get(end.node, home).descriptor}
-        mac = topology.hosts[end.node].mac if end.interface == "eth0" else None
-        return about | {"address": mac} if mac else about
+        settings = {"address": end.mac, "mtu": mtu}
+        return about | {name: value for name, value in settings.items() if value}
+
+    ends = [end for link in topology.links for end in link.ends]
+    at_home = ["lo", *(end.interface for end in ends if end.node not in hosts)]
 
     for namespace in home, *hosts.values():
         _silence_ipv6(namespace)
     try:
         with netlink(home) as route:
-            for (one, other), _ in topology.links:
-                route.link("add", kind="veth", **describe(one), peer=describe(other))
-            _raise_links(route)
+            for link in topology.links:
+                one, other = (describe(end, link.mtu) for end in link.ends)
+                route.link("add", kind="veth", **one, peer=other)
+            _raise_links(route, at_home)
         for name, namespace in hosts.items():
             with netlink(namespace) as route:
-                _raise_links(route)
-                _give_address(route, topology.hosts[name])
-        _await_carrier(home)
+                own = [end for end in ends if end.node == name]
+                _raise_links(route, ["lo", *(end.interface for end in own)])
+                _configure(route, topology.hosts[name], own)
+        _await_carrier(home, at_home)
     except NetlinkError as error:
         cause = os.strerror(error.code)
         if error.code == errno.EPERM:
@@ -70,30 +75,35 @@ def _silence_ipv6(namespace: Namespace) -> None:
                 Path("/proc/sys/net/ipv6/conf/default", name).write_text(str(value))
 
 
-def _interfaces() -> list[tuple[int, str]]:
-    """Ours, without the idle tunnel devices that some kernels put in every namespace."""
-    return [each for each in socket.if_nameindex() if re.fullmatch(r"lo|(\w+-)?eth\d+", each[1])]
-
-
-def _raise_links(route: IPRoute) -> None:
-    for index, _ in _interfaces():
+def _raise_links(route: IPRoute, interfaces: list[str]) -> None:
+    for index in map(socket.if_nametoindex, interfaces):
         route.link("set", index=index, state="up")
 
 
-def _give_address(route: IPRoute, host: Host) -> None:
-    address, length = str(host.address.ip), host.address.network.prefixlen
+def _configure(route: IPRoute, host: Host, ends: list[End]) -> None:
     try:
-        route.addr("add", index=socket.if_nametoindex("eth0"), address=address, prefixlen=length)
+        for end in ends:
+            if end.address:
+                what, index = f"the address {end.address.ip}", socket.if_nametoindex(end.interface)
+                length = end.address.network.prefixlen
+                route.addr("add", index=index, address=str(end.address.ip), prefixlen=length)
+        first = socket.if_nametoindex(ends[0].interface)
+        if host.gateway:
+            what = f"the gateway {host.gateway}"
+            route.route("add", dst="0.0.0.0/0", gateway=str(host.gateway))
+        for address, mac in host.neighbours.items():
+            what = f"the neighbour {address}"
+            route.neigh("replace", ifindex=first, dst=str(address), lladdr=mac, state=PERMANENT)
     except NetlinkError as error:
-        message = f"host `{host.name}` cannot have the address {address}: {os.strerror(error.code)}"
+        message = f"host `{host.name}` cannot have {what}: {os.strerror(error.code)}"
         raise InputError.of("link-failed", message) from None
 
 
-def _await_carrier(namespace: Namespace) -> None:
+def _await_carrier(namespace: Namespace, interfaces: list[str]) -> None:
     """The kernel may take a second to notice that both ends are up, and drops frames until then."""
     deadline = time.monotonic() + _CARRIER_SECONDS
     with netlink(namespace) as route:
-        for index, _ in _interfaces():
+        for index in map(socket.if_nametoindex, interfaces):
             while not route.link("get", index=index)[0]["flags"] & _RUNNING:
                 if time.monotonic() > deadline:
                     return

@@ -56,7 +56,7 @@ class Pipelines:
             config = deepcopy(earlier.config)
             config.ClearField("p4_device_config")  # It is not what runs any more.
             device = self._bind(opened, config)
-            device.digests.configs.update(earlier.digests.configs)
+            earlier.digests.hand_over(device.digests)
         else:
             device = self._bind(opened, messages.ForwardingPipelineConfig(p4info=own))
         self.running = device
@@ -128,7 +128,7 @@ class Pipelines:
                 running.config = config
             elif self.running is running:
                 self.running = self._bind(running.opened, config)
-                self.running.digests.configs.update(running.digests.configs)
+                running.digests.hand_over(self.running.digests)
             self._saved = None
 
         self._switch.exclusively(rename)

@@ -168,11 +168,14 @@ def test_p4runtime(solved):
     assert Ether(core.receive()).type == 0x1212 and "BMv2 JSON" in net.said
 
 
-def test_after_build_the_imports_of_their_controllers_work(solved, tmp_path):
+def test_the_imports_and_files_of_their_controllers_are_there(solved, tmp_path):
     (tmp_path / "imports.py").write_text(IMPORTS)
     net = solved("flowcache")
     net.run("build")
-    assert net.run("sh python3 imports.py") == "['ControllerOpcode_t', 'PuntReason_t'] b'{}'\n"
+    assert (
+        net.run("sh python3 imports.py")
+        == "['ControllerOpcode_t', 'PuntReason_t'] b'\\x1a\\x02{}'\n"
+    )
 
 
 def test_link_monitor(solved):

@@ -10,7 +10,7 @@ from helpers.captures import command
 from p4interp.dataplane.live.settings import Settings
 from p4interp.dataplane.live.wires import Shape
 from p4interp.dataplane.net.plan import Choices, plan
-from p4interp.dataplane.net.topology import read_topology
+from p4interp.dataplane.net.topology_file import read_topology
 from p4interp.loading import ProgramOptions, RunOptions
 from p4interp.support.diagnostics import InputError
 

@@ -7,15 +7,13 @@ other environment gets that package from `PYTHONPATH`.
 from importlib.util import find_spec
 from pathlib import Path
 
-FOLDER = Path(__file__).parent  # For `PYTHONPATH`.
-
 
 def files() -> dict[str, str]:
-    """The texts of a copy of that folder, by their paths in it.
+    """The texts for a folder on `PYTHONPATH`, by their paths in it.
 
-    An environment with no `p4runtime` of its own borrows ours through the copy.
+    An environment with no `p4runtime` of its own borrows ours through them.
     """
-    text = (FOLDER / "p4/__init__.py").read_text("utf-8")
+    text = (Path(__file__).parent / "p4/__init__.py").read_text("utf-8")
     spec = find_spec("p4")
     for folder in (spec and spec.submodule_search_locations) or ():
         if (Path(folder) / "v1").is_dir():

@@ -62,7 +62,12 @@ class Digests:
         self._clock, self._journal, self._send = runtime.clock, journal, send
         self._translator = translator
         self.configs: dict[str, Config] = {}  # Of those that are enabled.
-        runtime.digest_queue.listeners[:] = [self._take]
+        self._listeners = runtime.digest_queue.listeners  # Another server may listen too.
+        self._listeners.append(self._take)
+
+    def hand_over(self, successor: "Digests") -> None:
+        successor.configs.update(self.configs)
+        self._listeners.remove(self._take)
 
     def write(self, change: int, message: Message) -> None:
         name = self._by_id[message.digest_id].name
