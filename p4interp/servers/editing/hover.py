@@ -22,7 +22,7 @@ from p4interp.servers.editing.descriptions import Named, comment_on, describe
 from p4interp.servers.editing.snapshot import Snapshot
 from p4interp.support.diagnostics import Source, Span
 
-_MARKDOWN_SIGNS = re.compile(r"[!-/:-@\[-`{-~]")
+_MARKDOWN_SIGNS = re.compile(r"[\\`*_\[\]<>&#~|]")
 _MAX_NAMES_SHOWN = 8
 _MAX_WIDTH_SHOWN = 128
 
@@ -35,9 +35,8 @@ class Hover(NamedTuple):
 
     def as_markdown(self) -> str:
         """The program's own text cannot become a link, an image or HTML."""
-        longest = max(map(len, re.findall("`+", self.declaration)), default=0)
-        fence = "`" * max(3, longest + 1)
-        facts = "  \n".join(f"{label}: {_escaped(text)}" for label, text in self.facts)
+        fence = _fence(self.declaration, 3)
+        facts = "  \n".join(f"{label}: {_code(text)}" for label, text in self.facts)
         parts = [f"{fence}p4\n{self.declaration}\n{fence}", facts, _escaped(self.comment)]
         return "\n\n".join(filter(None, parts))
 
@@ -147,6 +146,16 @@ def _listed(names: list[str]) -> str:
     distinct = list(dict.fromkeys(names))
     rest = ", …" if len(distinct) > _MAX_NAMES_SHOWN else ""
     return ", ".join(distinct[:_MAX_NAMES_SHOWN]) + rest
+
+
+def _fence(text: str, least: int) -> str:
+    """A run of backticks that nothing in the text can close."""
+    return "`" * max([least, *(len(run) + 1 for run in re.findall("`+", text))])
+
+
+def _code(text: str) -> str:
+    fence, line = _fence(text, 1), " ".join(text.split())
+    return f"`{line}`" if len(fence) == 1 else f"{fence} {line} {fence}"
 
 
 def _escaped(text: str) -> str:

@@ -35,7 +35,7 @@ def test_hover(text, shown):
 
 def test_a_comment_stays_text_in_markdown():
     markdown = editing.hover(*cursor(pointing("t‸tl;"))).as_markdown()
-    assert markdown.endswith(r"Hops that are \<b\>left\<\/b\>\.")
+    assert markdown.endswith(r"Hops that are \<b\>left\</b\>.")
 
 
 @pytest.mark.parametrize(

@@ -66,7 +66,7 @@ async def test_one_unsaved_file(tmp_path):
         use = editor.at(path, "rou|tes.apply")
         hover = await editor.text_document_hover_async(types.HoverParams(**use))
         assert (
-            hover.contents.value == "```p4\ntable routes\n```\n\nControl-plane name: Route\\.routes"
+            hover.contents.value == "```p4\ntable routes\n```\n\nControl-plane name: `Route.routes`"
         )
         found = await editor.text_document_definition_async(types.DefinitionParams(**use))
         assert found.range.start == editor.at(path, "table |routes")["position"]
