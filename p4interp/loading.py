@@ -11,6 +11,7 @@ from p4interp import ir
 from p4interp.semantics.architecture import registry
 from p4interp.support.diagnostics import P4Error, Source
 from p4interp.support.reading import read_source
+from p4interp.support.recursion import deep_recursion
 
 if TYPE_CHECKING:
     from p4interp.frontend import p4_14
@@ -68,22 +69,23 @@ def parse_options(options: ProgramOptions) -> ParseOptions:
         defines={**registry.macros(options.target), **options.defines},
         extensions=frozenset(options.extensions),
         confined=options.confined,
+        installed_targets=registry.default_macros if options.target is None else list,
     )
 
 
+@deep_recursion
 def read_program(
     program: str | Path | Source, options: ProgramOptions
 ) -> ast.Program | p4_14.Program:
     """The tree of a program, in its own language."""
-    from p4interp.frontend.syntax.default_macros import parse_with_defaults
+    from p4interp.frontend.syntax import parse
 
     source = program if isinstance(program, Source) else read_source(program)
     reading = parse_options(options)
-    defaults = registry.default_macros if options.target is None else list
     failure = None
     if options.std != "p4-14":
         try:
-            return parse_with_defaults(source, reading, defaults)
+            return parse(source, reading)
         except P4Error as error:
             if options.std or error.diagnostics[0].code in ("limit-exceeded", "unknown-extension"):
                 raise
@@ -97,6 +99,7 @@ def read_program(
     raise failure
 
 
+@deep_recursion
 def parse_program(program: str | Path | Source, options: ProgramOptions) -> ast.Program:
     """The tree of a program, or of its translation if it is in P4_14."""
     from p4interp.frontend.syntax import ast
@@ -109,6 +112,7 @@ def load_program(program: str | Path | Source, options: ProgramOptions) -> ir.Pr
     return _elaborate(parse_program(program, options), options, None)
 
 
+@deep_recursion
 def check_tree(
     tree: ast.Program, options: ProgramOptions, index: Index | None = None
 ) -> ir.Program:
@@ -122,6 +126,7 @@ def check_tree(
     return program
 
 
+@deep_recursion
 def _elaborate(tree: ast.Program, options: ProgramOptions, index: Index | None) -> ir.Program:
     from p4interp.frontend.elaboration import elaborate
     from p4interp.frontend.extensions import desugar
@@ -142,6 +147,7 @@ def restrictions_of(program: ir.Program, options: ProgramOptions) -> ir.Restrict
         return ir.Restrictions()
 
 
+@deep_recursion
 def link(program: ir.Program, options: ProgramOptions, run: RunOptions) -> Pipeline:
     """The program on its target, with state of its own."""
     from p4interp.semantics.architecture.pipeline import Pipeline
@@ -153,6 +159,7 @@ def link(program: ir.Program, options: ProgramOptions, run: RunOptions) -> Pipel
     return Pipeline(program, architecture, runtime, run.havoc, plugins)
 
 
+@deep_recursion
 def start_engine(pipeline: Pipeline, name: EngineName) -> Engine:
     if name == "compiled":
         from p4interp.backends.python import compile_pipeline

@@ -31,6 +31,7 @@ from p4interp.support.diagnostics import Diagnostic, InputError, Source
 from p4interp.support.diagnostics.suggest import valid_choices
 from p4interp.support.project import read_defines
 from p4interp.support.reading import read_source, text_source
+from p4interp.support.recursion import deep_recursion
 
 if TYPE_CHECKING:
     from scapy.packet import Packet
@@ -140,6 +141,7 @@ class Switch:
         switch.warnings += _empty_files(kept)
         return switch
 
+    @deep_recursion
     def send(
         self,
         packet: bytes | bytearray | SupportsBytes,
@@ -281,6 +283,7 @@ class OpenSwitch(NamedTuple):
             raise InputError.of("bad-port", f"there is no port {port}", hint=hint)
 
 
+@deep_recursion
 def open_switch(
     program: str | Path | Source | ir.Program,
     options: ProgramOptions,

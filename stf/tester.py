@@ -17,6 +17,7 @@ from p4interp.support.diagnostics import InputError, P4Error
 from p4interp.support.diagnostics.render import as_json, printable, render
 from p4interp.support.project import find_project
 from p4interp.support.reading import noting_files_read, read_source
+from p4interp.support.recursion import deep_recursion
 
 from .discovery import Case, program_for
 from .trial import Status, Trial, Verdict
@@ -52,6 +53,7 @@ class Tester:
     # The tests of one program come in a row, so the latest is the only one worth keeping.
     _latest: tuple[tuple[str, ProgramOptions], ir.Program] | None = field(default=None, init=False)
 
+    @deep_recursion
     def test(self, case: Case) -> Result:
         started = time.perf_counter()
         with noting_files_read() as files_read:

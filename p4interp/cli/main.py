@@ -13,6 +13,7 @@ from p4interp.support import gc_tuning, interruption
 from p4interp.support.decimals import allowing_wide_decimals
 from p4interp.support.diagnostics import Diagnostic, P4Error, bugs
 from p4interp.support.entry_points import entry_points
+from p4interp.support.recursion import deep_recursion
 
 _BUILT_IN = (
     "parse",
@@ -62,7 +63,7 @@ def main() -> NoReturn:
         if getattr(sys, name) is None:  # The shell has closed it.
             setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
     try:
-        with allowing_wide_decimals():
+        with allowing_wide_decimals(), deep_recursion:
             status = p4interp.main(prog_name="p4interp", standalone_mode=False)
         sys.stdout.flush()
     except click.ClickException as error:
@@ -86,7 +87,7 @@ def main() -> NoReturn:
             raise
         _report(bugs.internal(f"{type(error).__name__}: {error}"))
         status = bugs.EXIT_STATUS
-    gc_tuning.abandon()
+    gc_tuning.skip_final_collection()
     sys.exit(status if isinstance(status, int) else 0)
 
 

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from p4interp.support.diagnostics import InputError, bugs
+from p4interp.support.recursion import deep_recursion
 
 if TYPE_CHECKING:
     from multiprocessing.connection import Connection
@@ -52,6 +53,7 @@ def ordered_map(
     return _on_processes(function, work, jobs)
 
 
+@deep_recursion
 def _guarded(function: Callable[[_Item], _Result], item: _Item) -> _Result | Failure:
     try:
         return function(item)

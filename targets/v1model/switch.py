@@ -56,6 +56,7 @@ class V1Model(Target):
     no_match_error = "NoError"
     invalidates_whole_unions = False
     restrictions = RESTRICTIONS
+    macros = {"__TARGET_BMV2__": "1"}  # noqa: RUF012
 
     def __init__(self, program: Program, runtime: Runtime) -> None:
         super().__init__(program, runtime)

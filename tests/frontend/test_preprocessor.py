@@ -9,6 +9,7 @@ from p4interp.frontend.syntax.printer import show
 from p4interp.support.diagnostics import P4Error, Source
 from p4interp.support.diagnostics.render import as_json, render
 from p4interp.support.reading import read_source
+from p4interp.support.recursion import deep_recursion
 
 
 def tokens(text, **options):
@@ -153,8 +154,8 @@ def test_a_macro_has_the_span_of_its_use_and_an_argument_its_own():
     ],
 )
 def test_refusals(text, code, line):
-    limits.allow_deep_trees()
-    diagnostic = refusal(text)
+    with deep_recursion:
+        diagnostic = refusal(text)
     assert (diagnostic.code, diagnostic.span.line) == (code, line)
 
 
@@ -280,3 +281,19 @@ def test_the_macro_of_the_architecture_holds_from_the_first_line(files):
     text = "#ifdef __TARGET_X__\nyes\n#endif\n"
     assert expand(text + "#include <model.p4>", library_dirs=[root]) == "yes"
     assert expand(text, library_dirs=[root]) == ""
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("#if __TARGET_X__ == 1\none\n#elif __TARGET_X__ == 2\ntwo\n#endif", "one"),
+        ("#if __TARGET_X__ != 2\n#error\n#endif\ntwo", "two"),
+        ("#if __TARGET_X__\nx\n#else\n#include <y.p4>\n#endif", "y"),
+    ],
+)
+def test_a_target_is_guessed_from_the_macro_that_is_asked_for(files, text, expected):
+    root = files({"x/x.p4": "", "y/y.p4": "y"})
+    targets = [({}, root / "y"), *(({"__TARGET_X__": value}, root / "x") for value in "12")]
+    options = {"library_dirs": [root / "x", root / "y"], "installed_targets": lambda: targets}
+    assert expand(text, **options) == expected
+    assert refusal(f'{text}\n#include "absent.p4"', **options).code == "include-not-found"

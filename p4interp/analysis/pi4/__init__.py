@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from p4interp.analysis.pi4.limits import MAX_MTU, Limits
 from p4interp.support.diagnostics import Diagnostic, P4Error, Source
+from p4interp.support.recursion import deep_recursion
 
 if TYPE_CHECKING:
     from p4interp import ir
@@ -24,6 +25,7 @@ __all__ = ["MAX_MTU", "Limits", "check", "check_calculus", "check_program", "enf
 _USUAL = Limits()
 
 
+@deep_recursion
 def check(
     pipeline: Pipeline, limits: Limits | Request = _USUAL, tree: ast.Program | None = None
 ) -> Report:
@@ -33,6 +35,7 @@ def check(
     return programs.check_p4(pipeline, _request(limits), tree)
 
 
+@deep_recursion
 def check_program(
     tree: ast.Program, program: ir.Program, target: str | None, limits: Limits | Request = _USUAL
 ) -> Report:
@@ -42,6 +45,7 @@ def check_program(
     return check(programs.link(program, target), limits, tree)
 
 
+@deep_recursion
 def check_calculus(
     program: Source, type_: Source | None = None, limits: Limits | Request = _USUAL
 ) -> Report:

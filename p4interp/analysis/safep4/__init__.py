@@ -15,6 +15,7 @@ from p4interp.analysis.safep4.standalone import analyse_blocks
 from p4interp.loading import ProgramOptions, RunOptions, link
 from p4interp.semantics.architecture.pipeline import Pipeline
 from p4interp.support.diagnostics import Diagnostic, P4Error
+from p4interp.support.recursion import deep_recursion
 
 if TYPE_CHECKING:
     from p4interp.control import ControlPlane
@@ -22,11 +23,13 @@ if TYPE_CHECKING:
 __all__ = ["Report", "check", "check_program", "enforce"]
 
 
+@deep_recursion
 def check(pipeline: Pipeline, strict: bool = False) -> list[Diagnostic]:
     """An error for each access that may be invalid, and a warning for each assumption."""
     return analyse(pipeline, strict).diagnostics
 
 
+@deep_recursion
 def check_program(
     program: ir.Program, options: ProgramOptions, strict: bool = False, with_types: bool = False
 ) -> Report:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from p4interp.explain.trace import phrases, view
 from p4interp.explain.trace.snapshot import Snapshot
+from p4interp.support.recursion import deep_recursion
 
 if TYPE_CHECKING:
     from p4interp.support.diagnostics import P4Error, Span
@@ -51,6 +52,7 @@ class Step:
         """The fields of the running blocks' other parameters, after this step."""
         return self._snapshot.metadata()
 
+    @deep_recursion
     def as_json(self, snapshots: bool = False) -> dict[str, Any]:
         result = {"kind": self.kind, "text": self.text, "depth": self.depth, **self.details}
         if self._span:
@@ -78,6 +80,7 @@ class Trace:
             yield (step := pending.pop())
             pending += reversed(step.branch)
 
+    @deep_recursion
     def as_json(self, snapshots: bool = False) -> dict[str, Any]:
         """With `snapshots`, each step has its `headers` and `metadata` too."""
         return {
@@ -85,6 +88,7 @@ class Trace:
             "steps": [step.as_json(snapshots) for step in self.steps],
         }
 
+    @deep_recursion
     def render(self, colour: bool = False, width: int = 100) -> str:
         return view.render(self.steps, colour, width)
 

@@ -30,10 +30,12 @@ from p4interp.frontend.elaboration.types import Template, is_object
 from p4interp.frontend.syntax import ast
 from p4interp.ir.walk import declarations
 from p4interp.support.diagnostics import P4Error
+from p4interp.support.recursion import deep_recursion
 
 _Named = ast.Action | ast.Record | ast.Enum | ast.Typedef | ast.Extern | ast.BlockType
 
 
+@deep_recursion
 def elaborate(
     program: ast.Program, index: Index | None = None, extension: Extension | None = None
 ) -> ir.Program:

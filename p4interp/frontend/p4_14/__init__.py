@@ -7,7 +7,7 @@ from p4interp.frontend.p4_14.grammar.declarations import ProgramParser
 from p4interp.frontend.p4_14.translation.library import PRELUDE, Library
 from p4interp.frontend.p4_14.translation.program import translate
 from p4interp.frontend.preprocessor import Preprocessor
-from p4interp.frontend.syntax import ParseOptions, ast, limits
+from p4interp.frontend.syntax import ParseOptions, ast
 from p4interp.frontend.syntax import parse as parse_p4_16
 from p4interp.frontend.syntax.lexer import Tokens
 from p4interp.support.diagnostics import Diagnostic, P4Error, Source, Span
@@ -63,7 +63,6 @@ def parse_if_recognised(source: Source, options: ParseOptions) -> Program | None
 
 
 def _preprocess(source: Source, options: ParseOptions) -> tuple[Tokens, list[Diagnostic]]:
-    limits.allow_deep_trees()
     preprocessor = Preprocessor(options)
     try:
         return preprocessor.run(source), preprocessor.warnings

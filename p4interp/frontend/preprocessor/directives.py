@@ -1,10 +1,11 @@
 """Obeys the lines that begin with `#`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 
+from p4interp.frontend.preprocessor import target_macros
 from p4interp.frontend.preprocessor.conditionals import (
     CONDITIONAL_DIRECTIVES,
     Conditionals,
@@ -32,8 +33,6 @@ _DIRECTIVES = (
 _FATAL = ("limit-exceeded", "include-cycle")
 _FILE_NAME = re.compile(r'"([^"\n]+)"|<([^>\n]+)>')
 _LINE_NUMBER = re.compile(r"[0-9]{1,10}")
-# p4c defines one such macro, which names its back end. Here the architecture's include file does.
-_TARGET_PREFIX = "__TARGET_"
 
 
 class _StartAgain(Exception):
@@ -46,7 +45,7 @@ class Preprocessor:
         self._goes_on = goes_on
         self._options = options
         self._includes = Includes(options)
-        self._target_macros: dict[str, Macro] = {}
+        self._target_macros: dict[str, Macro] = {}  # Those that a library has defined.
         self._start()
 
     def _start(self) -> None:
@@ -60,6 +59,7 @@ class Preprocessor:
         self._macros: dict[str, Macro | Computed] = {}
         self._pushed: dict[str, list[Macro | Computed | None]] = {}
         self._tested: set[str] = set()  # Names that the program's own conditions have mentioned.
+        self._undefined: set[str] = set()  # Names that a condition has taken as zero.
         self._expander = Expander(self._macros)
         self._strings = LongStrings(self._expander)
         self._open_files: list[File] = []
@@ -76,22 +76,38 @@ class Preprocessor:
             span = Span(source, 0, 0)
             raise limits.exceeded("this file has too many bytes", limits.MAX_FILE_BYTES, span)
         file = File.of(source)
-        while True:
-            try:
-                return self._run(file)
-            except _StartAgain:
-                self._start()
+        failure = self._attempt(file, {})
+        libraries = [] if failure or self.errors else self.included.values()
+        guesses = list(target_macros.guesses(self._undefined, libraries, self._options))
+        for macros in [*guesses, {}] if guesses else []:
+            failure = self._attempt(file, macros)
+            # A program says with `#error` that it is not for this target.
+            errors = [*self.errors, *(failure.diagnostics if failure else ())]
+            if not errors or errors[0].code != "error-directive":
+                break
+        if failure:
+            raise failure
+        return self.output
 
-    def _run(self, file: File) -> Tokens:
+    def _attempt(self, file: File, guessed: Mapping[str, str]) -> P4Error | None:
+        self._target_macros = {}
+        while True:
+            self._start()
+            try:
+                self._read(file, {**guessed, **self._options.defines})
+            except _StartAgain:
+                continue
+            except P4Error as error:
+                return error
+            return None
+
+    def _read(self, file: File, defines: Mapping[str, str]) -> None:
         self._macros |= self._target_macros
-        self._macros |= predefined_macros(
-            file.source, self._options.defines, lambda: len(self._open_files) - 1
-        )
+        self._macros |= predefined_macros(file.source, defines, lambda: len(self._open_files) - 1)
         text = self._text(file)
         for tokens in text:
             self.output.extend(self._expander.expand(tokens, more=text))
         self.output.extend(self._strings.finish())
-        return self.output
 
     def _text(self, file: File) -> Iterator[Tokens]:
         """Each stretch of text that is left in. A directive is obeyed when the reader passes it."""
@@ -172,7 +188,7 @@ class Preprocessor:
     def _define(self, macro: Macro) -> None:
         name, earlier = macro.name, self._macros.get(macro.name)
         if macro.span.source.is_library:
-            if name.startswith(_TARGET_PREFIX) and name not in self._target_macros:
+            if target_macros.names_a_target(name) and name not in self._target_macros:
                 self._target_macros[name] = macro
                 if earlier is None and name in self._tested:
                     raise _StartAgain
@@ -204,7 +220,7 @@ class Preprocessor:
         return macro is not None or name in INCLUDE_TESTS
 
     def note_undefined(self, name: str) -> None:
-        self._options.on_undefined(name)
+        self._undefined.add(name)
 
     def has_include(self, operand: Tokens, span: Span, *, is_next: bool) -> bool:
         return self._includes.exists(_request("".join(operand.texts), is_next, span))

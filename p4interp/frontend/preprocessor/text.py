@@ -3,16 +3,17 @@
 from collections import defaultdict
 
 from p4interp.frontend.preprocessor.directives import Preprocessor
-from p4interp.frontend.syntax import lexer, limits
+from p4interp.frontend.syntax import lexer
 from p4interp.frontend.syntax.options import ParseOptions
 from p4interp.support.diagnostics import FileLine, Source, Span
+from p4interp.support.recursion import deep_recursion
 
 _MAX_BLANK_LINES = 10_000  # A longer gap, which only `#line` makes, is bridged by another.
 
 
+@deep_recursion
 def preprocessed_text(source: Source, options: ParseOptions) -> str:
     """Macros are expanded and the program's includes are in place. A library stays an include."""
-    limits.allow_deep_trees()
     preprocessor = Preprocessor(options)
     tokens = preprocessor.run(source)
     includes: dict[int, list[str]] = defaultdict(list)

@@ -1,7 +1,8 @@
 """What changes how a program is read."""
 
 import os
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from pathlib import Path
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -20,5 +21,5 @@ class ParseOptions(NamedTuple):
     confined: bool = False
     # Text that stands for an included file, by the file's real path: an editor's unsaved buffers.
     buffers: Mapping[str, Source] = MappingProxyType({})
-    # Hears of each name that a condition takes as zero because it is no macro.
-    on_undefined: Callable[[str], None] = lambda _name: None
+    # If no target is chosen: the macros and the include folder of each, the likeliest first.
+    installed_targets: Callable[[], Iterable[tuple[Mapping[str, str], Path]]] = list

@@ -4,13 +4,15 @@ from bisect import bisect_left
 from operator import itemgetter
 
 from p4interp.frontend import preprocessor as cpp  # As a module, because it imports the lexer.
-from p4interp.frontend.syntax import ast, limits
+from p4interp.frontend.syntax import ast
 from p4interp.frontend.syntax.options import EXTENSIONS, ParseOptions
 from p4interp.frontend.syntax.parser.declarations import ProgramParser
 from p4interp.support.diagnostics import InputError, Source, Span
 from p4interp.support.diagnostics.suggest import suggest
+from p4interp.support.recursion import deep_recursion
 
 
+@deep_recursion
 def parse(source: Source, options: ParseOptions | None = None) -> ast.Program:
     """The tree of a program and all that it includes. Raises `P4Error` if it has mistakes."""
     options = options or ParseOptions()
@@ -18,7 +20,6 @@ def parse(source: Source, options: ParseOptions | None = None) -> ast.Program:
         if name not in EXTENSIONS:
             hint = suggest(name, EXTENSIONS, "extensions")
             raise InputError.of("unknown-extension", f"there is no extension `{name}`", hint=hint)
-    limits.allow_deep_trees()
     preprocessor = cpp.Preprocessor(options)
     end = len(source.text.rstrip())
     parser = ProgramParser(preprocessor.run(source), Span(source, end, end))

@@ -8,6 +8,7 @@ from p4interp import ir
 from p4interp.ir import walk
 from p4interp.semantics.architecture.externs import Extern, Inline, Site, inline, site_of
 from p4interp.semantics.architecture.plain_externs import PlainCall, guarded
+from p4interp.semantics.architecture.registry import extern_modules
 from p4interp.semantics.architecture.steps import Steps, block, evaluate, give, invoke, when
 from p4interp.semantics.architecture.target import Target
 from p4interp.semantics.architecture.terms import Term, constant, read
@@ -19,7 +20,7 @@ class Externs:
 
     def __init__(self, target: Target, plugins: Sequence[ModuleType]) -> None:
         self._target = target
-        self._modules = [*plugins, *target.externs()]
+        self._modules = [*plugins, *extern_modules(target)]
         self._objects = target.runtime.externs
         self._bound: dict[tuple[ir.ExternCall, ir.Value], ir.Expression] = {}
 

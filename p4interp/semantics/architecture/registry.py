@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from functools import cache
 from importlib import import_module, util
+from itertools import count
 from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING
@@ -16,6 +18,8 @@ from p4interp.support.entry_points import entry_points
 
 if TYPE_CHECKING:
     from p4interp.semantics.architecture.target import Target
+
+_module_numbers = count(1)  # Two files may have one stem, and two threads may load one file.
 
 
 @cache
@@ -108,6 +112,7 @@ def _from_file(path: str) -> type[Target]:
     if len(found) != 1:
         message = f"{path} must define one subclass of Target, and defines {len(found)}"
         raise InputError.of("bad-target", message)
+    found[0]._file_module = module
     return found[0]
 
 
@@ -120,11 +125,11 @@ def _existing(path: str | Path) -> Path:
 def load_module(path: str | Path) -> ModuleType:
     """Runs a Python file afresh, so that no state carries over from one switch to the next."""
     file = _existing(path)
-    module = ModuleType(f"p4interp_file_{file.stem}")
+    module = ModuleType(f"p4interp_file_{file.stem}_{next(_module_numbers)}")
     module.__file__ = str(file)
-    sys.modules[module.__name__] = module
     try:
-        exec(compile(file.read_bytes(), str(file), "exec"), vars(module))
+        with _listed(module):
+            exec(compile(file.read_bytes(), str(file), "exec"), vars(module))
     except Exception as error:
         from traceback import extract_tb
 
@@ -133,3 +138,20 @@ def load_module(path: str | Path) -> ModuleType:
         message = f"cannot load {place}: {type(error).__name__}: {error}"
         raise InputError(Diagnostic("bad-plugin", message)) from error
     return module
+
+
+def extern_modules(target: Target) -> Sequence[ModuleType]:
+    """A target from a file may look for its own module in `sys.modules`, as ours do."""
+    module = type(target)._file_module
+    with _listed(module) if module else nullcontext():
+        return list(target.externs())
+
+
+@contextmanager
+def _listed(module: ModuleType) -> Iterator[None]:
+    """`sys.modules` is the host's, so a file's module is there only while it may be asked for."""
+    sys.modules[module.__name__] = module
+    try:
+        yield
+    finally:
+        sys.modules.pop(module.__name__, None)

@@ -42,6 +42,7 @@ class Target(ABC):
     invalidates_whole_unions: ClassVar[bool] = True
     entry_spelling: ClassVar[EntrySpelling] = EntrySpelling()
     restrictions: ClassVar[ir.Restrictions] = ir.Restrictions()
+    _file_module: ClassVar[ModuleType | None] = None  # Set if the class was loaded from a file.
     macros: ClassVar[Mapping[str, str]] = {}  # Defined when `--target` names the installed target.
     # Whether every extern call is expanded before `stages`, and refused if nothing implements it.
     binds_externs_at_load: ClassVar[bool] = False

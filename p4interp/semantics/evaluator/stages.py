@@ -11,6 +11,7 @@ from p4interp.semantics.evaluator.observer import Observer
 from p4interp.semantics.evaluator.packet import Packet, bits_of
 from p4interp.semantics.runtime import limits
 from p4interp.support.diagnostics import P4Error
+from p4interp.support.recursion import deep_recursion
 
 
 class Evaluator:
@@ -19,6 +20,7 @@ class Evaluator:
         self.observer = observer or Observer()
         self._cleared = {variable: ir.zero(variable.type) for variable in pipeline.variables}
 
+    @deep_recursion
     def process(self, data: bytes, port: int) -> list[tuple[int, bytes]]:
         pipeline = self.pipeline
         variables = {**self._cleared, pipeline.port: ir.wrap(port, pipeline.port.type)}

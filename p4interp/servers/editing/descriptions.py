@@ -6,6 +6,7 @@ from typing import Literal, assert_never, get_args
 from p4interp.frontend.syntax import ast
 from p4interp.frontend.syntax.printer.expressions import angled, commas, initializer, phrase
 from p4interp.support.diagnostics import Span
+from p4interp.support.recursion import deep_recursion
 
 Kind = Literal[
     "action", "annotation", "block", "constant", "enum", "extern", "field", "file", "function",
@@ -26,6 +27,7 @@ _TRAILING_COMMENT = re.compile(r"[^/\n]*?(?://+(.*)|/\*+(.*?)\*/\s*)")
 _COMMENT_LINE = re.compile(r"\s*(?://+|/\*+|\*+(?!/))?(.*?)(?:\*+/)?\s*")
 
 
+@deep_recursion
 def describe(node: Named) -> tuple[Kind, str]:
     kind, head = _kind_and_head(node)
     return kind, head if len(head) <= _MAX_HEAD_LENGTH else f"{head[:_MAX_HEAD_LENGTH]}…"

@@ -16,6 +16,7 @@ from p4interp.frontend.syntax import ast
 from p4interp.frontend.syntax.walk import outline
 from p4interp.loading import ProgramOptions, check_tree, parse_options
 from p4interp.support.diagnostics import NOWHERE, Diagnostic, P4Error, Source, Span
+from p4interp.support.recursion import deep_recursion
 
 
 class Overtaken(Exception):
@@ -126,6 +127,7 @@ class Snapshot:
         )
 
 
+@deep_recursion
 def take_snapshot(
     source: Source,
     options: ProgramOptions,

@@ -15,6 +15,7 @@ from p4interp.loading import ProgramOptions
 from p4interp.servers.editing import Snapshot, take_snapshot
 from p4interp.servers.editing.snapshot import real_path
 from p4interp.support.diagnostics import Diagnostic, Label, P4Error, Source, Span
+from p4interp.support.recursion import deep_recursion
 
 MAX_SECONDS = 60
 MAX_PI4_SECONDS = 20
@@ -100,6 +101,7 @@ def _check(snapshot: Snapshot) -> Iterator[Diagnostic]:
         yield from error.diagnostics
 
 
+@deep_recursion
 def _main() -> None:
     job = json.load(sys.stdin)
     buffers = {path: Source(name, text) for path, (name, text) in job["files"].items()}

@@ -17,6 +17,7 @@ from p4interp.servers.playground.requests import Json
 from p4interp.support.diagnostics import P4Error
 from p4interp.support.diagnostics.diagnostic import our_bug
 from p4interp.support.gc_tuning import collect_rarely
+from p4interp.support.recursion import deep_recursion
 
 Job = Callable[[], Json]
 
@@ -79,6 +80,7 @@ def _work(job: Job, results: Connection, seconds: float, memory: int) -> None:
     results.send_bytes(json.dumps(answer).encode())
 
 
+@deep_recursion
 def _guarded(job: Job, memory: int) -> Json:
     try:
         return job()

@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from p4interp.analysis.pi4.language.ast import Name
-from p4interp.frontend.syntax.limits import allow_deep_trees
 from p4interp.support.diagnostics import Diagnostic, P4Error, Span
 
 MAX_NESTING = 1_000  # Of brackets, blocks and operators other than `;`, `&&` and a choice's `+`.
@@ -55,7 +54,6 @@ def _tokenize(text: str, span: Span) -> Iterator[Token]:
 
 class Cursor:
     def __init__(self, text: str, span: Span) -> None:
-        allow_deep_trees()
         self.tokens = list(_tokenize(text, span))
         self.position = 0
         self.warnings: list[Diagnostic] = []
