@@ -4,6 +4,7 @@ from itertools import count
 
 from p4interp import ir
 from p4interp.control.bmv2_json.fields import Headers, Json, numbered
+from p4interp.control.by_handle.tables import table_kind
 from p4interp.control.implicit_names import implicit_profile_names
 from p4interp.control.p4info.contents import Contents
 from p4interp.control.table_editor import capacity
@@ -18,16 +19,10 @@ _EMPTY_SECTIONS = (
     *("header_union_types", "header_unions", "header_union_stacks", "field_lists", "enums"),
     *("checksums", "force_arith", "extern_instances", "field_aliases"),
 )
-_KINDS_BY_GENERALITY = ("exact", "lpm", "ternary", "range")
 
 
 def describe(pipeline: Pipeline) -> Json:
     return _Description(pipeline).sections()
-
-
-def table_kind(schema: ir.TableSchema) -> str:
-    """BMv2 calls a table by the most general kind among its keys."""
-    return max((key.kind for key in schema.keys), key=_KINDS_BY_GENERALITY.index, default="exact")
 
 
 class _Description:

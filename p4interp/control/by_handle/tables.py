@@ -27,6 +27,8 @@ from p4interp.support.diagnostics import Span
 
 MILLISECOND = 10**6
 
+_KINDS_BY_GENERALITY = ("exact", "lpm", "ternary", "range")
+
 
 class Call(NamedTuple):
     """An action and its arguments. When it is read back, they are bytes."""
@@ -178,6 +180,11 @@ class NumberedTable:
                 action = self.schema.actions[entry.action].action
                 return Call(action.name, data_bytes(action, entry.data))
         return None
+
+
+def table_kind(schema: ir.TableSchema) -> str:
+    """BMv2 calls a table by the most general kind among its keys."""
+    return max((key.kind for key in schema.keys), key=_KINDS_BY_GENERALITY.index, default="exact")
 
 
 def _fits(given: KeyBytes, key: ir.MatchedKey) -> bool:

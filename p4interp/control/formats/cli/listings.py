@@ -5,7 +5,6 @@ from typing import assert_never
 
 from p4interp import ir
 from p4interp.control.actions import ProfileGroup, ProfileMember
-from p4interp.control.bmv2_json.fields import key_labels
 from p4interp.control.by_handle.tables import Call, Choice, NumberedTable, ShownEntry
 from p4interp.control.formats.cli.profiles import (
     ITEM_RULE,
@@ -46,9 +45,15 @@ def show_pvs(session: Session) -> Lines:
     return [f"{each.name:30} [compressed bitwidth:{sum(each.widths)}]" for each in sets]
 
 
+def _key_labels(table: NumberedTable) -> list[str]:
+    from p4interp.control.bmv2_json.fields import key_labels  # A file of commands never needs it.
+
+    return key_labels(table.schema)
+
+
 def _table_line(session: Session, table: NumberedTable) -> str:
     profile = table.state.profile and session.model.profiles[table.state.profile.name].name
-    pairs = zip(key_labels(table.schema), table.schema.keys, strict=True)
+    pairs = zip(_key_labels(table), table.schema.keys, strict=True)
     keys = ",\t".join(f"{label}({key.kind}, {key.width})" for label, key in pairs)
     return f"{table.name:30} [implementation={profile}, mk={keys}]"
 
@@ -68,7 +73,7 @@ def table_num_entries(session: Session, name: str) -> Lines:
 @query("TABLE")
 def table_dump(session: Session, name: str) -> Iterator[str]:
     table = session.model.tables[name]
-    labels = key_labels(table.schema)
+    labels = _key_labels(table)
     yield from (SECTION_RULE, "TABLE ENTRIES")
     for entry in table.show_all():
         yield from (ITEM_RULE, *_entry_lines(entry, labels))
@@ -81,7 +86,7 @@ def table_dump(session: Session, name: str) -> Iterator[str]:
 @query("TABLE HANDLE")
 def table_dump_entry(session: Session, name: str, handle: str) -> Lines:
     table = session.model.tables[name]
-    return _entry_lines(table.show(table.entry(read_handle(handle))), key_labels(table.schema))
+    return _entry_lines(table.show(table.entry(read_handle(handle))), _key_labels(table))
 
 
 @query("TABLE KEY... [PRIORITY]")
@@ -89,7 +94,7 @@ def table_dump_entry_from_key(session: Session, name: str, *words: str) -> Lines
     table = session.model.tables[name]
     keys, priority = take_priority(table, words, len(table.schema.keys))
     entry = table.editor.find(table.matches.read(keys), priority)
-    return _entry_lines(table.show(entry), key_labels(table.schema))
+    return _entry_lines(table.show(entry), _key_labels(table))
 
 
 def _entry_lines(entry: ShownEntry, labels: list[str]) -> Iterator[str]:

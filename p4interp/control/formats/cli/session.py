@@ -74,6 +74,8 @@ def read_handle(word: str) -> int:
 class Session:
     """A live one is at a prompt. It keeps to each table's size, and its commands print."""
 
+    commands = COMMANDS
+
     def __init__(self, control: ControlPlane, *, is_live: bool = False) -> None:
         self.control, self.model, self.is_live = control, control.by_handle, is_live
         self.span: Span | None = None  # Of the running command.

@@ -1,8 +1,7 @@
 """The commands that change tables."""
 
 from p4interp.control.actions import ProfileGroup, ProfileMember
-from p4interp.control.bmv2_json.objects import table_kind
-from p4interp.control.by_handle.tables import Call, NumberedTable
+from p4interp.control.by_handle.tables import Call, NumberedTable, table_kind
 from p4interp.control.by_handle.values import KeyBytes, data_bytes
 from p4interp.control.errors import refusal
 from p4interp.control.formats.cli.session import (
@@ -24,7 +23,7 @@ def table_add(session: Session, name: str, action: str, *words: str) -> Lines | 
     keys, rest = _split(session, name, words)
     if known := session.additions.get((name, action, rest)):
         table, like = known
-        match = table.schema.canonical(table.matches.read(keys))
+        match = table.matches.read(keys)
         entry = Entry(match, like.priority, like.action, like.data, None, session.span)
     else:
         table = session.model.tables[name]
@@ -32,7 +31,8 @@ def table_add(session: Session, name: str, action: str, *words: str) -> Lines | 
         arguments, priority = take_priority(table, rest, count)
         match = table.matches.read(keys)
         entry = table.build(match, priority, Call(action, arguments), session.span)
-        if len(session.additions) < _MAX_ADDITIONS_KEPT:
+        # `build` also applies the masks of the keys.
+        if len(session.additions) < _MAX_ADDITIONS_KEPT and not table.schema.traits.masks:
             session.additions[name, action, rest] = table, entry
     if not session.is_live:
         table.add(entry)

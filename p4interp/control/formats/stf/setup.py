@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from functools import cached_property
 from typing import TYPE_CHECKING, assert_never
 
 from p4interp import ir
 from p4interp.control.arrays import Index
-from p4interp.control.by_handle.values import fitted
 from p4interp.control.doubts import doubt, place_doubts
 from p4interp.control.errors import Refusal, located, quoted, refusal
-from p4interp.control.formats import cli
 from p4interp.control.formats.stf import keys, model, reader
 from p4interp.control.table_editor import TableEditor
 from p4interp.control.tables import show_entry
@@ -20,6 +20,7 @@ from p4interp.support.diagnostics import P4Error, Source
 from p4interp.support.diagnostics.suggest import did_you_mean, valid_choices
 
 if TYPE_CHECKING:
+    from p4interp.control.formats.cli import Session
     from p4interp.control.plane import ControlPlane
 
 
@@ -49,8 +50,14 @@ class Setup:
 
     def __init__(self, control: ControlPlane, *, goes_on: bool = False) -> None:
         self.control, self._goes_on = control, goes_on
-        self.session = cli.Session(control)
         self._labelled: dict[str, tuple[TableEditor, Entry]] = {}
+
+    @cached_property
+    def _session(self) -> Session:
+        """Most tests have none of BMv2's commands, and start sooner without them."""
+        from p4interp.control.formats.cli import Session
+
+        return Session(self.control)
 
     def run(self, command: model.SetupCommand) -> None:
         try:
@@ -82,11 +89,11 @@ class Setup:
 
     def _run_cli(self, command: model.CliCommand) -> None:
         name = command.name.lower()
-        if name not in cli.COMMANDS:
-            _pass_over(command.name)
+        if name not in self._session.commands:
+            _pass_over(command.name, self._session.commands)
             return
         try:
-            self.session.run(name, command.words, command.span)
+            self._session.run(name, command.words, command.span)
         except Refusal as error:
             if not self._goes_on:
                 raise
@@ -131,25 +138,32 @@ class Setup:
         for name, text in call.arguments:
             type_ = action.parameters[action.positions[name]].type
             is_packed = isinstance(type_, ir.RecordType | ir.StackType | ir.TupleType)
-            arguments[name] = fitted(text, type_, name) if is_packed else text
+            arguments[name] = _unpacked(text, type_, name) if is_packed else text
         if self.control.spelling.zeroes_missing_arguments:
             given = {action.positions[name] for name in arguments}
             arguments |= {name: 0 for name, at in action.positions.items() if at not in given}
         return editor.build(match, priority, call.action, arguments, call.span)
 
 
-def _pass_over(word: str) -> None:
+def _unpacked(text: str, type_: ir.Type, what: str) -> object:
+    """p4c's runner takes one number for a struct, as BMv2 does."""
+    from p4interp.control.by_handle.values import fitted
+
+    return fitted(text, type_, what)
+
+
+def _pass_over(word: str, commands: Iterable[str]) -> None:
     """A command that is not among those of the control plane."""
     if word.lower() in _FOR_A_RUNNING_SWITCH:
         message = f"{quoted(word)} has no effect in a file"
         doubt("unsupported-command", message, "give it to a running switch")
     elif word.lower() not in _ONLY_PRINT:
-        raise _unknown_command(word)
+        raise _unknown_command(word, commands)
 
 
-def _unknown_command(word: str) -> P4Error:
+def _unknown_command(word: str, commands: Iterable[str]) -> P4Error:
     if word.lower() in _UNSUPPORTED:
         return refusal("unsupported-command", f"BMv2's command {quoted(word)} is not supported")
-    known = [*reader.COMMAND_NAMES, *cli.COMMANDS]
+    known = [*reader.COMMAND_NAMES, *commands]
     hint = did_you_mean(word, known) or valid_choices(known, "commands")
     return refusal("unknown-command", f"there is no command {quoted(word)}", hint)
