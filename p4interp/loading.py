@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from p4interp.semantics.runtime.havoc import Policy
     from p4interp.support.project import Project
 
-EngineName = Literal["reference", "compiled", "native"]
+EngineName = Literal["reference", "compiled", "native", "auto"]
 Standard = Literal["p4-14", "p4-16"]
 
 _CORE_INCLUDES = Path(__file__).parent / "frontend" / "include"
@@ -165,10 +165,10 @@ def start_engine(pipeline: Pipeline, name: EngineName) -> Engine:
         from p4interp.backends.python import compile_pipeline
 
         return compile_pipeline(pipeline)
-    if name == "native":
-        from p4interp.backends.c.starting import NativeBuild
+    if name in ("native", "auto"):
+        from p4interp.backends.tiers import TieredEngine
 
-        return NativeBuild(pipeline).engine()
+        return TieredEngine(pipeline, must_be_native=name == "native")
     from p4interp.semantics.evaluator import Evaluator
 
     return Evaluator(pipeline)

@@ -46,7 +46,7 @@ _FOR_SWITCH = re.compile(r"([A-Za-z][A-Za-z0-9_]*)=(.*)", re.DOTALL)
 )
 @click.option("--watch", is_flag=True, help="Reload programs and entries when they are saved.")
 @program_options
-@run_options("compiled")
+@run_options("auto")
 def net(
     topology_file: str,
     command: tuple[str, ...],

@@ -71,7 +71,7 @@ def run_options(default_engine: EngineName, *more_policies: str) -> Decorator:
             type=click.Choice(get_args(EngineName)),
             default=default_engine,
             show_default=True,
-            help="The evaluator, or Python compiled from the program.",
+            help="The evaluator, the program as Python, as C, or as C where that pays.",
         ),
         click.option(
             "--havoc",

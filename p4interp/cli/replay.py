@@ -64,7 +64,7 @@ from p4interp.support.writing import write_file
 @click.option("--scheduler", metavar="ADDRESS", help="With --each, work on this Dask cluster.")
 @format_option()
 @program_options
-@run_options("compiled")
+@run_options("auto")
 @in_project("more_inputs")
 def replay(
     program: str,

@@ -61,7 +61,7 @@ _PEM = click.Path(exists=True, dir_okay=False, path_type=Path)
 )
 @format_option()
 @program_options
-@run_options("compiled")
+@run_options("auto")
 @in_project("more_bindings")
 def switch(
     program: str | None,

@@ -24,8 +24,9 @@ def frame(first=2, length=60):
 class TwoHosts(ExitStack):
     """Their interfaces end in the namespace `middle`, as port1 and port2."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, engine="auto"):
         super().__init__()
+        self.engine = engine
         self.folder, self.program = folder, folder / "program.p4"
         self.middle, *self.hosts = (self.enter_context(Place.new()) for _ in range(3))
         for number in 1, 2:
@@ -50,7 +51,14 @@ class TwoHosts(ExitStack):
     def start(self, *more, program=None, **parts):
         if not program:
             self.program.write_text(v1model(**{"ingress": CROSS} | parts))
-        arguments = program or self.program, "-i", "1@port1", "2@port2", *more
+        arguments = (
+            program or self.program,
+            "-i",
+            "1@port1",
+            "2@port2",
+            f"--engine={self.engine}",
+            *more,
+        )
         switch = self.enter_context(LiveSwitch(self.middle, *arguments))
         switch.wait_for("ready: ")
         return switch

@@ -19,6 +19,7 @@ LIBRARY = Path(__file__).with_name("library")
 MAX_COMPILE_SECONDS = 1_800
 MAX_QUOTED_LINES = 12  # Of what a compiler that failed has printed.
 
+_NICENESS = 5
 _OTHER_ENGINE = "`--engine compiled` needs no compiler"
 
 
@@ -74,6 +75,8 @@ class Build:
                 stderr=log,
                 process_group=0,
             )
+        with suppress(OSError):  # Packets that run meanwhile come first.
+            os.setpriority(os.PRIO_PGRP, self._running[key].pid, _NICENESS)
 
     @property
     def is_done(self) -> bool:
@@ -82,8 +85,8 @@ class Build:
     def load(self) -> list[ctypes.CDLL]:
         """Waits for the compilers. Gives the units in their order."""
         try:
-            for key, process in self._running.items():
-                self._paths[key] = self._finish(key, process)
+            for key in list(self._running):
+                self._finish(key)
             return [_load(self._paths[key], unit) for key, unit in self._units.items()]
         except subprocess.TimeoutExpired:
             raise self._failure(f"it did not finish in {MAX_COMPILE_SECONDS:,} s") from None
@@ -92,22 +95,23 @@ class Build:
         finally:
             self.cancel()
 
-    def _finish(self, key: str, process: subprocess.Popen[bytes]) -> Path:
+    def _finish(self, key: str) -> None:
         assert self._workspace
-        if status := process.wait(MAX_COMPILE_SECONDS):
+        if status := self._running[key].wait(MAX_COMPILE_SECONDS):
             said = (self._workspace / f"{key}.log").read_text(errors="replace").splitlines()
-            raise self._failure(
-                "\n".join([f"it ended with status {status}", *said[:MAX_QUOTED_LINES]])
-            )
-        return self._cache.add(key, self._workspace / f"{key}.out")
+            lines = [f"it ended with status {status}", *said[:MAX_QUOTED_LINES]]
+            raise self._failure("\n".join(lines))
+        del self._running[key]
+        self._paths[key] = self._cache.add(key, self._workspace / f"{key}.out")
 
     def cancel(self) -> None:
-        """Leaves no process and no file behind."""
-        for process in self._running.values():
-            if process.poll() is None:
-                with suppress(OSError):
+        """Keeps the units that are done for the next run, and leaves nothing else behind."""
+        for key, process in list(self._running.items()):
+            with suppress(OSError):
+                if process.poll() is None:
                     os.killpg(process.pid, signal.SIGKILL)
-                process.wait()
+                if process.wait() == 0:
+                    self._finish(key)
         self._running = {}
         if self._workspace:
             shutil.rmtree(self._workspace, ignore_errors=True)

@@ -16,6 +16,7 @@ from hashlib import sha256
 from pathlib import Path
 
 MAX_CACHE_BYTES = 256 * 2**20
+MAX_FILES_OF_A_BUILD = 4
 MAX_BUILD_SECONDS = 24 * 3600  # The folder of a build that is older was left by a killed run.
 
 _DIGEST_DIGITS = 24
@@ -56,13 +57,13 @@ class Cache:
         return path
 
     def _trim(self) -> None:
-        """Removes what was used longest ago. The three newest files may be one build's."""
+        """Removes what was used longest ago, but not what this build is about to load."""
         files = [(path.stat(), path) for path in self.folder.glob("*.so")]
         files.sort(key=lambda pair: pair[0].st_mtime, reverse=True)
         total = 0
         for position, (status, path) in enumerate(files):
             total += status.st_size
-            if total > MAX_CACHE_BYTES and position >= 3:
+            if total > MAX_CACHE_BYTES and position >= MAX_FILES_OF_A_BUILD:
                 path.unlink()
         for path in self.folder.glob("build-*"):
             if time.time() - path.stat().st_mtime > MAX_BUILD_SECONDS:

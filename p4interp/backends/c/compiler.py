@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 HOW_TO_GET_ONE = "install a C compiler, or the extra: pip install 'p4interp[native]'"
 
-_FLAGS = ("-std=c11", "-shared", "-fPIC", "-fno-strict-aliasing")
+_FLAGS = ("-std=c11", "-D_GNU_SOURCE", "-shared", "-fPIC", "-fno-strict-aliasing")
 _FLAGS_BY_SYSTEM = {
     "linux": ("-fno-plt", "-fno-semantic-interposition"),
     "darwin": ("-undefined", "dynamic_lookup"),

@@ -47,14 +47,7 @@ class NativeEngine:
     def process(self, data: bytes, port: int) -> list[tuple[int, bytes]]:
         with self.handle.lock:
             self.run(self.handle.request, Request.PROCESS, port & GREATEST_WORD, data)
-            held = self._outputs.take()
-        outputs, end = [], 0
-        while end < len(held):
-            out_port, length = _TWO_WORDS.unpack_from(held, end)
-            start = end + _TWO_WORDS.size
-            outputs.append((out_port, held[start : start + length]))
-            end = start + WORD_BYTES * words_for(8 * length)
-        return outputs
+            return unpack_outputs(self._outputs.take())
 
     def run(self, call: Callable[..., int], *arguments: object) -> None:
         """Makes a call in which C processes packets. Raises what stopped one, if anything did."""
@@ -137,6 +130,17 @@ class NativeEngine:
         if site.copies:
             return pack_copies(result, site.copies)
         return pack_number(site.result.encode(result), site.result.words) if site.result else b""
+
+
+def unpack_outputs(held: bytes) -> list[tuple[int, bytes]]:
+    """Each is a port, a length, and bytes up to a whole word."""
+    outputs, end = [], 0
+    while end < len(held):
+        port, length = _TWO_WORDS.unpack_from(held, end)
+        start = end + _TWO_WORDS.size
+        outputs.append((port, held[start : start + length]))
+        end = start + WORD_BYTES * words_for(8 * length)
+    return outputs
 
 
 def _arguments(site: HostSite, message: bytes, start: int) -> tuple[list[Any], int]:

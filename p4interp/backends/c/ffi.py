@@ -39,6 +39,10 @@ class Buffer(ctypes.Structure):
     _fields_ = (("bytes", c_void_p), ("used", c_size_t), ("capacity", c_size_t))
     used: int
 
+    def view(self) -> memoryview:
+        """It holds until C next adds to the buffer."""
+        return memoryview((ctypes.c_char * self.used).from_address(self.bytes))
+
     def take(self) -> bytes:
         """Empties it."""
         data = ctypes.string_at(self.bytes, self.used) if self.used else b""

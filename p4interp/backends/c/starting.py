@@ -3,7 +3,6 @@
 from p4interp.backends.c.build import Build, Unit, library_unit
 from p4interp.backends.c.engine import NativeEngine
 from p4interp.backends.c.generation.source import generate
-from p4interp.midend.cfg import build_program
 from p4interp.midend.cfg.graph import Program
 from p4interp.semantics.architecture.pipeline import Pipeline
 
@@ -19,9 +18,9 @@ _LIBRARY = (
 class NativeBuild:
     """Making one starts the compiler. `more` are library units that a packet loop needs."""
 
-    def __init__(self, pipeline: Pipeline, program: Program | None = None, *more: Unit) -> None:
+    def __init__(self, pipeline: Pipeline, program: Program, *more: Unit) -> None:
         self._pipeline = pipeline
-        self._code = generate(pipeline, program or build_program(pipeline))
+        self._code = generate(pipeline, program)
         optimisation = "-O2" if len(self._code.text) <= MAX_FULLY_OPTIMISED_BYTES else "-O1"
         self._build = Build(
             [*_LIBRARY, *more, Unit(self._code.text, optimisation, is_library=False)]

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
+from operator import lshift
 from struct import pack
+from typing import Any
 
 from p4interp import ir
 from p4interp.midend.flat.layout import Layout
@@ -44,6 +46,10 @@ class Packing:
                 assert isinstance(leaf, int)
                 joined |= (leaf & ((1 << width) - 1)) << shift
         return joined
+
+    def join_unsigned(self, leaves: Iterable[Any]) -> int:
+        """`join`, for leaves that are known to be numbers that fit."""
+        return sum(map(lshift, leaves, self._shifts))
 
     def split(self, joined: int) -> list[int]:
         pairs = zip(self._shifts, self.widths, strict=True)

@@ -36,7 +36,8 @@ class Batch:
             details = _address(self._details) + index * _DETAILS.size
             self._vectors.write(_VECTOR.pack(packet, MAX_PACKET_BYTES))
             self._messages.write(_MESSAGE.pack(0, 0, vector, 1, details, _DETAILS.size, 0, 0))
-        self._first_message = ctypes.c_void_p(_address(self._messages))
+        self.address = _address(self._messages)  # Of the first `struct mmsghdr`.
+        self._first_message = ctypes.c_void_p(self.address)
 
     def read(self, descriptor: int, most: int) -> int:
         """How many packets there were. Raises `OSError`."""
@@ -45,11 +46,14 @@ class Batch:
             raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
         return count
 
-    def packets(self, count: int, note_bytes: int) -> Iterator[tuple[bytes, bytes | None, bytes]]:
+    def packets(
+        self, positions: range, note_bytes: int
+    ) -> Iterator[tuple[bytes, bytes | None, bytes]]:
         """Each one's note, its bytes unless they were cut, and the tag that the kernel took off."""
-        messages = _MESSAGE.iter_unpack(self._messages[: count * _MESSAGE.size])
-        details = _DETAILS.iter_unpack(self._details[: count * _DETAILS.size])
-        memory, start = self._packets, 0
+        first, end = positions.start, positions.stop
+        messages = _MESSAGE.iter_unpack(self._messages[first * _MESSAGE.size : end * _MESSAGE.size])
+        details = _DETAILS.iter_unpack(self._details[first * _DETAILS.size : end * _DETAILS.size])
+        memory, start = self._packets, first * MAX_PACKET_BYTES
         for message, (_, _, _, status, control, kind) in zip(messages, details, strict=True):
             middle, flags, length = start + note_bytes, message[-2], message[-1]
             packet = None if flags & _TRUNCATED else memory[middle : start + length]

@@ -1,23 +1,30 @@
 """The path of each frame: from a port, through the program and its queues, and out again."""
 
+from __future__ import annotations
+
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import islice
+from typing import TYPE_CHECKING
 
-from p4interp.dataplane.live.batches import Batch
+from p4interp.dataplane.live.batches import MAX_PACKETS, Batch
 from p4interp.dataplane.live.console import Console
 from p4interp.dataplane.live.counts import PortCounts
 from p4interp.dataplane.live.loop import Loop
 from p4interp.dataplane.live.ports import FRAMES_PER_TURN, Burst, Port
 from p4interp.dataplane.live.recording import NOT_RECORDED, Recording, Recordings
+from p4interp.dataplane.live.tiering import Tiering
 from p4interp.dataplane.live.tracing import Tracer
 from p4interp.dataplane.live.wires import Shape, Wire
 from p4interp.semantics.architecture.target import Target
-from p4interp.semantics.runtime.queues import Backlog
-from p4interp.support.diagnostics import Diagnostic, P4Error
+from p4interp.semantics.runtime.queues import Backlog, no_backlog
+from p4interp.support.diagnostics import P4Error
 from p4interp.support.diagnostics.diagnostic import our_bug
 from p4interp.switch import OpenSwitch
+
+if TYPE_CHECKING:
+    from p4interp.dataplane.live.native import NativeLoop
 
 MAX_WAITING_PACKET_OUTS = 4_096
 _MAX_NAMED_PORT = 1_023  # A port may have 32 bits, and the reasons for drops must stay few.
@@ -36,6 +43,7 @@ class Forwarder:
         self.port_counts: dict[int, PortCounts] = {}
         self._loop, self._console = loop, console
         self._batch = Batch()
+        self._tiering: Tiering | None = None
         self._reported: set[str] = set()
         self._injected: deque[tuple[bytes, int]] = deque()
         self._next_tick: int | None = None  # While the switch makes packets of its own.
@@ -50,8 +58,21 @@ class Forwarder:
 
     def adopt(self, opened: OpenSwitch) -> None:
         self.current = opened
-        opened.pipeline.runtime.queues.link_backlog = self._link_backlog
         self._reported.clear()
+        self.stop_building()
+        self._tiering = Tiering(opened.engine, self._batch, self._loop.start_ns, self._console)
+        self.review_ports()
+
+    def stop_building(self) -> None:
+        if self._tiering:
+            self._tiering.stop()
+
+    def review_ports(self) -> None:
+        """Call after a port has come or gone, or its link has changed."""
+        if self.current and self._tiering:
+            queues = self.current.pipeline.runtime.queues
+            queues.link_backlog = self._link_backlog if self._wires_out else no_backlog
+            self._tiering.set_exits(self._take_whole)
 
     def connect(
         self, port: Port, recordings: Recordings, leaving: Shape | None, arriving: Shape | None
@@ -69,6 +90,7 @@ class Forwarder:
             self._wires_in[number] = wire
             self._loop.timers.append(wire)
         self._loop.when_readable(port.socket.fileno(), partial(self._read, port))
+        self.review_ports()
 
     def disconnect(self, port: Port) -> None:
         """Its counts stay until its number is used again."""
@@ -78,6 +100,7 @@ class Forwarder:
         for wires in self._wires_out, self._wires_in:
             if wire := wires.pop(port.number, None):
                 self._loop.timers.remove(wire)
+        self.review_ports()
 
     def connect_controller(
         self, number: int, take: Callable[[bytes], bool], recordings: Recordings
@@ -116,14 +139,42 @@ class Forwarder:
 
     def _read(self, port: Port) -> None:
         number, wire = port.number, self._wires_in.get(port.number)
+        native = self._tiering and self._tiering.native_loop()
+        if native and not (wire or self._needs_each_frame(number)):
+            self._read_natively(native, port)
+            return
         for burst in port.receive(self._batch):
             if wire:
                 for frame in burst.frames:
                     self._put_on(wire, number, frame)
-            elif burst.whole and self._take_whole:
-                self._forward_whole(burst, number)
             else:
-                self._forward(burst.frames, number)
+                self._forward_burst(burst, number)
+
+    def _needs_each_frame(self, number: int) -> bool:
+        has_queues = self.current and self.current.pipeline.runtime.queues.are_in_use
+        return bool(self.tracer or has_queues or number in self._recordings)
+
+    def _read_natively(self, native: NativeLoop, port: Port) -> None:
+        native.begin(port, port.fill(self._batch, MAX_PACKETS))
+        while True:
+            try:
+                position = native.forward()
+            except Exception as error:  # One packet must not end the switch.
+                self._count_failure(error)
+                if native.is_stuck:
+                    return
+                continue
+            self._send(native.take_unsent())
+            if position is None:
+                return
+            for burst in port.unpack(self._batch, range(position, position + 1), is_behind=True):
+                self._forward_burst(burst, port.number)
+
+    def _forward_burst(self, burst: Burst, number: int) -> None:
+        if burst.whole and self._take_whole:
+            self._forward_whole(burst, number)
+        else:
+            self._forward(burst.frames, number)
 
     def _forward_injected(self) -> None:
         for _ in range(min(len(self._injected), FRAMES_PER_TURN)):
@@ -165,13 +216,12 @@ class Forwarder:
                     yield from ((each.port, each.data) for each in queues.due())
                 else:
                     yield from process(frame, number)
-            except P4Error as error:
-                self._count_failure(error.diagnostics[0])
             except Exception as error:  # One packet must not end the switch.
-                self._count_failure(our_bug(error))
+                self._count_failure(error)
 
-    def _count_failure(self, diagnostic: Diagnostic) -> None:
+    def _count_failure(self, error: Exception) -> None:
         """Shown in full only once. The message is left out of the reason, as it may hold values."""
+        diagnostic = error.diagnostics[0] if isinstance(error, P4Error) else our_bug(error)
         place = f" at {diagnostic.span}" if diagnostic.span else ""
         reason = f"stopped by {diagnostic.code}{place}"
         self.drops[reason] += 1
@@ -203,7 +253,7 @@ class Forwarder:
                 count += 1
                 self._forward([frame], port)
         except P4Error as error:
-            self._count_failure(error.diagnostics[0])
+            self._count_failure(error)
         self._next_tick = now if count == FRAMES_PER_TURN else now + _GENERATOR_TICK_NANOSECONDS
 
     # They go out.

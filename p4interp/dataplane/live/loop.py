@@ -28,7 +28,7 @@ class Loop:
     def __init__(self) -> None:
         self.timers: list[Timer] = []
         self.on_wake: Callable[[], None] = lambda: None
-        self._start = time.monotonic_ns()
+        self.start_ns = time.monotonic_ns()
         self._poll = select.poll()
         self._handlers: dict[int, Callable[[], None]] = {}
         self._is_stopped = False
@@ -40,7 +40,7 @@ class Loop:
 
     def now(self) -> int:
         """Nanoseconds since the switch started."""
-        return time.monotonic_ns() - self._start
+        return time.monotonic_ns() - self.start_ns
 
     def when_readable(self, descriptor: int, handler: Callable[[], None]) -> None:
         self._handlers[descriptor] = handler

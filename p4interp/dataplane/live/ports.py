@@ -59,7 +59,7 @@ class Port:
             raise InputError.of("bad-interface", message, hint="use one end of a veth pair")
         self._attach(index)
         self.is_up = self._is_running()
-        self._mtu = self._ask(_GET_MTU, _MTU)
+        self.mtu = self._ask(_GET_MTU, _MTU)
         self._packets_per_turn = MAX_PACKETS
 
     def close(self) -> None:
@@ -95,24 +95,35 @@ class Port:
         with suppress(OSError):
             if (index := socket.if_nametoindex(self.interface)) != self._index:
                 self._attach(index)
-            self._mtu = self._ask(_GET_MTU, _MTU)
+            self.mtu = self._ask(_GET_MTU, _MTU)
         was_up, self.is_up = self.is_up, self._is_running()
         if was_up and not self.is_up:
             self.counts.link_downs += 1
         return self.is_up != was_up
 
-    def receive(self, batch: Batch) -> list[Burst]:
-        """Some of the waiting frames, as a wire would have carried them."""
+    def fill(self, batch: Batch, most: int) -> int:
+        """Reads some of the waiting packets as they are, and returns how many."""
         try:
-            count = batch.read(self.socket.fileno(), self._packets_per_turn)
+            return batch.read(self.socket.fileno(), most)
         except OSError as error:
             if error.errno == errno.EINVAL:
                 self._drop(_UNKNOWN_OFFLOAD)
+            return 0
+
+    def receive(self, batch: Batch) -> list[Burst]:
+        """Some of the waiting frames, as a wire would have carried them."""
+        if not (count := self.fill(batch, self._packets_per_turn)):
             return []
-        is_behind = count == self._packets_per_turn
+        bursts = self.unpack(batch, range(count), is_behind=count == self._packets_per_turn)
+        total = sum(len(burst.frames) for burst in bursts)
+        self._packets_per_turn = min(max(FRAMES_PER_TURN * count // (total or 1), 2), MAX_PACKETS)
+        return bursts
+
+    def unpack(self, batch: Batch, positions: range, *, is_behind: bool) -> list[Burst]:
+        """The frames of these packets of the batch. They are counted here."""
         bursts: list[Burst] = []
         frames: list[bytes] = []
-        for note, packet, tag in batch.packets(count, offloads.NOTE.size):
+        for note, packet, tag in batch.packets(positions, offloads.NOTE.size):
             if packet is None:
                 self._drop(f"over {MAX_PACKET_BYTES // 1024} KiB on arrival")
             elif note == offloads.NOTHING_TO_DO and not tag:
@@ -123,8 +134,8 @@ class Port:
             else:
                 frames += segments
         bursts = [burst for burst in (*bursts, Burst(frames)) if burst.frames]
-        total = sum(map(self._count, bursts))
-        self._packets_per_turn = min(max(FRAMES_PER_TURN * count // (total or 1), 2), MAX_PACKETS)
+        for burst in bursts:
+            self._count(burst)
         return bursts
 
     def _restore(self, note: bytes, packet: bytes, tag: bytes) -> list[bytes]:
@@ -135,7 +146,7 @@ class Port:
             return []
         return [frame[:12] + tag + frame[12:] for frame in frames] if tag else frames
 
-    def _count(self, burst: Burst) -> int:
+    def _count(self, burst: Burst) -> None:
         counts = self.counts
         counts.packets_in += len(burst.frames)
         for length in map(len, burst.frames):
@@ -143,11 +154,10 @@ class Port:
                 counts.runts += 1
             elif length > _LARGEST_USUAL:
                 counts.jumbos += 1
-        return len(burst.frames)
 
     def send_whole(self, burst: Burst, outputs: list[bytes]) -> bool:
         """Sends what became of a burst as one packet again, if the kernel could not tell."""
-        if not (burst.whole and self.is_up) or len(outputs[0]) > self._mtu + ETHERNET_BYTES:
+        if not (burst.whole and self.is_up) or len(outputs[0]) > self.mtu + ETHERNET_BYTES:
             return False
         note, packet = burst.whole
         if not (joined := offloads.rejoin(note, packet, burst.frames, outputs)):

@@ -52,6 +52,7 @@ def running(
     """
     with ExitStack() as stack:
         switch = LiveSwitch(settings, console)
+        stack.callback(switch.forwarder.stop_building)
         _follow_links(switch)
         for number, interface in settings.interfaces.items():
             switch.add_port(number, interface)

@@ -171,6 +171,7 @@ class LiveSwitch:
     def check_links(self) -> None:
         """Within a turn."""
         changed = [port for port in self._ports.values() if port.check_link()]
+        self.forwarder.review_ports()
         for port in changed:
             self._announce_link(port)
         if changed:

@@ -1,7 +1,6 @@
 """Reading the classic pcap format."""
 
 from collections.abc import Iterator
-from itertools import count
 from struct import Struct, unpack
 from struct import error as StructError
 
@@ -13,7 +12,7 @@ from p4interp.dataplane.packets.frames import (
     Arrival,
     record_header,
 )
-from p4interp.dataplane.packets.records import CUT_LINK_HEADER, Reader
+from p4interp.dataplane.packets.records import CUT_LINK_HEADER, PlainRecords, Reader
 from p4interp.dataplane.packets.stream import ByteStream
 
 _FILE_HEADER_BYTES = 24
@@ -41,16 +40,20 @@ class PcapReader(Reader):
         self._link = self._link_type(link_word & 0xFFFF)
         self._fcs_bytes = 2 * (link_word >> 28) if link_word & _HAS_FCS_LENGTH else 0
         self.tick_ns, self._spare = _DIALECTS[magic]
+        self._following = b""  # The next record's header, if that has been read.
+
+    def plain_records(self) -> PlainRecords | None:
+        is_unusual = self._order != "<" or self._spare or self._link or self._fcs_bytes
+        return None if is_unusual or self._following else PlainRecords("pcap", self.tick_ns)
 
     def arrivals(self, port: int, tick_ns: int) -> Iterator[Arrival]:
         """A replay spends its reading time in this loop."""
-        stream, layout = self._stream, Struct(f"{self._order}IIII{self._spare}x")
+        stream, layout = self.stream, Struct(f"{self._order}IIII{self._spare}x")
         read, size, fields, tick = stream.read, layout.size, layout.unpack, self.tick_ns
         is_as_we_write = (self._order, self._spare, tick) == ("<", 0, tick_ns)
         is_plain = is_as_we_write and self._link is None and not self._fcs_bytes
-        time_ns, following = 0, b""
-        for number in count(1):
-            header, following = following or read(size), b""
+        while True:
+            header, self._following, number = self._following or read(size), b"", self._number
             try:
                 seconds, ticks, length, wire_length = fields(header)
             except StructError:
@@ -58,10 +61,11 @@ class PcapReader(Reader):
             if length > MAX_FRAME_BYTES:
                 raise stream.oversized(number, size, length, MAX_FRAME_BYTES)
             if not (length or any(header)):
-                following = self._after_zeros(number, size, time_ns)
+                self._following = self._after_zeros(number, size, self._time_ns)
             if len(frame := read(length)) < length:
                 return stream.finish(number, size + len(frame))
-            time_ns = seconds * SECOND + ticks * tick
+            self._time_ns = time_ns = seconds * SECOND + ticks * tick
+            self._number = number + 1
             if not is_plain or length != wire_length:
                 frame = self._converted(frame, wire_length, number, size)
                 header = record_header(time_ns, tick_ns, len(frame))
@@ -70,13 +74,13 @@ class PcapReader(Reader):
     def _converted(self, packet: bytes, wire_length: int, number: int, size: int) -> bytes:
         frame = self._frame(packet, wire_length, self._link, self._fcs_bytes)
         if frame is None:
-            raise self._stream.error("capture-damaged", number, size + len(packet), CUT_LINK_HEADER)
+            raise self.stream.error("capture-damaged", number, size + len(packet), CUT_LINK_HEADER)
         return frame
 
     def _after_zeros(self, number: int, size: int, latest_time_ns: int) -> bytes:
         """The header after one of zeros, if that can be an empty packet at time 0 and no hole."""
-        following = self._stream.read(size)
+        following = self.stream.read(size)
         if latest_time_ns or (following and not any(following)):
             cause = "the file has only zeros here, as a crash or a power cut leaves it"
-            raise self._stream.error("capture-damaged", number, size + len(following), cause)
+            raise self.stream.error("capture-damaged", number, size + len(following), cause)
         return following

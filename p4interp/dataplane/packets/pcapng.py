@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from p4interp.dataplane.packets.frames import (
+    ETHERNET,
     MAX_FRAME_BYTES,
     MICROSECOND,
     NANOSECOND,
@@ -12,7 +13,7 @@ from p4interp.dataplane.packets.frames import (
     Arrival,
     record_header,
 )
-from p4interp.dataplane.packets.records import CUT_LINK_HEADER, Reader
+from p4interp.dataplane.packets.records import CUT_LINK_HEADER, PlainRecords, Reader
 from p4interp.dataplane.packets.stream import ByteStream
 from p4interp.support.diagnostics import P4Error
 
@@ -42,9 +43,7 @@ class PcapngReader(Reader):
         super().__init__(stream)
         self._order = "<"
         self._interfaces: list[_Interface] = []
-        self._number = 1
         self._taken = 0  # Of the present block.
-        self._time_ns = 0
         self._first = self._next_frame()  # The interfaces that come before it decide the tick.
         is_fine = any((SECOND // MICROSECOND) % i.ticks_per_second for i in self._interfaces)
         self.tick_ns = NANOSECOND if is_fine else MICROSECOND
@@ -54,6 +53,15 @@ class PcapngReader(Reader):
         while frame is not None:
             yield self._time_ns, record_header(self._time_ns, tick_ns, len(frame)), frame, port
             frame = self._next_frame()
+
+    def plain_records(self) -> PlainRecords | None:
+        kinds = {interface._replace(snap_length=0) for interface in self._interfaces}
+        if self._order != "<" or len(kinds) != 1:
+            return None
+        link_type, _, ticks_per_second, offset_seconds, fcs_bytes = kinds.pop()
+        if link_type != ETHERNET or fcs_bytes or SECOND % ticks_per_second or offset_seconds:
+            return None
+        return PlainRecords("pcapng", SECOND // ticks_per_second, len(self._interfaces))
 
     def _next_frame(self) -> bytes | None:
         while block := self._next_block():
@@ -68,11 +76,11 @@ class PcapngReader(Reader):
             if kind in _NUMBERED_BY_WIRESHARK:
                 self._number += 1
                 self.other_records += 1
-        self._stream.finish(self._number, self._taken)
+        self.stream.finish(self._number, self._taken)
         return None
 
     def _next_block(self) -> tuple[int, bytes] | None:
-        head = self._stream.read(_SMALLEST_BLOCK)
+        head = self.stream.read(_SMALLEST_BLOCK)
         self._taken = len(head)
         if len(head) < _SMALLEST_BLOCK:
             return None
@@ -82,10 +90,10 @@ class PcapngReader(Reader):
             self._order = _BYTE_ORDERS[head[8:]]
         kind, length = struct.unpack_from(f"{self._order}II", head)
         if length > MAX_BLOCK_BYTES:
-            raise self._stream.oversized(self._number, self._taken, length, MAX_BLOCK_BYTES)
+            raise self.stream.oversized(self._number, self._taken, length, MAX_BLOCK_BYTES)
         if length < _SMALLEST_BLOCK or length % 4:
             raise self._damaged(f"no block can be {length} bytes long")
-        block = head + self._stream.read(length - _SMALLEST_BLOCK)
+        block = head + self.stream.read(length - _SMALLEST_BLOCK)
         self._taken = len(block)
         if len(block) < length:
             return None
@@ -123,7 +131,7 @@ class PcapngReader(Reader):
 
     def _packet(self, data: bytes, length: int, wire_length: int, interface: _Interface) -> bytes:
         if length > MAX_FRAME_BYTES:
-            raise self._stream.oversized(self._number, self._taken, length, MAX_FRAME_BYTES)
+            raise self.stream.oversized(self._number, self._taken, length, MAX_FRAME_BYTES)
         if length > len(data):
             raise self._damaged("the packet is longer than its block")
         link = self._link_type(interface.link_type)
@@ -159,7 +167,7 @@ class PcapngReader(Reader):
         return options
 
     def _damaged(self, cause: str) -> P4Error:
-        return self._stream.error("capture-damaged", self._number, self._taken, cause)
+        return self.stream.error("capture-damaged", self._number, self._taken, cause)
 
 
 def _padded(length: int) -> int:

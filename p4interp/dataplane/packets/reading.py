@@ -4,10 +4,12 @@ Scapy's raw readers take a cut or a damaged record for the end of the file, allo
 block claims, and cannot read gzip from a pipe. So the readers are ours, and tests compare the two.
 """
 
+import os
 import re
+import stat
 import sys
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from io import BufferedIOBase
 from pathlib import Path
 from typing import cast
@@ -29,6 +31,14 @@ class Capture:
         self.name = name
         self.file = file
         self.reader = _reader_for(ByteStream(name, file))
+
+    @property
+    def size(self) -> int | None:
+        """The bytes of its file. A pipe has none."""
+        with suppress(OSError):
+            status = os.fstat(self.file.fileno())
+            return status.st_size if stat.S_ISREG(status.st_mode) else None
+        return None
 
     def __iter__(self) -> Iterator[Frame]:
         for time_ns, _, data, _ in self.reader.arrivals(0, self.reader.tick_ns):

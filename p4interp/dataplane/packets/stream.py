@@ -29,6 +29,23 @@ class ByteStream:
             self._reader = file
         self.read = self._reader.read
 
+    def place_in_file(self) -> tuple[int, int] | None:
+        """The descriptor and the offset of what comes next, if that lies in a file as it is."""
+        if isinstance(self._reader, BufferedReader) and self._reader.seekable():
+            return self._reader.fileno(), self._reader.tell()
+        return None
+
+    def peek(self) -> bytes:
+        """Some of what comes next, without taking it."""
+        return self._reader.peek() if isinstance(self._reader, BufferedReader) else b""
+
+    def skip(self, size: int) -> None:
+        """Takes so many bytes, which another reader has seen."""
+        if self._reader.seekable():
+            self._reader.seek(size, SEEK_CUR)
+        else:
+            self._reader.read(size)
+
     def finish(self, number: int, taken: int) -> None:
         """Call after a short read. `taken` counts the bytes of the record that it was for."""
         if (damage := self._source.damage) or taken:

@@ -2,9 +2,7 @@
 
 import os
 import struct
-from bisect import bisect_right
 from contextlib import suppress
-from itertools import accumulate
 from pathlib import Path
 
 from p4interp.dataplane.packets.frames import (
@@ -12,8 +10,10 @@ from p4interp.dataplane.packets.frames import (
     MAX_FRAME_BYTES,
     MICROSECOND,
     NANOSECOND,
+    RECORD_HEADER,
     make_record,
 )
+from p4interp.support import interruption
 from p4interp.support.diagnostics import InputError
 
 _MAGICS = {MICROSECOND: 0xA1B2C3D4, NANOSECOND: 0xA1B23C4D}
@@ -49,25 +49,35 @@ class CaptureWriter:
         self.drain([make_record(time_ns, self.tick_ns, frame)])
 
     def drain(self, records: list[bytes]) -> None:
-        """Writes the records, and empties the list. It is safe to repeat after Ctrl-C."""
-        data = b"".join(records)
-        size, frame_count = self._size + len(data), self.frame_count + len(records)
+        """Writes the records, and empties the list. Ctrl-C waits for that."""
+        with interruption.postponed():
+            self.append(b"".join(records), len(records))
+            records.clear()
+
+    def append(self, data: bytes | memoryview, count: int) -> None:
+        """Writes so many whole records, which lie side by side."""
         try:
             with self.path.open("r+b") as file:
                 file.seek(self._size)
                 file.write(data)
         except OSError as error:
             with suppress(OSError):
-                self._keep_whole(records)
+                self._keep_whole(data)
             raise InputError.of(
                 "write-failed",
                 f"cannot write {self.path}: {error.strerror}",
                 hint=f"it is a readable capture of its first {self.frame_count:,} packets",
             ) from None
-        self._size, self.frame_count, records[:] = size, frame_count, []
+        self._size += len(data)
+        self.frame_count += count
 
-    def _keep_whole(self, records: list[bytes]) -> None:
-        ends = list(accumulate(map(len, records), initial=self._size))
-        whole = max(bisect_right(ends, self.path.stat().st_size) - 1, 0)
-        self._size, self.frame_count = ends[whole], self.frame_count + whole
+    def _keep_whole(self, data: bytes | memoryview) -> None:
+        """After a write that failed half way, cuts the file back to its last whole record."""
+        written, kept = min(self.path.stat().st_size - self._size, len(data)), 0
+        while kept + RECORD_HEADER.size <= written:
+            end = kept + RECORD_HEADER.size + RECORD_HEADER.unpack_from(data, kept)[2]
+            if end > written:
+                break
+            kept, self.frame_count = end, self.frame_count + 1
+        self._size += kept
         os.truncate(self.path, self._size)

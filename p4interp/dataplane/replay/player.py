@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
+from contextlib import closing
 from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING
@@ -20,9 +21,12 @@ from p4interp.dataplane.replay.folders import OutputFolder
 from p4interp.dataplane.replay.traffic import Traffic
 from p4interp.semantics.architecture.own_packets import run_own_packets
 from p4interp.semantics.runtime.queues import Departure
+from p4interp.support import interruption
 from p4interp.support.diagnostics import Diagnostic, P4Error
 
 if TYPE_CHECKING:
+    from p4interp.backends.c.engine import NativeEngine
+    from p4interp.dataplane.replay.tiering import Tiering
     from p4interp.explain.trace import Trace
     from p4interp.switch import OpenSwitch
 
@@ -47,29 +51,51 @@ class Player:
         self.packets_in = 0
         self.traces: dict[int, Trace] = {}
 
-    def play(self, on_progress: Callable[[int], None]) -> None:
+    def play(self, tiering: Tiering, on_progress: Callable[[int], None]) -> None:
         """Whatever stops the switch, what has left it is written."""
         arrivals, before = iter(self._traffic), -1
         is_timed = self._queues.are_in_use or self._switch.pipeline.target.makes_own_packets()
         send = self._send_in_time if is_timed else self._send
         while self.packets_in > before:
-            before = self.packets_in
+            before, native = self.packets_in, tiering.native()
+            if native and not (self._untraced or is_timed):
+                self._play_natively(native, on_progress)
+                return
             try:
                 send(islice(arrivals, _PACKETS_PER_WRITE))
-            except P4Error as error:
-                raise type(error)(*map(self._with_number, error.diagnostics)) from None
             finally:
                 self._flush()
             on_progress(self.packets_in)
         self._record(self._queues.drain())
         self._flush()
 
+    def _play_natively(self, engine: NativeEngine, on_progress: Callable[[int], None]) -> None:
+        from p4interp.dataplane.replay.native import NativeLoop
+
+        before, traffic = self.packets_in, self._traffic
+        with closing(NativeLoop(engine, traffic.feeds(), traffic.tick_ns, self._writer)) as loop:
+            while loop.read():
+                with interruption.postponed():
+                    try:
+                        loop.play()
+                    except P4Error as error:
+                        self.packets_in = before + loop.packets
+                        raise self._numbered(error) from None
+                    finally:
+                        self.packets_in = before + loop.packets
+                    loop.write()
+                on_progress(self.packets_in)
+
     def _send(self, arrivals: Iterator[Arrival]) -> None:
         clock, records = self._switch.pipeline.runtime.clock, self._records
         process = self._process_or_trace if self._untraced else self._switch.engine.process
         numbered = enumerate(arrivals, self.packets_in + 1)
         for self.packets_in, (clock.now, header, frame, port) in numbered:
-            for out_port, output in process(frame, port):
+            try:
+                outputs = process(frame, port)
+            except P4Error as error:
+                raise self._numbered(error) from None
+            for out_port, output in outputs:
                 if len(output) == len(frame):
                     records[out_port].append(header + output)
                 else:
@@ -82,13 +108,16 @@ class Player:
         clock = target.runtime.clock
         for clock.now, _, frame, port in arrivals:
             self.packets_in += 1
-            self._record(run_own_packets(target, process))
-            if self._queues.are_in_use:
-                self._queues.process(self._process_or_trace, frame, port)
-            else:
-                outputs = self._process_or_trace(frame, port)
-                self._record([Departure(clock.now, *each, None) for each in outputs])
-            self._record(self._queues.due() + run_own_packets(target, process))
+            try:
+                self._record(run_own_packets(target, process))
+                if self._queues.are_in_use:
+                    self._queues.process(self._process_or_trace, frame, port)
+                else:
+                    outputs = self._process_or_trace(frame, port)
+                    self._record([Departure(clock.now, *each, None) for each in outputs])
+                self._record(self._queues.due() + run_own_packets(target, process))
+            except P4Error as error:
+                raise self._numbered(error) from None
 
     def _record(self, departures: list[Departure]) -> None:
         for time, port, data, _ in departures:
@@ -106,6 +135,9 @@ class Player:
             raise trace.error
         return trace.outputs
 
+    def _numbered(self, error: P4Error) -> P4Error:
+        return type(error)(*map(self._with_number, error.diagnostics))
+
     def _with_number(self, diagnostic: Diagnostic) -> Diagnostic:
         number = self._traffic.number(self.packets_in)
         advice = None if number in self.traces else f"`--trace {number}` explains this packet"
@@ -113,15 +145,12 @@ class Player:
         return replace(diagnostic, message=f"packet {number}: {diagnostic.message}", hint=hint)
 
     def _flush(self) -> None:
-        try:
-            self._write_records()
-        except KeyboardInterrupt:
-            self._write_records()
-            raise
+        with interruption.postponed():
+            for port, records in self._records.items():
+                if records:
+                    self._writer(port).drain(records)
 
-    def _write_records(self) -> None:
-        for port, records in self._records.items():
-            if records:
-                if port not in self.writers:
-                    self.writers[port] = self._folder.new_capture(port, self._traffic.tick_ns)
-                self.writers[port].drain(records)
+    def _writer(self, port: int) -> CaptureWriter:
+        if port not in self.writers:
+            self.writers[port] = self._folder.new_capture(port, self._traffic.tick_ns)
+        return self.writers[port]

@@ -1,7 +1,5 @@
 """A progress bar on standard error, if that is a terminal."""
 
-import os
-import stat
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -17,8 +15,8 @@ def progress_bar(captures: Sequence[Capture]) -> Iterator[Callable[[int], None]]
         return
     from rich import console, progress
 
-    files = [os.fstat(capture.file.fileno()) for capture in captures]
-    has_end = all(stat.S_ISREG(file.st_mode) for file in files)
+    sizes = [size for capture in captures if (size := capture.size) is not None]
+    has_end = len(sizes) == len(captures)
     columns = (
         progress.BarColumn(),
         "{task.fields[packets]:,} packets",
@@ -28,7 +26,7 @@ def progress_bar(captures: Sequence[Capture]) -> Iterator[Callable[[int], None]]
     with progress.Progress(
         *columns, console=terminal, transient=True, redirect_stdout=False
     ) as bar:
-        total = sum(file.st_size for file in files) if has_end else None
+        total = sum(sizes) if has_end else None
         task = bar.add_task("", total=total, packets=0)
 
         def update(packets: int) -> None:

@@ -12,11 +12,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from p4interp import ir
+from p4interp.backends.tiers import notices_of
 from p4interp.dataplane.packets.reading import open_capture
 from p4interp.dataplane.replay import folders
 from p4interp.dataplane.replay.player import Player
 from p4interp.dataplane.replay.progress import progress_bar
 from p4interp.dataplane.replay.summary import Explanation, Summary
+from p4interp.dataplane.replay.tiering import Tiering
 from p4interp.dataplane.replay.traffic import Traffic
 from p4interp.loading import ProgramOptions, RunOptions
 from p4interp.support import interruption
@@ -48,7 +50,7 @@ class Request:
         """Also makes the output folders, unless an output would overwrite an input."""
         with noting_files_read() as sources:
             switch = open_switch(self.program, self.options, self.run, self.entries)
-        report(switch.warnings)
+        report([*switch.warnings, *notices_of(switch.engine)])
         for port, _ in self.inputs:
             switch.require_port(port)
         code = [*self.run.plugins, *filter(None, [self.options.target])]
@@ -109,9 +111,11 @@ def _play(
     runtime.log = lambda message: print(printable(message), file=sys.stderr)
     folder = folders.OutputFolder(request.out)
     player = Player(switch, traffic, folder, request.traced)
+    entries = sum(len(table.entries) for table in runtime.tables.values())
+    tiering = Tiering(switch.engine, traffic.known_bytes, entries)
     start = time.perf_counter()
     try:
-        player.play(on_progress)
+        player.play(tiering, on_progress)
         if player.packets_in or not traffic.problems:  # To drop every packet is a result too.
             folder.clear()
     except P4Error as error:
@@ -121,7 +125,9 @@ def _play(
         kept = f"the captures in {request.out} are readable, and hold all that was sent until then"
         hint = kept if player.writers else None
         summary.fail(interruption.EXIT_STATUS, Diagnostic("interrupted", message, hint=hint))
-    summary.seconds = time.perf_counter() - start
+    finally:
+        summary.seconds = time.perf_counter() - start
+        summary.diagnostics += tiering.finish()
     summary.packets_in, summary.shortened = player.packets_in, traffic.shortened
     summary.ports = {p: (w.frame_count, str(w.path)) for p, w in sorted(player.writers.items())}
     summary.take_counts(runtime)

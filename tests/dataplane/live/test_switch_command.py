@@ -17,9 +17,9 @@ from scapy.utils import checksum
 require_privilege()
 
 
-@pytest.fixture
-def bench(tmp_path):
-    with TwoHosts(tmp_path) as made:
+@pytest.fixture(params=["compiled", "native"])
+def bench(tmp_path, request):
+    with TwoHosts(tmp_path, request.param) as made:
         yield made
 
 

@@ -21,8 +21,6 @@ class Rule(NamedTuple):
 
 def rules_for(region: Region, width: int) -> list[Rule]:
     value, mask, bounds = region
-    if not bounds:
-        return [Rule(value, mask)]
     alternatives: list[list[Rule]] = []
     count, unbounded = 1, (1 << width) - 1
     for bound in bounds:

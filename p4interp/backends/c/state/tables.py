@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import IntEnum, auto
+from functools import partial
 from itertools import count
+from struct import Struct
 
 from p4interp import ir
 from p4interp.backends.c.state.rules import rules_for
 from p4interp.backends.c.words import (
-    WORD_BITS,
     WORD_BYTES,
     action_packing,
-    pack_number,
     pack_words,
     words_for,
 )
@@ -43,24 +43,37 @@ class _Command(IntEnum):
     REMOVE_RULE = auto()
 
 
+_put_record = partial(Struct("<3Q").pack, _Command.PUT_RECORD)
+_pack_four = Struct("<4Q").pack
+
+
 class _Commands:
     def __init__(self, layout: KeyLayout, data_words: int, send: Send) -> None:
-        self._width, self._data_words, self.send = layout.width, data_words, send
-        self._key_words = max(words_for(layout.width), 1)
-        masks = b"".join(pack_number(mask, self._key_words) for mask in layout.range_masks)
+        self._width, self._data_bytes, self.send = layout.width, data_words * WORD_BYTES, send
+        self._key_bytes = max(words_for(layout.width), 1) * WORD_BYTES
+        masks = b"".join(mask.to_bytes(self._key_bytes, "little") for mask in layout.range_masks)
         send(pack_words(_Command.CREATE, layout.width, data_words, len(layout.range_masks)) + masks)
 
+    # A table may have millions of entries, so these two are written for speed.
+
     def put_record(self, id_: int, action: int, data: int) -> None:
-        words = pack_words(_Command.PUT_RECORD, id_, action)
-        self.send(words + data.to_bytes(self._data_words * WORD_BYTES, "little"))
+        self.send(_put_record(id_, action) + data.to_bytes(self._data_bytes, "little"))
 
     def change_rules(self, command: _Command, id_: int, rank: int, region: Region) -> None:
-        size = self._key_words * WORD_BITS
+        value, mask, bounds = region
+        if not bounds:
+            self.send(_pack_four(command, id_, rank, False) + self._pair(value, mask))
+            return
         for value, mask, least, greatest, is_exact in rules_for(region, self._width):
-            rule = pack_number(value | (mask << size), 2 * self._key_words)
-            if not is_exact:
-                rule += pack_number(least | (greatest << size), 2 * self._key_words)
-            self.send(pack_words(command, id_, rank, not is_exact) + rule)
+            limits = b"" if is_exact else self._pair(least, greatest)
+            self.send(
+                _pack_four(command, id_, rank, not is_exact) + self._pair(value, mask) + limits
+            )
+
+    def _pair(self, first: int, second: int) -> bytes:
+        return first.to_bytes(self._key_bytes, "little") + second.to_bytes(
+            self._key_bytes, "little"
+        )
 
 
 def mirror_value_set(value_set: ValueSet, send: Send) -> None:
@@ -156,7 +169,7 @@ class TableMirror:
     def _put_choice(self, id_: int, choice: tuple[int, tuple[ir.Value, ...]]) -> None:
         action, data = choice
         packing = self._packings[action]
-        joined = packing.join(data) if self._are_numbers[action] else packing.encode(data)
+        joined = packing.join_unsigned(data) if self._are_numbers[action] else packing.encode(data)
         self._commands.put_record(id_, action, joined)
 
     # Members and groups

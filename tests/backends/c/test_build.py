@@ -1,0 +1,121 @@
+"""Finding a compiler, and the cache of what it has made."""
+
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+from helpers.captures import ROUTER, ROUTER_PCAP, ROUTES, command
+
+from p4interp.backends.c import cache, compiler
+from p4interp.backends.c.build import Build, Unit
+from p4interp.support.diagnostics import P4Error
+
+REPLAY = ["replay", ROUTER, "--entries", ROUTES, "-i", f"1@{ROUTER_PCAP}", "--format", "json"]
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    return cache.Cache().folder
+
+
+def answer(number=42):
+    (library,) = Build([Unit(f"int answer(void) {{ return {number}; }}", is_library=False)]).load()
+    return library.answer()
+
+
+def fake_compiler(tmp_path, monkeypatch, script):
+    (tmp_path / "fake-cc").write_text(f"#!/bin/sh\n{script}\n")
+    (tmp_path / "fake-cc").chmod(0o755)
+    monkeypatch.setenv("CC", str(tmp_path / "fake-cc"))
+
+
+def test_a_second_build_runs_no_compiler(folder, tmp_path, monkeypatch):
+    fake_compiler(tmp_path, monkeypatch, f'echo >> {tmp_path}/runs; exec cc "$@"')
+    assert [answer(), answer(), answer(7)] == [42, 42, 7]
+    assert (tmp_path / "runs").read_text() == "\n\n"
+    assert [path.suffix for path in folder.iterdir()] == [".so", ".so"]
+    assert folder.stat().st_mode & 0o777 == 0o700
+
+
+@pytest.mark.parametrize("damage", [lambda data: data[:2000], lambda data: bytes(len(data))])
+def test_a_damaged_file_is_made_again(folder, damage):
+    Build([Unit("int answer(void) { return 42; }", is_library=False)]).load()
+    (path,) = folder.iterdir()
+    damaged = damage(path.read_bytes())
+    path.unlink()  # The loaded one stays as it is.
+    path.write_bytes(damaged)
+    assert answer() == 42
+    assert [each.read_bytes() != damaged for each in folder.iterdir()] == [True]
+
+
+def test_a_folder_that_others_can_write_is_not_used(folder):
+    folder.chmod(0o777)
+    assert answer() == 42
+    assert list(folder.iterdir()) == []
+
+
+def test_a_cache_that_cannot_be_made_is_done_without(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "file"))
+    assert answer() == 42
+
+
+def test_the_cache_is_bounded(folder, monkeypatch):
+    monkeypatch.setattr(cache, "MAX_CACHE_BYTES", 1)
+    assert [answer(number) for number in range(6)] == list(range(6))
+    assert len(list(folder.iterdir())) == cache.MAX_FILES_OF_A_BUILD
+
+
+def test_two_builds_fill_the_cache_at_once(folder):
+    unit = Unit("int answer(void) { return 42; }", is_library=False)
+    builds = [Build([unit]) for _ in range(2)]
+    assert [build.load()[0].answer() for build in builds] == [42, 42]
+    assert {path.suffix for path in folder.iterdir()} == {".so"}
+
+
+@pytest.mark.parametrize(
+    ("script", "cause"),
+    [("echo no cc1 here; exit 3", "status 3\nno cc1 here"), ("exit 0", "cannot be loaded")],
+)
+def test_a_compiler_that_fails_is_quoted(folder, tmp_path, monkeypatch, script, cause):
+    fake_compiler(tmp_path, monkeypatch, script)
+    with pytest.raises(P4Error, match=cause):
+        answer()
+    assert list(folder.iterdir()) == []
+
+
+def test_auto_goes_on_in_python_if_the_compiler_fails(folder, tmp_path, monkeypatch):
+    fake_compiler(tmp_path, monkeypatch, "exit 3")
+    monkeypatch.setattr("p4interp.dataplane.replay.tiering.BUILD_AT_BYTES", -(10**6))
+    monkeypatch.setattr("p4interp.dataplane.replay.tiering.WAIT_AT_BYTES", -(10**6))
+    done = command(*REPLAY, "--out", tmp_path / "out")
+    summary = json.loads(done.out)
+    assert (done.status, summary["packets_out"]) == (0, 4)
+    assert [each["code"] for each in summary["diagnostics"]] == ["c-compiler-failed"]
+
+
+def test_a_small_job_runs_no_compiler(folder, tmp_path, monkeypatch):
+    fake_compiler(tmp_path, monkeypatch, f"touch {tmp_path}/ran")
+    monkeypatch.setattr("p4interp.dataplane.replay.tiering.BUILD_AT_SECONDS", 600)
+    assert command(*REPLAY, "--out", tmp_path / "out").status == 0
+    assert not (tmp_path / "ran").exists()
+
+
+def test_without_a_compiler_auto_says_once_how_to_get_one(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setattr(compiler, "find_spec", lambda _: None)
+    done = command(*REPLAY[:-2], "--out", tmp_path / "out")
+    assert (done.status, done.err.count("pip install 'p4interp[native]'")) == (0, 1)
+    done = command(*REPLAY[:-2], "--out", tmp_path / "out", "--engine", "native")
+    assert (done.status, done.err.count("error[no-c-compiler]")) == (2, 1)
+
+
+def test_the_ziglang_wheel_is_compiler_enough(tmp_path):
+    environment = {"PATH": str(tmp_path), "XDG_CACHE_HOME": os.environ["XDG_CACHE_HOME"]}
+    environment["P4INTERP_CFLAGS"] = "-Wall -Wextra -Werror"
+    arguments = [*REPLAY, "--out", tmp_path / "out", "--engine", "native"]
+    shown = subprocess.check_output([sys.executable, "-m", "p4interp", *arguments], env=environment)
+    assert json.loads(shown)["packets_out"] == 4
