@@ -160,6 +160,7 @@ class Switch:
         result.outputs = [*earlier, *result.outputs, *self._run_own_packets()]
         return result
 
+    @deep_recursion
     def wait(self, seconds: float) -> list[Output]:
         """Moves the clock on. Gives what a packet generator has sent in that time."""
         if not 0 <= seconds < math.inf:

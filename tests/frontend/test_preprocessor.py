@@ -71,6 +71,7 @@ EXPANSIONS = [
     ("#define F(x) x\nF(\n#define A 1\nA)", "1"),
     ('#line 70 "b/c.p4"\n__LINE__ __FILE__\n\n__LINE__', '70 "b/c.p4" 72'),
     ('#define N 7\n#line 3 "b/c.p4"\n#line N\n__LINE__ __FILE_NAME__', '7 "c.p4"'),
+    ('_Pragma("ours") x', "x"),
     ("__ASSEMBLER__ __STDC__ __INCLUDE_LEVEL__", "1 1 0"),
     ('#define A 1\n#pragma push_macro("A")\n#undef A\nA\n#pragma pop_macro("A")\nA', "A 1"),
     ("#define A 1\n@a(\"A\n A // A\n 'A' A\")", "@ a ( \"A\n 1 // A\n 'A' 1\" )"),

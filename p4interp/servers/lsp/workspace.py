@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -160,12 +161,11 @@ def _options(project: Project | None) -> ProgramOptions:
     """A target in Python is never run. Only its include files are used."""
     if project is None:
         return ProgramOptions()
-    safe = project.without_code()
-    folders = list(safe.include_dirs)
-    if project.target and not safe.target:
+    options = ProgramOptions().within(project.without_code())
+    if project.target and not options.target:
         beside = Path(project.target).parent
-        folders += [str(beside / "include"), str(beside)]
-    return ProgramOptions(folders, safe.defines, safe.target)
+        return replace(options, include_dirs=[*options.include_dirs, beside / "include", beside])
+    return options
 
 
 def _files_near(path: str) -> Iterator[str]:

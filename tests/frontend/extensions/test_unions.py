@@ -50,6 +50,7 @@ def test_unions_need_their_flag():
         "switch (make()) { n: { switch (u) { p: { u.n = n + p.x; } } } }",
         "if (true) switch (u) { default: {} } else switch (u) {}",
         "bit<8> subject = 1; bit<8> tag = 2; switch (u) { n: { u.n = subject + tag; } }",
+        "switch (same(u)) { n: { switch (u) { n: { u.n = n; } } u.n = n; } }",
         "U w; { P w; w.x = 1; } w.n = 1;",
     ],
 )
