@@ -69,7 +69,7 @@ def _settings(given: Namespace, program: Program | None, servers: list[StartServ
     return Settings(
         program=program and program.name,
         options=program.options if program else ProgramOptions(),
-        run=RunOptions("compiled", target_settings=target_settings),
+        run=RunOptions("auto", target_settings=target_settings),
         entries=(),
         interfaces=dict(given.interfaces) if given.use_files is None else {},
         pcap=given.pcap,

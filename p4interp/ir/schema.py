@@ -10,7 +10,7 @@ from typing import NamedTuple
 from p4interp.ir.annotations import find_annotation
 from p4interp.ir.declarations import Action, ActionChoice, Table
 from p4interp.ir.initial_entries import InitialEntry, initial_entries
-from p4interp.ir.key_matches import KeyMask, LookupKind, Match, lookup_kind
+from p4interp.ir.key_matches import KeyMask, KeyMatch, LookupKind, Match, lookup_kind
 from p4interp.ir.naming import external_name
 from p4interp.ir.nodes import Expression
 from p4interp.ir.patterns import Equals
@@ -140,10 +140,14 @@ class TableSchema:
         """The match as the table holds it. A default entry's is empty."""
         if not (self._is_masked and match):
             return match
-        return tuple(
-            KeyMask(wanted.value & key.mask, wanted.mask) if isinstance(wanted, KeyMask) else wanted
-            for key, wanted in zip(self.keys, match, strict=True)
-        )
+        return tuple(map(_masked, self.keys, match))
+
+
+def _masked(key: MatchedKey, wanted: KeyMatch) -> KeyMatch:
+    """The mask clears bits of a value, and of a range's low end unless the range wraps around."""
+    if isinstance(wanted, KeyMask):
+        return KeyMask(wanted.value & key.mask, wanted.mask)
+    return wanted._replace(low=wanted.low & key.mask) if wanted.low <= wanted.high else wanted
 
 
 def parameter_names(action: Action) -> tuple[str, ...]:

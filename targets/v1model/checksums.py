@@ -42,13 +42,15 @@ _ALGORITHMS = (
 
 def declare_crcs(target: V1Model) -> dict[Hashable, HashAlgorithm]:
     """By the argument that asks for one. p4c numbers all hashes and checksums, in this order."""
-    calls = target.usage.calls
-    names = [site.written[1] for site in calls("hash")]
+    calls, inlined_calls = target.usage.calls, target.usage.inlined_calls
+    controls = target.ingress, target.egress
+    names = [site.written[1] for control in controls for site in inlined_calls("hash", control)]
     for checksum in "update_checksum", "verify_checksum":
         names += [site.written[3] for site in calls(checksum, f"{checksum}_with_payload")]
     custom: dict[Hashable, HashAlgorithm] = {}
     for number, name in enumerate(names, -1):
-        if isinstance(name.constant, str) and name.constant.endswith("_custom"):
+        is_new = name.expression not in custom  # The copies of one call share the first's name.
+        if is_new and isinstance(name.constant, str) and name.constant.endswith("_custom"):
             standard = algorithm_named(name.constant)
             assert isinstance(standard, Crc)
             calculation = "calc" if number < 0 else f"calc_{number}"

@@ -25,6 +25,7 @@ from p4interp.plugin import (
     goto,
     headers_in,
     join_queue,
+    length_of,
     local,
     multicast_replicas,
     reload,
@@ -180,12 +181,15 @@ class V1Model(Target):
             is_removed = self.usage.invalidates(header)
             if is_added or is_removed:
                 declare, was_valid = local("was_valid", header.is_valid())
-                size, length = width_of(header) // 8, self.length
                 before.append(declare)
+                length, is_valid = self.length, header.is_valid()
                 if is_added:
-                    after.append(when(~was_valid & header.is_valid(), length.set(length + size)))
+                    added = width_of(header) // 8
+                    after.append(when(~was_valid & is_valid, length.set(length + added)))
                 if is_removed:
-                    after.append(when(was_valid & ~header.is_valid(), length.set(length - size)))
+                    declare, removed = local("removed", length_of(header) // 8)
+                    before.append(declare)
+                    after.append(when(was_valid & ~is_valid, length.set(length - removed)))
         return before, after
 
     def _make_clones(self, next_stage: str) -> Steps:

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple, TypeGuard
 
 from p4interp import ir
+from p4interp.ir.walk import nodes
 
 SCALARS = "scalars"  # The header in which p4c gathers variables and the user's metadata.
 STANDARD_METADATA = "standard_metadata"
@@ -50,6 +51,8 @@ class Headers:
     def name_of(self, expression: ir.Expression) -> FieldName:
         """The field that a key reads. Any other key is copied into a new scalar first."""
         match expression:
+            case ir.Field() if any(isinstance(node, ir.Index) for node in nodes(expression)):
+                pass
             case ir.Binary("&", ir.Field() as field, ir.Constant()) | ir.Binary(
                 "&", ir.Constant(), ir.Field() as field
             ):

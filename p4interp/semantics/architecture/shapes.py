@@ -6,7 +6,7 @@ They are functions because every attribute of `Term` hides the field of that nam
 from typing import Any, Literal
 
 from p4interp import ir
-from p4interp.ir.walk import has_effects
+from p4interp.ir.walk import has_effects, nodes
 from p4interp.semantics.architecture.externs import Extern
 from p4interp.semantics.architecture.terms import Term
 from p4interp.support.diagnostics import NOWHERE
@@ -101,6 +101,11 @@ def mask_of(written: Term) -> tuple[Term, int] | None:
         ) if isinstance(place, ir.Field | ir.Read | ir.Index):
             return Term(place), mask
     return None
+
+
+def has_index(written: Term) -> bool:
+    """Whether it was written with an element of a stack, as `tags[0].id` is."""
+    return any(isinstance(node, ir.Index) for node in nodes(written.expression))
 
 
 def place_in(written: Term, *variables: Term) -> Term | None:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from p4interp import ir
 from p4interp.ir import walk
 from p4interp.semantics.architecture.externs import Extern, Site, site_of
+from p4interp.semantics.architecture.inlining import Inlining
 from p4interp.semantics.architecture.terms import Term
 
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ class Usage:
     def __init__(self, target: Target, *blocks: ir.Routine) -> None:
         """With `blocks`, it is of those and of what they use, and not of the whole program."""
         declarations = walk.used_by(blocks) if blocks else walk.declarations(target.program)
+        self._target = target
         self._declarations = set(declarations)
         self._calls: dict[str, list[Site[Any]]] = defaultdict(list)
         self._fields: set[tuple[ir.Type, str]] = set()
@@ -40,6 +42,11 @@ class Usage:
     def calls(self, *names: str) -> list[Site[Any]]:
         """Of the extern functions with these names."""
         return [site for name in names for site in self._calls.get(name, ())]
+
+    def inlined_calls(self, name: str, control: ir.Routine) -> list[Site[Any]]:
+        """Those that p4c leaves in the control, in its order. A call that it copies recurs."""
+        calls = Inlining(name).calls(control)
+        return [site_of(call, self._target, caller) for call, caller in calls]
 
     def mentions(self, field: Term) -> bool:
         assert isinstance(field.expression, ir.Field)
