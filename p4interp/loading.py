@@ -35,6 +35,8 @@ class ProgramOptions:
     extensions: Sequence[str] = ()
     confined: bool = False  # Include nothing from outside `include_dirs` and our own files.
     std: Standard | None = None  # The language. Without it, the text decides.
+    # Text that stands for an included file, by the file's real path: an editor's unsaved buffers.
+    buffers: Mapping[str, Source] = field(default_factory=dict)
 
     def within(self, project: Project) -> ProgramOptions:
         """These options over those of `p4interp.toml`."""
@@ -69,6 +71,7 @@ def parse_options(options: ProgramOptions) -> ParseOptions:
         defines={**registry.macros(options.target), **options.defines},
         extensions=frozenset(options.extensions),
         confined=options.confined,
+        buffers=options.buffers,
         installed_targets=registry.default_macros if options.target is None else list,
     )
 
