@@ -1,4 +1,4 @@
-"""A live switch: TCP against a bare copy loop, a soak with table writes, and twenty switches.
+"""A live switch: TCP against a Linux bridge, a soak with table writes, and twenty switches.
 
 All traffic stays in network namespaces that `p4interp net` makes. Needs iperf3 and iproute2.
 """
@@ -8,15 +8,15 @@ import ctypes
 import fcntl
 import json
 import logging
-import select
 import socket
 import struct
 import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from statistics import median
 
@@ -25,30 +25,9 @@ from workloads import P4INTERP, ROOT
 ROUTER = ROOT / "examples/router/router.p4"
 THIS = [sys.executable, __file__]
 GRPC = "127.0.0.1:50051"
+TCP_SECONDS = 3
 ROUTES_PER_WRITE = 10
 ROUTES_KEPT = 1_000
-
-
-def copy_frames() -> None:
-    """The bare loop: it polls two packet sockets and empties each into the other, with one `recv`
-    and one `send` for each frame. It knows no offloads, so the hosts must have theirs off."""
-    one, other = sockets = [socket.socket(socket.AF_PACKET, socket.SOCK_RAW) for _ in range(2)]
-    poll = select.poll()
-    for each, name in zip(sockets, ("port1", "port2"), strict=True):
-        each.bind((name, 3))
-        each.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 2**21)
-        each.setblocking(False)
-        poll.register(each, select.POLLIN)
-    ways = {one.fileno(): (one.recv, other.send), other.fileno(): (other.recv, one.send)}
-    print("ready", file=sys.stderr, flush=True)
-    while True:
-        for descriptor, _ in poll.poll():
-            receive, send = ways[descriptor]
-            try:
-                while True:
-                    send(receive(2048))
-            except OSError:
-                pass
 
 
 def set_offloads(interface: str, is_on: bool) -> None:
@@ -106,8 +85,17 @@ class Bench:
             with subprocess.Popen([*self.hosts[1], *client], stdout=subprocess.PIPE) as process:
                 yield process
 
-    def megabits(self, forwarder: list[str], seconds: int) -> float:
-        with started(forwarder, b"ready"), self.tcp(seconds) as client:
+    @contextmanager
+    def bridge(self) -> Iterator[None]:
+        for command in "add br0 up type bridge", *(f"set port{n} master br0" for n in (1, 2)):
+            subprocess.run(["ip", "link", *command.split()], check=True)
+        try:
+            yield
+        finally:
+            subprocess.run(["ip", "link", "delete", "br0"], check=True)
+
+    def megabits(self, forwarding: AbstractContextManager[object]) -> float:
+        with forwarding, self.tcp(TCP_SECONDS) as client:
             return rate_of(client)
 
 
@@ -129,16 +117,20 @@ def started(command: list[str], sign: bytes) -> Iterator[subprocess.Popen[bytes]
 
 
 def compare(bench: Bench, rounds: int) -> None:
-    rates = []
+    bridged: list[float] = []
+    routed = defaultdict(list)
     for _ in range(rounds):
-        bench.offloads("off")
-        bare, plain = (bench.megabits(c, 3) for c in ([*THIS, "--part", "copy"], bench.switch()))
-        bench.offloads("on")
-        rates.append((bare, plain, bench.megabits(bench.switch(), 3)))
-    print(f"TCP through the bare loop, offloads off: {median(r[0] for r in rates):,.0f} Mbit/s")
-    for column, state in (2, "as they come"), (1, "off"):
-        rate, share = median(r[column] for r in rates), median(r[column] / r[0] for r in rates)
-        print(f"TCP through the router, offloads {state}: {rate:,.0f} Mbit/s, {share:.0%} of that")
+        for offloads in "off", "on":
+            bench.offloads(offloads)
+            if offloads == "off":
+                bridged.append(bench.megabits(bench.bridge()))
+            for engine in "native", "compiled":
+                switch = started(bench.switch("--engine", engine), b"ready")
+                routed[engine, offloads].append(bench.megabits(switch))
+    print(f"TCP through a Linux bridge, offloads off: {median(bridged):,.0f} Mbit/s")
+    for (engine, offloads), rates in sorted(routed.items()):
+        share = median(rate / bridge for rate, bridge in zip(rates, bridged, strict=True))
+        print(f"{engine}, offloads {offloads}: {median(rates):,.0f} Mbit/s, {share:.2f} of that")
 
 
 def resident_megabytes(process: subprocess.Popen[bytes]) -> float:
@@ -213,9 +205,7 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=3, help="of the comparison")
     parser.add_argument("--part", help=argparse.SUPPRESS)
     options = parser.parse_args()
-    if options.part == "copy":
-        copy_frames()
-    elif options.part in ("offloads-on", "offloads-off"):
+    if options.part in ("offloads-on", "offloads-off"):
         set_offloads("eth0", options.part == "offloads-on")
     elif options.part:
         bench = Bench(Path(options.part))

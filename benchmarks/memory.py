@@ -3,6 +3,7 @@
 import argparse
 import gzip
 import tempfile
+from itertools import product
 from pathlib import Path
 
 from workloads import ROOT, measure
@@ -25,28 +26,30 @@ def write_capture(path: Path, packets: int) -> None:
             file.write(sample[PCAP_HEADER_BYTES:])
 
 
-def replay(captures: list[Path], out: Path) -> tuple[int, float]:
+def replay(captures: list[Path], out: Path, engine: str) -> tuple[int, float]:
     """The packets read, and the peak resident memory in MiB."""
     program = ROUTER / "router.p4", "--entries", ROUTER / "routes.yaml"
-    run = measure("replay", *program, "--out", out, "-i", *captures)
+    run = measure("replay", *program, "--out", out, "--engine", engine, "-i", *captures)
     return run.records[0]["packets_in"], run.peak_mib
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--packets", type=int, default=90_000, help="in the shorter run")
+    parser.add_argument("--packets", type=int, default=270_000, help="in the shorter run")
     packets = parser.parse_args().packets
     cases = {"one pcap": ["a.pcap"], "two merged, one gzipped": ["a.pcap", "b.pcap.gz"]}
     with tempfile.TemporaryDirectory() as folder:
-        for case, names in cases.items():
+        # This fills the cache, so that the compiler's memory does not count.
+        replay([SAMPLE], Path(folder, "out"), "native")
+        for engine, (case, names) in product(("native", "compiled"), cases.items()):
             captures, peaks = [Path(folder, name) for name in names], []
             for total in (packets, 10 * packets):
                 for capture in captures:
                     write_capture(capture, total // len(captures))
-                count, peak = replay(captures, Path(folder, "out"))
+                count, peak = replay(captures, Path(folder, "out"), engine)
                 peaks.append(peak)
-                print(f"{case}: {count:>9,} packets, peak {peak:.1f} MiB")
-            print(f"{case}: ratio {peaks[1] / peaks[0]:.2f}")
+                print(f"{engine}, {case}: {count:>9,} packets, peak {peak:.1f} MiB")
+            print(f"{engine}, {case}: ratio {peaks[1] / peaks[0]:.2f}")
 
 
 if __name__ == "__main__":

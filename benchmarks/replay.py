@@ -1,74 +1,80 @@
-"""Replays both workloads on both engines, beside the hand-written router and BMv2.
+"""Replays two workloads on each engine, beside a router written by hand in C, and BMv2.
 
-The runs take turns, and each figure is the median of its rounds. All output is checked against
-BMv2's digests. The reference engine gets the first 2,000 packets only, unless `--whole` is given.
+The players take turns, and each share is the median of its rounds. All must send the same frames.
+The reference engine gets only a short capture.
 """
 
 import argparse
-import json
 import shutil
 import tempfile
-from collections.abc import Callable
-from functools import partial
+from collections import defaultdict
 from pathlib import Path
 from statistics import median
 
-from workloads import BENCH, make_workloads, python, replay_rate
+from replays import bmv2, players
+from replays.players import Player
+from replays.suites import SUITES, Suite, Workload, suites_at_hand
 
-NAMES = ("router", "edge")
-SHORT = 2_000
+SHORT_PACKETS = 2_000
 
-
-def script_rate(script: str, *arguments: Path) -> float:
-    return float(python(BENCH / script, *arguments).split()[0])
-
-
-def measure(run: Callable[[Path], float], name: str, out: Path) -> float:
-    shutil.rmtree(out, ignore_errors=True)
-    rate = run(out)
-    expected = json.loads((BENCH / f"expected/{name}.json").read_text())
-    if json.loads(python(BENCH / "digest.py", out)) != expected:
-        raise SystemExit(f"the output on the {name} workload is not BMv2's")
-    return rate
+Turn = tuple[str, Player, Workload]
 
 
-def contenders(work: Path) -> dict[tuple[str, str], Callable[[Path], float]]:
-    def files(name: str) -> tuple[Path, Path]:
-        return work / f"{name}.cli", work / f"{name}.pcap"
+def run_rounds(turns: list[Turn], rounds: int, out: Path) -> dict[tuple[str, str], list[float]]:
+    rates = defaultdict(list)
+    digests: dict[Workload, tuple[str, str]] = {}
+    for round_ in range(rounds):
+        for who, play, workload in turns:
+            shutil.rmtree(out, ignore_errors=True)
+            rates[who, workload.name].append(play(workload, out))
+            if round_ == 0:
+                digest = players.digest(out)
+                first, expected = digests.setdefault(workload, (who, digest))
+                if digest != expected:
+                    raise SystemExit(f"{who} and {first} differ on {workload.name}")
+    return rates
 
-    runs: dict[tuple[str, str], Callable[[Path], float]] = {
-        ("baseline", "router"): partial(script_rate, "baseline_router.py", *files("router"))
-    }
-    for name in NAMES:
-        runs["compiled", name] = partial(replay_rate, name, work)
-        if shutil.which("simple_switch"):
-            program = BENCH / f"{name}.json"
-            runs["BMv2", name] = partial(script_rate, "run_bmv2.py", program, *files(name))
-    return runs
+
+def turns_of(suite: Suite, contenders: dict[str, Player]) -> list[Turn]:
+    workloads = suite.router, suite.larger
+    return [(who, play, each) for who, play in contenders.items() for each in workloads]
+
+
+def compare(name: str, options: argparse.Namespace, folder: Path) -> None:
+    suite = SUITES[name](folder / "whole", options.packets, options.entries)
+    contenders = {engine: players.engine(engine) for engine in options.engines}
+    if bmv2.is_installed():
+        contenders["BMv2"] = bmv2.play
+    turns = turns_of(suite, contenders)
+    if baseline := players.baseline(suite.baseline, folder):
+        turns.insert(0, ("C baseline", baseline, suite.router))
+    rates = run_rounds(turns, options.rounds, folder / "out")
+    if not options.no_reference:
+        short = SUITES[name](folder / "short", SHORT_PACKETS, options.entries)
+        pair = {engine: players.engine(engine) for engine in ("reference", options.engines[0])}
+        for key, [rate] in run_rounds(turns_of(short, pair), 1, folder / "out").items():
+            rates.setdefault(key, [rate] * options.rounds)
+    (yardstick, _), first = next(iter(rates.items()))
+    print(f"The {name} suite: {options.packets:,} packets, {options.entries:,} entries")
+    for (who, workload), each in rates.items():
+        share = median(rate / best for rate, best in zip(each, first, strict=True))
+        print(f"{who:11} {workload:8} {median(each):11,.0f} packets/s  {share:.3g} of {yardstick}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--suite", choices=SUITES, help="the default is all that are at hand")
+    parser.add_argument("--packets", type=int, default=1_000_000)
+    parser.add_argument("--entries", type=int, default=10_000, help="in the largest table")
     parser.add_argument("--rounds", type=int, default=5)
-    parser.add_argument("--whole", action="store_true", help="takes several minutes")
+    parser.add_argument("--engines", nargs="+", default=["native", "compiled"])
+    parser.add_argument("--no-reference", action="store_true")
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        work, out = make_workloads(Path(folder, "work")), Path(folder, "out")
-        runs = contenders(work)
-        rounds = [
-            {key: measure(run, key[1], out) for key, run in runs.items()}
-            for _ in range(options.rounds)
-        ]
-        rates = {key: median(each[key] for each in rounds) for key in runs}
-        few = work if options.whole else make_workloads(Path(folder, "few"), "--packets", SHORT)
-        for name in NAMES:
-            run = partial(replay_rate, name, few, engine="reference")
-            rates["reference", name] = measure(run, name, out) if options.whole else run(out)
-    for (who, name), rate in rates.items():
-        share = rate / rates["baseline", "router"]
-        print(f"{who:10} {name:7} {rate:9,.0f} packets/s  {share:.3f} of the baseline")
-    if not shutil.which("simple_switch"):
-        print("BMv2's simple_switch is not on the PATH")
+    for name in [options.suite] if options.suite else suites_at_hand():
+        with tempfile.TemporaryDirectory() as folder:
+            compare(name, options, Path(folder))
+    if not bmv2.is_installed():
+        print("BMv2 did not run: it needs p4c-bm2-ss, simple_switch and its CLI on the PATH")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""What the benchmarks share: where the workloads are, and running our command on them."""
+"""What the benchmarks share: where the outside files are, and running our command."""
 
 import json
 import os
@@ -47,18 +47,3 @@ def require(path: Path) -> Path:
     if not path.exists():
         raise SystemExit(f"{path} is missing: docs/conformance.md says how to get it")
     return path
-
-
-def make_workloads(folder: Path, *options: object) -> Path:
-    python(require(BENCH / "make_workload.py"), folder, *options)
-    return folder
-
-
-def replay_rate(name: str, work: Path, out: Path, engine: str = "compiled") -> float:
-    """Packets per second from file to file, without start-up and loading."""
-    inputs = ["--entries", work / f"{name}.cli", "-i", f"0@{work / name}.pcap"]
-    options = ["--out", out, "--engine", engine, "--format", "json"]
-    summary = json.loads(
-        python("-m", "p4interp", "replay", BENCH / f"{name}.p4", *inputs, *options)
-    )
-    return float(summary["packets_in"] / summary["seconds"])

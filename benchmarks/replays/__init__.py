@@ -1,0 +1,1 @@
+"""The workloads that are replayed, and all that can replay them."""
