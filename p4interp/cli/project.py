@@ -7,7 +7,6 @@ from typing import Any
 import click
 
 from p4interp.cli.options import Command, Decorator
-from p4interp.dataplane.packets.reading import CAPTURE_SUFFIX
 from p4interp.support.project import FILE_NAME, Project, find_project
 
 program_argument = click.argument("program", metavar="[PROG]", required=False)
@@ -59,6 +58,8 @@ def project_program(alternative: str = "") -> str:
 def _may_be_program(word: str) -> bool:
     if word.lower().endswith(".p4"):
         return True
+    from p4interp.dataplane.packets.reading import CAPTURE_SUFFIX
+
     try:
         return Path(word).is_file() and not CAPTURE_SUFFIX.search(word)
     except OSError:  # A packet in hex is too long for a name.

@@ -1,7 +1,7 @@
 """Visiting the instances of a program, and the nodes of a body."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import cast
 
 from p4interp.ir.declarations import (
@@ -20,24 +20,30 @@ from p4interp.ir.nodes import Expression, Statement
 from p4interp.ir.statements import StatementNode
 from p4interp.ir.target_nodes import Perform
 
+NodesOf = Callable[[Declaration], Iterable[Statement | Expression]]
 
-def declarations(program: Program) -> list[Declaration]:
+
+def declarations(program: Program, nodes_of: NodesOf | None = None) -> list[Declaration]:
     """Every instance, table, value set, action and function that the program uses, once each.
 
     An instance comes after the instances that its constructor takes.
     """
-    return used_by(each for each in program.members if isinstance(each, Package | ExternInstance))
+    roots = [each for each in program.members if isinstance(each, Package | ExternInstance)]
+    return used_by(roots, nodes_of)
 
 
-def used_by(roots: Iterable[Declaration]) -> list[Declaration]:
-    """These declarations and all that they use, each after those that it uses."""
+def used_by(roots: Iterable[Declaration], nodes_of: NodesOf | None = None) -> list[Declaration]:
+    """These declarations and all that they use, each after those that it uses.
+
+    A caller that walks often can pass a `nodes` that remembers.
+    """
     found: dict[Declaration, None] = {}
     seen: set[Declaration] = set()
 
     def visit(declaration: Declaration) -> None:
         if declaration not in seen:
             seen.add(declaration)
-            for other in _mentioned_by(declaration):
+            for other in _mentioned_by(declaration, nodes_of or nodes):
                 visit(other)
             found[declaration] = None
 
@@ -58,7 +64,7 @@ def reachable_states(states: Mapping[str, State]) -> list[State]:
     return list(reached.values())
 
 
-def _mentioned_by(declaration: Declaration) -> Iterator[Declaration]:
+def _mentioned_by(declaration: Declaration, nodes_of: NodesOf) -> Iterator[Declaration]:
     match declaration:
         case Control(members=members) | Parser(members=members):
             yield from members
@@ -71,7 +77,7 @@ def _mentioned_by(declaration: Declaration) -> Iterator[Declaration]:
                 yield from declaration.abstract_methods
         case Table(actions=actions):
             yield from (listed.action for listed in actions)
-    for node in nodes(declaration):
+    for node in nodes_of(declaration):
         match node:
             case Call(callee):
                 yield callee

@@ -1,6 +1,7 @@
 """The code that a program uses, walked once for all the warnings."""
 
 from collections.abc import Iterator
+from functools import cache
 
 from p4interp import ir
 from p4interp.ir.walk import declarations, nodes, used_by
@@ -17,7 +18,10 @@ def warning(
 
 class Usage:
     def __init__(self, program: ir.Program) -> None:
-        self.nodes = {each: list(nodes(each)) for each in declarations(program)}
+        nodes_of = cache(lambda declaration: list(nodes(declaration)))
+        self.nodes: dict[ir.Declaration, list[Node]] = {
+            each: nodes_of(each) for each in declarations(program, nodes_of)
+        }
         # The parsers and controls of `main`, by their parameters' names.
         self.blocks = dict(_blocks(program.main, "")) if program.main else {}
         self._within: dict[str, list[Node]] = {}
@@ -29,7 +33,8 @@ class Usage:
     def nodes_within(self, block: str) -> list[Node]:
         """The nodes of one of `blocks`, and of all that it uses."""
         if block not in self._within:
-            used = used_by([self.blocks[block]]) if block in self.blocks else []
+            roots = [self.blocks[block]] if block in self.blocks else []
+            used = used_by(roots, self.nodes.__getitem__)
             self._within[block] = [node for each in used for node in self.nodes[each]]
         return self._within[block]
 
