@@ -1,9 +1,9 @@
 """Annotations, as targets, the control plane and the checkers see them."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from p4interp.support.diagnostics import Span
+from p4interp.support.trees import node
 
 
 class AnnotationToken(NamedTuple):
@@ -11,7 +11,7 @@ class AnnotationToken(NamedTuple):
     span: Span
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Annotation:
     name: str
     span: Span

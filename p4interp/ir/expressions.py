@@ -5,20 +5,21 @@ The l-values are `Read`, and `Field`, `Index`, `Slice` and `Next` of an l-value.
 
 from __future__ import annotations
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY
 from typing import TYPE_CHECKING
 
 from p4interp.ir.operators import BinaryOperator, UnaryOperator
 from p4interp.ir.types import Type
 from p4interp.ir.values import Value
 from p4interp.support.diagnostics import Span
+from p4interp.support.trees import node
 
 if TYPE_CHECKING:
     from p4interp.ir.declarations import Method, Routine, Table, Variable
     from p4interp.ir.nodes import Expression
 
 
-@dataclass(slots=True, eq=False)
+@node
 class ExpressionNode:
     """What all expressions have. `ir.Expression` is the union of their kinds."""
 
@@ -27,25 +28,25 @@ class ExpressionNode:
     span: Span
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Constant(ExpressionNode):
     """Also an extern instance (`this` included), and `{#}`."""
 
     value: Value
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Read(ExpressionNode):
     variable: Variable
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Field(ExpressionNode):
     base: Expression
     name: str
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Index(ExpressionNode):
     """Into a stack, or with a constant index into a tuple."""
 
@@ -53,7 +54,7 @@ class Index(ExpressionNode):
     index: Expression
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Slice(ExpressionNode):
     """As many bits as the type has, from bit `low` upwards. Only `[low +: width]` may vary."""
 
@@ -61,35 +62,35 @@ class Slice(ExpressionNode):
     low: Expression
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Next(ExpressionNode):
     stack: Expression
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Last(ExpressionNode):
     stack: Expression
 
 
-@dataclass(slots=True, eq=False)
+@node
 class LastIndex(ExpressionNode):
     stack: Expression
 
 
-@dataclass(slots=True, eq=False)
+@node
 class IsValid(ExpressionNode):
     """Of a header or a header union."""
 
     operand: Expression
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Unary(ExpressionNode):
     operator: UnaryOperator
     operand: Expression
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Binary(ExpressionNode):
     """The operands have one type, but for shifts and `++`. Only `==` and `!=` take aggregates."""
 
@@ -98,21 +99,21 @@ class Binary(ExpressionNode):
     right: Expression
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Conditional(ExpressionNode):
     condition: Expression
     then: Expression
     otherwise: Expression
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Cast(ExpressionNode):
     """Between scalar types. A converted aggregate is an `Aggregate` of its converted parts."""
 
     operand: Expression
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Aggregate(ExpressionNode):
     """A struct, a valid header, a stack, a tuple or a list, with `...` filled in."""
 
@@ -120,12 +121,12 @@ class Aggregate(ExpressionNode):
     order: tuple[int, ...] | None = None  # As for the arguments of a call.
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Omitted(ExpressionNode):
     """The argument `_`, or an `@optional` one that was left out."""
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Call(ExpressionNode):
     """Of an action, a function, or the `apply` method of a parser or control instance.
 
@@ -138,7 +139,7 @@ class Call(ExpressionNode):
     order: tuple[int, ...] | None = None
 
 
-@dataclass(slots=True, eq=False)
+@node
 class ExternCall(ExpressionNode):
     """Of an extern function, or a method of `receiver`.
 
@@ -152,23 +153,23 @@ class ExternCall(ExpressionNode):
     order: tuple[int, ...] | None = None
 
 
-@dataclass(slots=True, eq=False)
+@node
 class ApplyTable(ExpressionNode):
     """`table.apply().hit`. `miss` is its negation, and `action_run` is in `SwitchAction`."""
 
     table: Table
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Lookahead(ExpressionNode):
     pass
 
 
-@dataclass(slots=True, eq=False)
+@node
 class PacketLength(ExpressionNode):
     """The bytes in the packet that is being parsed."""
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Interim(ExpressionNode):
     """Elaboration derives its half-checked expressions from this. None is left in a program."""

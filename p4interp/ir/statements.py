@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY
 from typing import TYPE_CHECKING, NamedTuple
 
 from p4interp.ir.annotations import Annotations
 from p4interp.ir.operators import BinaryOperator
 from p4interp.support.diagnostics import Span
+from p4interp.support.trees import node
 
 if TYPE_CHECKING:
     from p4interp.ir.declarations import Table, Variable
     from p4interp.ir.nodes import Expression, Statement
 
 
-@dataclass(slots=True, eq=False)
+@node
 class StatementNode:
     """What all statements have. `ir.Statement` is the union of their kinds."""
 
@@ -22,25 +23,25 @@ class StatementNode:
     span: Span
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Block(StatementNode):
     statements: tuple[Statement, ...] = ()
     annotations: Annotations = ()
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Declare(StatementNode):
     variable: Variable
     initial: Expression | None = None
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Assign(StatementNode):
     target: Expression
     value: Expression
 
 
-@dataclass(slots=True, eq=False)
+@node
 class CompoundAssign(StatementNode):
     """`target += value` and its kin, which locate the target once."""
 
@@ -49,14 +50,14 @@ class CompoundAssign(StatementNode):
     value: Expression
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Evaluate(StatementNode):
     """A call or a table application whose result is not used."""
 
     expression: Expression
 
 
-@dataclass(slots=True, eq=False)
+@node
 class If(StatementNode):
     condition: Expression
     then: Statement
@@ -71,14 +72,14 @@ class Case(NamedTuple):
     span: Span
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Switch(StatementNode):
     subject: Expression
     cases: tuple[Case, ...]
     default: Statement | None = None
 
 
-@dataclass(slots=True, eq=False)
+@node
 class SwitchAction(StatementNode):
     """`switch (table.apply().action_run)`. The labels are positions in `table.actions`."""
 
@@ -87,7 +88,7 @@ class SwitchAction(StatementNode):
     default: Statement | None = None
 
 
-@dataclass(slots=True, eq=False)
+@node
 class For(StatementNode):
     initial: Statement
     condition: Expression
@@ -95,7 +96,7 @@ class For(StatementNode):
     body: Statement
 
 
-@dataclass(slots=True, eq=False)
+@node
 class ForRange(StatementNode):
     """`for (variable in low .. high)`. Both ends are included, and have the variable's type."""
 
@@ -105,7 +106,7 @@ class ForRange(StatementNode):
     body: Statement
 
 
-@dataclass(slots=True, eq=False)
+@node
 class ForEach(StatementNode):
     """Over a stack, a list or a tuple, whose elements have the variable's type."""
 
@@ -114,45 +115,45 @@ class ForEach(StatementNode):
     body: Statement
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Break(StatementNode):
     pass
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Continue(StatementNode):
     pass
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Return(StatementNode):
     value: Expression | None = None
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Exit(StatementNode):
     pass
 
 
-@dataclass(slots=True, eq=False)
+@node
 class SetValidity(StatementNode):
     header: Expression
     valid: bool
 
 
-@dataclass(slots=True, eq=False)
+@node
 class PushFront(StatementNode):
     stack: Expression
     count: int
 
 
-@dataclass(slots=True, eq=False)
+@node
 class PopFront(StatementNode):
     stack: Expression
     count: int
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Extract(StatementNode):
     """`target` may be `Omitted`. `size` is that of the header's varbit field."""
 
@@ -160,17 +161,17 @@ class Extract(StatementNode):
     size: Expression | None = None
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Advance(StatementNode):
     bits: Expression
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Verify(StatementNode):
     condition: Expression
     error: Expression
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Emit(StatementNode):
     value: Expression

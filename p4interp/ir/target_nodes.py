@@ -6,7 +6,6 @@ emitted so far. Packets wait for their next stage in one queue, first in, first 
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from enum import Enum
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
@@ -14,6 +13,7 @@ from p4interp.ir.expressions import Call, ExpressionNode
 from p4interp.ir.intrinsics import Operation
 from p4interp.ir.statements import StatementNode
 from p4interp.ir.types import OpaqueType
+from p4interp.support.trees import node
 
 if TYPE_CHECKING:
     from p4interp.ir.nodes import Expression, Statement
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 BYTES = OpaqueType("bytes")
 
 
-@dataclass(slots=True, eq=False)
+@node
 class PacketBytes(ExpressionNode):
     """All the input, the part after the cursor, or the emitted bits followed by that part.
 
@@ -31,12 +31,12 @@ class PacketBytes(ExpressionNode):
     part: Literal["input", "payload", "output"]
 
 
-@dataclass(slots=True, eq=False)
+@node
 class OutputLength(ExpressionNode):
     """The bytes that `Send` would send."""
 
 
-@dataclass(slots=True, eq=False)
+@node
 class IndexCheck(ExpressionNode):
     """Is `is_in_range`, and tells the checkers that this says so of an index into `array`."""
 
@@ -44,14 +44,14 @@ class IndexCheck(ExpressionNode):
     is_in_range: Expression
 
 
-@dataclass(slots=True, eq=False)
+@node
 class VarbitLength(ExpressionNode):
     """The bits that a varbit holds now. This is no read, so it never traps."""
 
     varbit: Expression
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Perform(ExpressionNode):
     """An intrinsic or a host call. It takes and returns values as `ir.values` describes them.
 
@@ -73,7 +73,7 @@ class Cause(Enum):
     DIVISION_BY_ZERO = "the divisor is zero"
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Unspecified(ExpressionNode):
     """An undefined value, from the havoc policy. `stale` is the place that holds the stale one."""
 
@@ -82,7 +82,7 @@ class Unspecified(ExpressionNode):
     stale: Expression
 
 
-@dataclass(slots=True, eq=False)
+@node
 class RunBlock(StatementNode):
     """Calls a parser or a control. `reject` and `exit` end here."""
 
@@ -91,19 +91,19 @@ class RunBlock(StatementNode):
     rejected: Expression | None = None  # Receives whether a parser ended in `reject`.
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Rewind(StatementNode):
     """Moves the cursor to the start, and forgets what was emitted."""
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Reload(StatementNode):
     """Makes the output the new input, or at most its first `max_bytes`, and rewinds."""
 
     max_bytes: Expression | None = None
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Replicate(StatementNode):
     """Queues a copy of the packet for `stage` for each tuple in the list that `copies` returns.
 
@@ -117,14 +117,14 @@ class Replicate(StatementNode):
     if_none: Statement
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Goto(StatementNode):
     """Ends this stage, and queues the packet for another."""
 
     stage: str
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Send(StatementNode):
     """Ends the stage, and sends the emitted bits and the unparsed rest, padded to whole bytes."""
 
@@ -132,14 +132,14 @@ class Send(StatementNode):
     max_bytes: Expression | None = None
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Drop(StatementNode):
     """Ends the stage, and counts a drop against the line that is to blame: see `Target.blamed`."""
 
     reason: str
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Finish(StatementNode):
     """Ends the stage and the packet, and counts nothing. So does running out of steps."""
 

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
-from p4interp.frontend.syntax.ast import Name, Node, node
+from p4interp.frontend.syntax.ast import Name, Node
 from p4interp.support.diagnostics import Span
+from p4interp.support.trees import node
 
 # Expressions
 

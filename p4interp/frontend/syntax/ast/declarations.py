@@ -13,7 +13,6 @@ from p4interp.frontend.syntax.ast.expressions import (
     Node,
     Path,
     Type,
-    node,
 )
 from p4interp.frontend.syntax.ast.statements import (
     Action,
@@ -27,6 +26,7 @@ from p4interp.frontend.syntax.ast.statements import (
     Variable,
 )
 from p4interp.support.diagnostics import Diagnostic, Source, Span
+from p4interp.support.trees import node
 
 # Declarations of types
 

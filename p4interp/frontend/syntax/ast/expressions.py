@@ -2,18 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeVar, dataclass_transform
+from typing import Literal, NamedTuple
 
 from p4interp.support.diagnostics import Span
-
-_Class = TypeVar("_Class")
-
-
-@dataclass_transform(eq_default=False)
-def node(cls: type[_Class]) -> type[_Class]:
-    cls.__doc__ = cls.__doc__ or cls.__name__  # Or `dataclass` writes one, which slows start-up.
-    return dataclass(slots=True, eq=False, repr=False)(cls)
+from p4interp.support.trees import node
 
 
 class Node:

@@ -14,9 +14,9 @@ from p4interp.frontend.syntax.ast.expressions import (
     Node,
     Range,
     Type,
-    node,
 )
 from p4interp.support.diagnostics import Span
+from p4interp.support.trees import node
 
 # Statements
 
