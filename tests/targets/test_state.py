@@ -181,9 +181,9 @@ def test_an_unknown_v1model_version_is_refused(version):
 @pytest.mark.parametrize(
     ("command", "message"),
     [
-        ("set_crc16_parameters calc_1 1 0 0 0 0", "a CRC of 32 bits"),
+        ("set_crc16_parameters calc_0 1 0 0 0 0", "a CRC of 32 bits"),
         ("set_crc16_parameters calc_3 0x11021 0 0 0 0", "from 0 to 65535"),
-        ("set_crc32_parameters calc_0 1 0 0 0 0", "no custom CRC"),
+        ("set_crc32_parameters calc 1 0 0 0 0", "no custom CRC"),
     ],
 )
 def test_bad_crc_parameters_are_refused(tmp_path, command, message):
