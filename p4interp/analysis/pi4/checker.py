@@ -11,8 +11,9 @@ from p4interp.analysis.pi4.obligations import Obligation
 from p4interp.analysis.pi4.prover import Prover, Rules
 from p4interp.analysis.symbolic.deadline import Deadline
 from p4interp.analysis.symbolic.loops import unroll_bounds
-from p4interp.analysis.symbolic.solver import Model, Solver
-from p4interp.midend.flat.build import any_of, not_
+from p4interp.analysis.symbolic.models import Model
+from p4interp.analysis.symbolic.solver import Solver
+from p4interp.midend.flat.build import not_
 from p4interp.midend.flat.expressions import Expr, Var
 from p4interp.support.diagnostics import Diagnostic
 
@@ -44,7 +45,7 @@ class Attempt:
     ) -> Iterator[Violation]:
         """One for each identity that has any."""
         conditions = self.conditions(allowed)
-        while model := self.solver.solve(any_of(o.is_violated for o in obligations), *conditions):
+        while model := self.solver.solve_any([o.is_violated for o in obligations], conditions):
             # One packet may violate many, and a model that is at hand costs least.
             violated = [
                 Violation(each, model, self) for each in obligations if model[each.is_violated]

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from p4interp import ir
 from p4interp.analysis.pi4.counterexample import Counterexample
 from p4interp.analysis.pi4.obligations import Obligation
-from p4interp.analysis.symbolic.search import Search
-from p4interp.analysis.symbolic.solver import Model
+from p4interp.analysis.symbolic.models import Model
+from p4interp.analysis.symbolic.search import Found
 from p4interp.analysis.symbolic.taint import Taint
 from p4interp.analysis.symbolic.trial import Scenario, Trial
 from p4interp.analysis.symbolic.values import concrete
@@ -58,11 +58,11 @@ class _Run(Observer):
 def confirm(
     violated: Obligation,
     like: Pipeline,
-    search: Search,
-    model: Model,
+    found: Found,
+    taint: Taint,
     boundaries: Sequence[Boundary],
 ) -> Counterexample:
-    scenario, finding = search.scenario(model), violated.finding
+    (scenario, model), finding = found, violated.finding
     run, trap = _Run(like, scenario, "target"), None
     if finding.code == "pi4-invalid-header":
         is_confirmed = str(finding.span) in run.invalid_accesses
@@ -73,10 +73,10 @@ def confirm(
         is_confirmed = bool(stop and (stop.code, stop.span) == ("assertion-failed", finding.span))
     else:
         # The claim is false of the model's heaps, so the evaluator must have had the same ones.
-        comparison = _Comparison(model, search.taint)
-        is_confirmed = not model[search.taint.of(violated.is_violated)] and all(
-            comparison.occurs(each, run) for each in boundaries if model[each.is_reached]
-        )
+        comparison = _Comparison(model, taint)
+        is_confirmed = not model[
+            taint.of(violated.claim.holds if violated.claim else violated.is_violated)
+        ] and all(comparison.occurs(each, run) for each in boundaries if model[each.is_reached])
     return Counterexample(
         scenario.port, scenario.data, scenario.setup, run.outputs, is_confirmed, trap
     )

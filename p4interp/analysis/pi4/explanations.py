@@ -5,7 +5,7 @@ from p4interp.analysis.pi4.logic.heaps import Heap
 from p4interp.analysis.pi4.logic.strings import Strings
 from p4interp.analysis.pi4.obligations import Obligation
 from p4interp.analysis.symbolic.bits import Bits, Unknown
-from p4interp.analysis.symbolic.solver import Model
+from p4interp.analysis.symbolic.models import Model
 from p4interp.analysis.symbolic.terms import at_most, offset
 from p4interp.midend.flat.build import equals
 from p4interp.midend.flat.expressions import Const, Expr

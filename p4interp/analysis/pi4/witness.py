@@ -21,14 +21,15 @@ from p4interp.analysis.pi4.obligations import Obligation
 from p4interp.analysis.pi4.prover import Prover
 from p4interp.analysis.symbolic.arrival import Arrival
 from p4interp.analysis.symbolic.deadline import Deadline
-from p4interp.analysis.symbolic.record import Origin
+from p4interp.analysis.symbolic.models import Model
 from p4interp.analysis.symbolic.search import Search
 from p4interp.analysis.symbolic.solver import Undecided
 from p4interp.analysis.symbolic.state import State, merge
-from p4interp.analysis.symbolic.terms import at_most, unknown
+from p4interp.analysis.symbolic.terms import unknown
+from p4interp.analysis.symbolic.variation import Wish
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat import walk
-from p4interp.midend.flat.build import all_of, any_of, const, equals, not_
+from p4interp.midend.flat.build import any_of, not_
 from p4interp.midend.flat.expressions import Expr, Value, Var
 
 Witness = tuple[Counterexample, list[str]]  # With what to say of it.
@@ -142,9 +143,10 @@ class _Search:
         self._boundaries: list[Boundary] = []
         self._enter_noting_boundaries()
         afterwards()
-        facts = self._arrival.fits(prover.mtu), *prover.strings.finish()
-        self._search = Search(prover, self._arrival, facts)
+        self._search = Search(prover, self._arrival, prover.mtu, prover.strings.finish())
         self._preferences = list(self._simplicity())
+        self._is_repeatable = self._search.is_repeatable()
+        self._search.solver.expect(each.is_violated for each in self._record.obligations)
 
     def _enter_noting_boundaries(self) -> None:
         prover = self._prover
@@ -172,18 +174,20 @@ class _Search:
     def _simplicity(self) -> Iterator[Expr]:
         """What makes a test short and likely to run, the least important first."""
         record, search = self._record, self._search
-        yield from (equals(byte, 0) for byte in self._arrival.contents.bytes.values())
-        yield equals(self._arrival.port, 0)
         yield from search.little_setup()
         yield from map(search.is_initial, record.cells)
-        yield from search.short_packet()
-        for replication in record.replications:
-            yield all_of(at_most(t, const(1, t.width)) for t in replication.replica.values())
         yield from search.portable_setup()
         yield from map(not_, (record.may_run_short, record.may_change_default))
         yield not_(record.may_start_nonzero)
-        undefined = (term for term, origin in record.origins.items() if origin is Origin.UNDEFINED)
-        yield all_of(equals(term, 0) for term in undefined)
+
+    def _zeros(self, model: Model) -> Iterator[Wish]:
+        """What is zero draws no attention, and most targets give it for an undefined value."""
+        record = self._record
+        made = [each for each in record.extractions if model[each.is_made]]
+        yield from (Wish(term, 0) for each in made for term in each.values)
+        yield Wish(self._arrival.port, 0)
+        yield from (Wish(term, 0) for each in record.replications for term in each.replica.values())
+        yield from (Wish(term, 0) for term in record.origins if model[term])
 
     def find(self, wanted: Obligation) -> Witness | None:
         obligations, search = self._record.obligations, self._search
@@ -193,12 +197,14 @@ class _Search:
             return None
         earlier = obligations[: obligations.index(alike[0])]
         is_first = not_(any_of(each.is_violated for each in earlier))
-        is_repeatable = not_(search.taint.of(is_violated))
-        preferences = [*self._preferences, is_first, is_repeatable]
-        if (model := search.find([is_violated], preferences)) is None:
+        found = search.find(
+            [is_violated], [*self._preferences, is_first, self._is_repeatable], self._zeros
+        )
+        if found is None:
             return None
+        model = found.model
         violated = next((each for each in alike if model[each.is_violated]), alike[0])
         pipeline = self._prover.environment.pipeline
-        found = confirm(violated, pipeline, search, model, self._boundaries)
+        example = confirm(violated, pipeline, found, search.taint, self._boundaries)
         lines = explanations.of_claim(violated, model, self._prover.strings)
-        return found, [*found.describe(), *lines]
+        return example, [*example.describe(), *lines]

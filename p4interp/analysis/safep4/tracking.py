@@ -111,14 +111,13 @@ def _candidates(flows: _DataFlow, follows_metadata: bool) -> list[Var]:
 
     Nor does anything follow from the zero that a target leaves in metadata that nothing sets.
     """
-    headers = {usage.header_name(each) for each in flows.mentioned if each.role == "validity"}
     flags = (each for each in flows.mentioned if each.role not in ("data", "length"))
     from_flags = _closure(flags, flows.into)
 
     def is_wanted(variable: Var) -> bool:
         if variable.role in ("validity", "counter"):
             return True
-        is_field = variable.name.rpartition(".")[0] in headers
+        is_field = variable.validity is not None
         is_telling = variable in flows.selecting or (variable in flows.assigned and not is_field)
         return is_telling and (follows_metadata or variable in from_flags)
 
@@ -202,7 +201,7 @@ def _indices(variables: list[Var], selecting: set[Var]) -> list[Var]:
     """A choice among a stack's elements is exponential unless the index comes before them."""
     counters = [each for each in variables if each.role == "counter"]
     origins = [each for each in variables if each in selecting and each.width > 1]
-    return counters + [each for each in origins if "[" not in each.name]
+    return counters + [each for each in origins if not each.is_in_stack]
 
 
 def _order(stages: Mapping[str, flat.Body], live: set[Var], liveness: Liveness) -> list[Var]:

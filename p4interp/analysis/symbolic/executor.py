@@ -17,7 +17,7 @@ from p4interp.analysis.symbolic.loops import run_graph
 from p4interp.analysis.symbolic.record import Extraction, Fork, Membership, Origin, Record
 from p4interp.analysis.symbolic.state import State, join, merge
 from p4interp.analysis.symbolic.tables import Decision, Tables
-from p4interp.analysis.symbolic.terms import all_same, implies, same, unknown
+from p4interp.analysis.symbolic.terms import all_same, both, decided, implies, same, unknown
 from p4interp.analysis.symbolic.values import is_well_formed
 from p4interp.ir.intrinsics import Violate
 from p4interp.midend.flat import statements as flat
@@ -165,9 +165,12 @@ class Executor:
 
     def conditional(self, statement: flat.If, state: State) -> State | None:
         condition = self.evaluate(statement.condition, state)
-        if not _only_assigns(statement):
-            self.fork(state.known.get(condition, condition), state)
-        return self.branch(condition, statement.then, statement.otherwise, state)
+        condition = state.known.get(condition, condition)
+        if isinstance(condition, Const) or not _only_assigns(statement):
+            self.fork(condition, state)
+            return self.branch(condition, statement.then, statement.otherwise, state)
+        bodies = (condition, statement.then), (not_(condition), statement.otherwise)
+        return self._cases(bodies, state, is_fork=False)
 
     def branch(
         self, condition: Expr, then: flat.Body, otherwise: flat.Body, state: State
@@ -177,7 +180,9 @@ class Executor:
             return self.run(then if condition.value else otherwise, state)
         return self._cases([(condition, then), (not_(condition), otherwise)], state)
 
-    def _cases(self, cases: Iterable[tuple[Expr, flat.Body]], state: State) -> State | None:
+    def _cases(
+        self, cases: Iterable[tuple[Expr, flat.Body]], state: State, is_fork: bool = True
+    ) -> State | None:
         """Runs the bodies, of whose conditions exactly one holds, and joins what comes out."""
         ends: list[tuple[Expr, State]] = []
         all_come_out = True
@@ -190,7 +195,7 @@ class Executor:
             return None
         joined = ends.pop()[1]
         for condition, end in reversed(ends):
-            joined = join(condition, end, joined)
+            joined = join(decided(condition) if is_fork else condition, end, joined)
         if all_come_out:
             joined.path_condition = state.path_condition
         return joined
@@ -222,7 +227,8 @@ class Executor:
             if other.value_set is value_set:
                 is_same = all_of([state.path_condition, other.is_made, all_same(keys, other.keys)])
                 record.facts.append(implies(is_same, same(found, other.found)))
-        record.derived[found] = keys
+        for key in keys:  # In a set that stays empty, the keys do not matter.
+            record.forks.append(Fork(key, both(state.path_condition, found)))
         record.memberships.append(Membership(value_set, keys, state.path_condition, found))
         return found
 

@@ -1,6 +1,6 @@
 """Making a model's hashes right. To the solver a hash is an unknown, at which it merely guesses."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from random import Random
 from typing import NamedTuple
 
@@ -23,14 +23,18 @@ class Sample(NamedTuple):
     outcome: Expr
 
 
-def sample(computation: Computation, read: Reader, cases: Cases) -> Sample:
-    """At the inputs that `read` gives."""
-    terms: list[Expr] = []
+def input_terms(computation: Computation, read: Reader, cases: Cases) -> Iterator[Expr]:
+    """A string among the inputs stands for its length, and for as many bits as it has now."""
     for each in computation.inputs:
         if isinstance(each, Bits):
-            terms += each.length, each.read(ZERO, read(each.length), cases)
+            yield from (each.length, each.read(ZERO, read(each.length), cases))
         else:
-            terms.append(each)
+            yield each
+
+
+def sample(computation: Computation, read: Reader, cases: Cases) -> Sample:
+    """At the inputs that `read` gives."""
+    terms = input_terms(computation, read, cases)
     given = all_of(equals(term, read(term)) for term in terms if term.width)
     return Sample(given, equals(computation.result, computation.compute(read)))
 

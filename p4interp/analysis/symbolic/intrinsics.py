@@ -11,7 +11,15 @@ from p4interp.analysis.symbolic.cases import Cases
 from p4interp.analysis.symbolic.environment import Environment
 from p4interp.analysis.symbolic.packets import concrete_bytes
 from p4interp.analysis.symbolic.record import Computation, Origin, Record, Store
-from p4interp.analysis.symbolic.terms import all_same, at_most, either, implies, same, unknown
+from p4interp.analysis.symbolic.terms import (
+    all_same,
+    at_most,
+    decided,
+    either,
+    implies,
+    same,
+    unknown,
+)
 from p4interp.analysis.symbolic.values import Reader, concrete, unknown_like
 from p4interp.ir import intrinsics
 from p4interp.midend.flat.build import FALSE, TRUE, all_of, choose, const, resize
@@ -135,7 +143,8 @@ class Intrinsics:
         stand_in, missed = const(DEFAULT_ID + 1, width), const(DEFAULT_ID, width)
         for lookup in self._record.lookups:
             if lookup.apply.table is table:
-                latest = choose(lookup.is_made, choose(lookup.hit, stand_in, missed), latest)
+                entry = choose(decided(lookup.hit), stand_in, missed)
+                latest = choose(decided(lookup.is_made), entry, latest)
         is_unsure = self._record.allow(self._record.may_interfere, unknown("unsure"))
         return choose(is_unsure, unknown("entry", width), latest)
 

@@ -1,7 +1,7 @@
 """The memory of the registers. A read gives the latest write, or else what the packet found."""
 
 from p4interp.analysis.symbolic.record import Cell, Record, Store
-from p4interp.analysis.symbolic.terms import all_same, both, implies, same, unknown
+from p4interp.analysis.symbolic.terms import all_same, both, decided, implies, same, unknown
 from p4interp.analysis.symbolic.values import constant_like, unknown_like
 from p4interp.midend.flat.build import TRUE, all_of, binary, choose, const, not_, resize
 from p4interp.midend.flat.expressions import Expr, Value
@@ -19,9 +19,9 @@ def read(register: Register, index: Expr, like: Value, is_made: Expr, record: Re
     leaves = cell.value.leaves
     for store in record.stores:  # The executor meets them in the order in which they happen.
         if store.register is None:
-            leaves = _choose(store.is_made, unknown_like("forgotten", like).leaves, leaves)
+            leaves = _choose(decided(store.is_made), unknown_like("forgotten", like).leaves, leaves)
         elif store.register == register.name:
-            is_same_cell = store.is_made
+            is_same_cell = decided(store.is_made)
             if store.position is not None:
                 is_same_cell = both(is_same_cell, _is_same(index, store.position))
             leaves = _choose(is_same_cell, store.leaves, leaves)

@@ -1,38 +1,59 @@
 """Finding a packet, and the setup of a switch, for which a condition holds."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from random import Random
+from typing import NamedTuple
 
+from p4interp.analysis.assumptions import MASKABLE_KINDS
 from p4interp.analysis.symbolic import hashes
 from p4interp.analysis.symbolic.arrival import Arrival
 from p4interp.analysis.symbolic.executor import Executor
+from p4interp.analysis.symbolic.models import Model
 from p4interp.analysis.symbolic.record import Cell, Computation
 from p4interp.analysis.symbolic.setup import SetupWriter
-from p4interp.analysis.symbolic.solver import Model, Solver
+from p4interp.analysis.symbolic.solver import Solver, Undecided
+from p4interp.analysis.symbolic.tables import is_wildcard
 from p4interp.analysis.symbolic.taint import Taint
-from p4interp.analysis.symbolic.terms import all_same, at_most, implies
+from p4interp.analysis.symbolic.terms import all_same, at_most, both, implies
 from p4interp.analysis.symbolic.trial import Scenario
-from p4interp.analysis.symbolic.values import constant_like
-from p4interp.midend.flat.build import all_of, any_of, const, equals, not_
+from p4interp.analysis.symbolic.values import Reader, constant_like
+from p4interp.analysis.symbolic.variation import Support, Variation, Wish
+from p4interp.midend.flat.build import FALSE, TRUE, all_of, any_of, const, equals, not_
 from p4interp.midend.flat.expressions import Expr
 
 MAX_CONFLICTS = 30_000  # For one question.
 MAX_CORRECTIONS = 16  # Rounds in which the solver's guesses at hashes are put right.
 SIZES = (64, 96, 128, 192, 256, 512, 1024, 1500)
+MIN_PAYLOAD = 4  # Bytes after the headers.
 MAX_INSTANCE = 0xFFFF
+MAX_SMALL_WORK = 5_000  # Statements executed. Past this, the solver is not asked to grant wishes.
+
+
+class Found(NamedTuple):
+    scenario: Scenario
+    model: Model
 
 
 class Search:
     """Among the paths of an execution that has ended. Its methods may raise `Undecided`."""
 
-    def __init__(self, executor: Executor, arrival: Arrival, facts: Iterable[Expr] = ()) -> None:
+    def __init__(
+        self, executor: Executor, arrival: Arrival, max_size: int, facts: Iterable[Expr] = ()
+    ) -> None:
         self._executor, self._arrival, self._record = executor, arrival, executor.record
         self.taint = Taint(self._record)
-        self.solver = Solver([*self._record.facts, *facts], executor.deadline, is_lazy=True)
+        self._facts = [*self._record.facts, *facts]
+        self._is_small = executor.work <= MAX_SMALL_WORK
+        size = arrival.size
+        is_long = equals(size, min(SIZES[-1], max_size))
+        is_short = any_of([is_long, arrival.fits(SIZES[0])])
+        self._sizes = is_long, is_short, arrival.fits(SIZES[-1]), not_(equals(size, 0))
+        self.solver = Solver(self._facts, executor.deadline, is_lazy=True)
         self._writer = SetupWriter(executor.environment, self._record, self.taint)
         self._registers = executor.environment.pipeline.runtime.registers
         self._random = Random(0)
-        self.is_exact = all_of(self._exactness())
+        self.is_exact = all_of([arrival.fits(max_size), *self._exactness()])
 
     def _exactness(self) -> Iterator[Expr]:
         """That the path is followed exactly, and that STF commands can set the switch up for it."""
@@ -48,17 +69,25 @@ class Search:
                 if not (limit := greatest.get(name, 0)) >> term.width:
                     yield at_most(term, const(limit, term.width))
 
+    def is_repeatable(self, taint: Taint | None = None) -> Expr:
+        """That nothing which a test cannot choose decides the packet's path."""
+        tainted = (taint or self.taint).of
+        hazards = [both(fork.is_reached, tainted(fork.term)) for fork in self._record.forks]
+        for lookup in self._record.lookups:
+            # A key may be tainted if no entry looks at it.
+            ways = [tainted(wins) for _, wins in lookup.winners]
+            ways.append(tainted(lookup.action))
+            for position, key in enumerate(lookup.apply.schema.keys):
+                is_examined: Expr = FALSE if key.match_kind in MASKABLE_KINDS else TRUE
+                if lookup.patterns:
+                    is_examined = not_(is_wildcard(lookup.patterns[position]))
+                ways.append(all_of([lookup.by_entry, is_examined, tainted(lookup.keys[position])]))
+            hazards.append(both(lookup.is_made, any_of(ways)))
+        return not_(any_of(hazards))
+
     def is_initial(self, cell: Cell) -> Expr:
         initial = constant_like(self._registers[cell.register].initial, cell.value)
         return all_same(cell.value.leaves, initial.leaves)
-
-    def short_packet(self) -> Iterator[Expr]:
-        """Preferences for a packet of a usual size. Like all, they start with the least."""
-        size = self._arrival.size
-        for count in range(1, len(SIZES) + 1):
-            yield any_of(equals(size, usual) for usual in SIZES[:count])
-        yield self._arrival.fits(SIZES[-1])
-        yield not_(equals(size, 0))
 
     def little_setup(self) -> Iterator[Expr]:
         """Preferences for few commands, and for those that p4c's runner reads."""
@@ -75,35 +104,85 @@ class Search:
         yield from (not_(membership.found) for membership in record.memberships)
         yield from (not_(lookup.overrides) for lookup in record.lookups)
 
-    def find(self, conditions: Sequence[Expr], preferences: Sequence[Expr]) -> Model | None:
-        """A model of an exact path. Its hashes are right, unless that proves too hard."""
-        conditions = [self.is_exact, *conditions]
-        model = self.solver.solve_softly(conditions, preferences, MAX_CONFLICTS)
+    def find(
+        self,
+        conditions: Sequence[Expr],
+        preferences: Sequence[Expr],
+        wishes: Callable[[Model], Iterable[Wish]],
+        filler: bytes = b"",
+    ) -> Found | None:
+        """An exact path for the conditions, which keeps to most preferences.
+
+        The first preferences are given up first. `wishes` gives plausible values for a path, and
+        `filler` the bytes for which there is no wish.
+        """
+        size, conditions = self._arrival.size, [self.is_exact, *conditions]
+        support = self._solve(conditions, [*preferences, *self._sizes], preferences)
+        if support is None:
+            return None
+        kept = [*conditions, *(each for each in preferences if support.model[each])]
+        if not all(support.model[each] for each in conditions):  # A quantifier has no value.
+            return self._found(support.model, b"")
+        shorter = [Wish(size, self._shortest(support, kept, filler))]
+        model = Variation(support, (), filler, shorter)
+        wanted = list(wishes(model))
+        model = Variation(support, wanted, filler, shorter)
+        if self._is_small and any(model[term] != value for term, value in wanted):
+            # The solver can grant more: a field may matter only because a checksum covers it.
+            path = [each.is_made for each in self._record.extractions if model[each.is_made]]
+            soft = [equals(term, value) for term, value in (*wanted, *shorter)]
+            with suppress(Undecided):
+                if better := self._solve([*kept, *path], soft, ()):
+                    granted = Variation(better, wanted, filler, [Wish(size, better.model[size])])
+                    model = granted if all(granted[each] for each in kept) else model
+        return self._found(model, filler)
+
+    def _found(self, model: Model, filler: bytes) -> Found:
+        read = model.__getitem__
+        setup = self._writer.commands(read)
+        scenario = Scenario(setup, read(self._arrival.port), self._arrival.data(read, filler))
+        return Found(scenario, model)
+
+    def _shortest(self, support: Support, conditions: Sequence[Expr], filler: bytes) -> int:
+        """The solver is asked for a long packet, since to reason about lengths is dear."""
+        size, model = self._arrival.size, support.model
+        extractions = [each for each in self._record.extractions if model[each.is_made]]
+        unread = [
+            model[each.remaining] - sum(t.width for t in each.targets) for each in extractions
+        ]
+        parsed = model[size] - min(unread, default=8 * model[size]) // 8
+        for usual in (each for each in SIZES if parsed + MIN_PAYLOAD <= each < model[size]):
+            trial = Variation(support, (), filler, [Wish(size, usual)])
+            if all(trial[each] for each in conditions):
+                return usual
+        return model[size]
+
+    def _solve(
+        self, conditions: Sequence[Expr], preferences: Sequence[Expr], supported: Sequence[Expr]
+    ) -> Support | None:
+        """The hashes that matter come out right, unless that proves too hard."""
+        record, cases = self._record, self._executor.cases
+        samples: list[Expr] = []
         pinned: dict[Computation, Expr] = {}  # The inputs for which a hash is known.
         for _ in range(MAX_CORRECTIONS):
-            if model is None or not (wrong := self._miscomputed(model)):
-                break
+            soft = [*preferences, *pinned.values()]
+            model = self.solver.solve_softly([*conditions, *samples], soft, MAX_CONFLICTS)
+            if model is None:
+                return None
+            held = [*self._facts, *conditions, *(each for each in supported if model[each])]
+            support = Support(model, held, record.computations, cases)
+            wrong = [
+                each
+                for each in record.computations
+                if each.result in support and each.compute(model.__getitem__) != model[each.result]
+            ]
             for computation in wrong:
-                read = model.__getitem__
+                read: Reader = model.__getitem__
                 # The solver has left the known inputs, so it needs some other result.
                 if computation in pinned and not model[pinned[computation]]:
                     read = hashes.preimage(computation, read, self._random)
-                given, outcome = hashes.sample(computation, read, self._executor.cases)
-                pinned[computation] = given
-                conditions.append(implies(given, outcome))
-            model = self.solver.solve_softly(
-                conditions, [*preferences, *pinned.values()], MAX_CONFLICTS
-            )
-        return model
-
-    def _miscomputed(self, model: Model) -> list[Computation]:
-        return [
-            each
-            for each in self._record.computations
-            if model[each.is_made] and each.compute(model.__getitem__) != model[each.result]
-        ]
-
-    def scenario(self, model: Model, filler: bytes = b"") -> Scenario:
-        read = model.__getitem__
-        setup = self._writer.commands(read)
-        return Scenario(setup, read(self._arrival.port), self._arrival.data(read, filler))
+                pinned[computation], outcome = hashes.sample(computation, read, cases)
+                samples.append(implies(pinned[computation], outcome))
+            if not wrong:
+                break
+        return support

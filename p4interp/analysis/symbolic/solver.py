@@ -2,20 +2,21 @@
 
 import threading
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import partial
 from typing import Any
 
 import z3  # type: ignore[import-untyped]
 
 from p4interp.analysis.symbolic.deadline import Deadline, OutOfTime
+from p4interp.analysis.symbolic.models import Model, Solution
 from p4interp.analysis.symbolic.translation import Translation
 from p4interp.midend.flat import build
 from p4interp.midend.flat.expressions import Const, Expr, Var
 
 # Effort is counted in conflicts and not in seconds, so that runs repeat.
 MAX_CONFLICTS = 2**32 - 1
-MAX_LAZY_CONFLICTS = 5_000
-MAX_PREFERENCE_CONFLICTS = 1_000
+MAX_LAZY_CONFLICTS = 20_000
+MAX_PREFERENCE_CONFLICTS = 3_000
 MAX_WAIT_MS = 2**31
 _STOPPING_SECONDS = 0.02
 _STOPPING_TRIES = 50
@@ -25,22 +26,6 @@ class Undecided(Exception):
     """The solver has used up the effort that it was allowed."""
 
 
-class Model:
-    def __init__(self, model: Any, translation: Translation) -> None:
-        self._model, self._translation = model, translation
-        self._values: dict[Expr, int] = {}
-
-    def __getitem__(self, term: Expr) -> int:
-        """A condition that a quantifier leaves open counts as false."""
-        if isinstance(term, Const):
-            return term.value
-        if term not in self._values:
-            value = self._model.eval(self._translation.wrapped(term), model_completion=True)
-            number = z3.is_true(value) if term.width == 1 else int(value.as_binary_string(), 2)
-            self._values[term] = int(number)
-        return self._values[term]
-
-
 class Solver:
     """`is_lazy` suits a whole pipeline, where most of a formula has no bearing on the answer."""
 
@@ -48,26 +33,49 @@ class Solver:
         self._is_lazy, self.deadline = is_lazy, deadline
         self._translation = Translation()
         self._facts = [self._translation.wrapped(fact) for fact in facts if fact != build.TRUE]
+        self._solver: Any = None
+        self._is_propositional = True
+        self._definitions: list[Any] = []
+        self._asserted = 0  # How many of them the solver has.
+        self._names: dict[Expr, Var] = {}
         self._literals: dict[Expr, Any] = {}
         self._conditions: dict[int, Expr] = {}  # By the id of the literal.
 
+    def expect(self, conditions: Iterable[Expr]) -> None:
+        """Takes in what will be asked about. That is far quicker at once than bit by bit."""
+        for condition in conditions:
+            self._literal(condition)
+
     def solve(self, *conditions: Expr, max_conflicts: int = MAX_CONFLICTS) -> Model | None:
         """Values that meet the conditions, if there are any."""
+        return self.solve_any([build.TRUE], conditions, max_conflicts)
+
+    def solve_any(
+        self,
+        options: Sequence[Expr],
+        conditions: Sequence[Expr],
+        max_conflicts: int = MAX_CONFLICTS,
+    ) -> Model | None:
+        """Values that meet the conditions, and at least one of the options."""
         self.deadline.check()
-        if build.FALSE in conditions:
+        if build.FALSE in conditions or not options:
             return None
         answer = z3.unknown
         if self._is_lazy:
+            self.expect(options)
+            chosen = build.any_of(self._names[each] for each in options)
+            literals = [self._literal(each) for each in (chosen, *conditions)]
             solver = self._incremental
-            answer = self._check(solver, [*map(self._literal, conditions)], MAX_LAZY_CONFLICTS)
+            answer = self._check(solver, literals, min(MAX_LAZY_CONFLICTS, max_conflicts))
         if answer == z3.unknown:
             # A solver that is asked only once simplifies first, and is far better at arithmetic.
             solver = z3.Solver(ctx=self._translation.context)
-            solver.add(*self._facts, *map(self._translation.wrapped, conditions))
+            asked = map(self._translation.wrapped, (build.any_of(options), *conditions))
+            solver.add(*self._facts, *asked)
             answer = self._check(solver, [], max_conflicts)
         if answer == z3.unknown:
             raise OutOfTime if max_conflicts == MAX_CONFLICTS else Undecided
-        return Model(solver.model(), self._translation) if answer == z3.sat else None
+        return Solution(solver.model(), self._translation) if answer == z3.sat else None
 
     def solve_softly(
         self, conditions: Sequence[Expr], preferences: Sequence[Expr], max_conflicts: int
@@ -86,7 +94,7 @@ class Solver:
             literals = [*needed, *reversed(kept.values())]
             answer = self._check(self._incremental, literals, MAX_PREFERENCE_CONFLICTS)
             if answer == z3.sat:
-                return Model(self._incremental.model(), self._translation)
+                return Solution(self._incremental.model(), self._translation)
             if answer == z3.unknown:
                 kept = dict(list(kept.items())[len(kept) // 2 + 1 :])
                 continue
@@ -96,17 +104,26 @@ class Solver:
             del kept[least]
         return self.solve(*conditions, max_conflicts=max_conflicts)
 
-    @cached_property
+    @property
     def _incremental(self) -> Any:
-        solver = z3.SimpleSolver(ctx=self._translation.context)
-        solver.add(self._facts)
-        return solver
+        """A SAT solver for as long as there are only bits, since that is many times as fast."""
+        translation = self._translation
+        if self._solver is None or self._is_propositional != translation.is_propositional:
+            self._is_propositional, self._asserted = translation.is_propositional, 0
+            make = partial(z3.SolverFor, "QF_FD") if self._is_propositional else z3.SimpleSolver
+            self._solver = make(ctx=translation.context)
+            self._solver.add(self._facts)
+        for definition in self._definitions[self._asserted :]:
+            z3.Z3_solver_assert(translation.context.ref(), self._solver.solver, definition.ast)
+        self._asserted = len(self._definitions)
+        return self._solver
 
     def _literal(self, condition: Expr) -> Any:
+        """A name that implies the condition, and can be assumed for one question."""
         if condition not in self._literals:
-            name = Var("assumed", 1)
+            name = self._names[condition] = Var("assumed", 1)
             definition = build.binary("or", build.not_(name), condition)
-            self._incremental.assert_exprs(self._translation.wrapped(definition))
+            self._definitions.append(self._translation.wrapped(definition))
             literal = self._literals[condition] = self._translation.wrapped(name)
             self._conditions[literal.get_id()] = condition
         return self._literals[condition]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from p4interp.analysis.symbolic.bits import Bits, choose_bits
-from p4interp.analysis.symbolic.terms import both, either
+from p4interp.analysis.symbolic.terms import Decided, both, decided, either
 from p4interp.midend.flat.build import FALSE, TRUE, choose
 from p4interp.midend.flat.expressions import Binary, Const, Expr, Not, Var
 
@@ -57,6 +57,8 @@ def _learn(condition: Expr, value: Const, known: dict[Expr, Const]) -> None:
         return
     known[condition] = value
     match condition:
+        case Decided(inner):
+            _learn(inner, value, known)
         case Not(operand):
             _learn(operand, FALSE if value.value else TRUE, known)
         case Binary(operator, left, right) if operator == ("and" if value.value else "or"):
@@ -70,10 +72,18 @@ def join(condition: Expr, then: State, otherwise: State) -> State:
     differing = [
         variable for variable, value in others.items() if values.get(variable) is not value
     ]
+    joined = {}
     for variable in (*differing, *(each for each in values if each not in others)):
         zero = Const(0, variable.width)
         first, second = values.get(variable, zero), others.get(variable, zero)
-        values[variable] = choose(condition, first, second)
+        # What an invalid header holds is never read, so either value will do for it.
+        if variable.validity and others.get(variable.validity, FALSE) == FALSE:
+            joined[variable] = first
+        elif variable.validity and values.get(variable.validity, FALSE) == FALSE:
+            joined[variable] = second
+        else:
+            joined[variable] = choose(condition, first, second)
+    values.update(joined)
     packets = zip(then.packets, otherwise.packets, strict=True)
     return State(
         Packets(*(choose_bits(condition, first, second) for first, second in packets)),
@@ -91,5 +101,5 @@ def merge(states: Iterable[State | None]) -> State | None:
     merged = reached[-1] if reached else None
     for state in reversed(reached[:-1]):
         assert merged
-        merged = join(state.path_condition, state, merged)
+        merged = join(decided(state.path_condition), state, merged)
     return merged

@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from p4interp.analysis.symbolic.bits import Bits, Word
 from p4interp.analysis.symbolic.record import Origin, Record
-from p4interp.analysis.symbolic.terms import both, either, operands
+from p4interp.analysis.symbolic.terms import Decided, both, either, operands
 from p4interp.midend.flat.build import FALSE, TRUE, any_of, choose, not_
 from p4interp.midend.flat.expressions import Binary, Concat, Const, Expr, Ite, Not, Slice
 
@@ -44,7 +44,7 @@ class Taint:
 
     def _rule(self, term: Expr, low: int, width: int) -> _Rule:
         match term:
-            case Const():
+            case Const() | Decided():
                 return FALSE
             case Not(operand):
                 return (yield operand, low, width)

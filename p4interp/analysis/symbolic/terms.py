@@ -37,9 +37,21 @@ class Deferred(ForeignExpr):
     width: int
 
 
+@dataclass(slots=True, eq=False)
+class Decided(ForeignExpr):
+    """Is `condition`, on which the packet's path has already turned. `Taint` looks no further."""
+
+    condition: Expr
+    width: int = 1
+
+
+def decided(condition: Expr) -> Expr:
+    return condition if isinstance(condition, Const) else Decided(condition)
+
+
 def operands(term: Expr) -> tuple[Expr, ...]:
     match term:
-        case Byte(_, operand) | Deferred(operand):
+        case Byte(_, operand) | Deferred(operand) | Decided(operand):
             return (operand,)
         case Exists(variables, body):
             return (*variables, body)

@@ -7,7 +7,7 @@ import z3  # type: ignore[import-untyped]
 
 from p4interp.analysis.symbolic.bits import Unknown
 from p4interp.analysis.symbolic.division import without_division
-from p4interp.analysis.symbolic.terms import Byte, Deferred, Exists, operands
+from p4interp.analysis.symbolic.terms import Byte, Decided, Deferred, Exists, operands
 from p4interp.midend.flat.expressions import (
     Binary,
     Concat,
@@ -41,6 +41,7 @@ class Translation:
         self.context = z3.Context()
         # Released before the context, which takes quadratic time to free terms that are left.
         self._owned = z3.AstVector(ctx=self.context)
+        self.is_propositional = True  # No term so far has a function or a quantifier.
         self._done: dict[Expr, _Ast] = {}
         self._sorts: dict[int, Any] = {1: z3.BoolSort(self.context)}
         self._functions: dict[object, Any] = {}
@@ -49,8 +50,11 @@ class Translation:
     def wrapped(self, term: Expr) -> Any:
         return (z3.BoolRef if term.width == 1 else z3.BitVecRef)(self._ast(term), self.context)
 
-    def knows(self, term: Expr) -> bool:
-        return term in self._done
+    def may_constrain(self, unknown: Expr) -> bool:
+        """Whether anything that was translated so far bears on the unknown."""
+        if isinstance(unknown, Byte) and self._functions.get(unknown.string) is not None:
+            return True
+        return unknown in self._done
 
     def _ast(self, root: Expr) -> _Ast:
         pending = [root]
@@ -95,10 +99,12 @@ class Translation:
             case Byte(string, index):
                 if (function := self._function(string, index.width)) is None:
                     return make(z3.Z3_mk_fresh_const, "byte", self._sort(8).ast)
+                self.is_propositional = False
                 return make(z3.Z3_mk_app, function.ast, 1, (z3.Ast * 1)(done[index]))
-            case Deferred(value):
+            case Deferred(value) | Decided(value):
                 return done[value]
             case Exists(variables, body):
+                self.is_propositional = False
                 bound = (z3.Ast * len(variables))(*(done[each] for each in variables))
                 return make(z3.Z3_mk_exists_const, 0, len(bound), bound, 0, None, done[body])
         raise AssertionError(f"{type(term).__name__} is not symbolic")

@@ -44,6 +44,8 @@ class Var(ExprNode):
     name: str
     width: int
     role: Role = "data"
+    validity: Var | None = None  # That of its header, if it is a header's field.
+    is_in_stack: bool = False
 
 
 @dataclass(slots=True, eq=False)

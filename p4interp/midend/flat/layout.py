@@ -25,6 +25,8 @@ class Slot(NamedTuple):
     width: int
     holds: Holds
     role: Role = "data"
+    validity: int = 0  # For a header's field, how many slots earlier the validity bit lies.
+    is_in_stack: bool = False
 
     @property
     def is_shadow(self) -> bool:
@@ -41,13 +43,17 @@ class Layout:
 
     def slots(self, type_: ir.Type) -> tuple[Slot, ...]:
         if type_ not in self._slots:
-            self._slots[type_] = self.own_slots(type_) + tuple(
-                Slot(step + slot.path, *slot[1:])
-                for step, part in zip(
-                    ir.component_steps(type_), ir.component_types(type_), strict=True
-                )
-                for slot in self.slots(part)
-            )
+            slots = list(self.own_slots(type_))
+            is_header, is_stack = isinstance(type_, ir.HeaderType), isinstance(type_, ir.StackType)
+            for step, part in zip(
+                ir.component_steps(type_), ir.component_types(type_), strict=True
+            ):
+                for path, width, holds, role, validity, is_in_stack in self.slots(part):
+                    distance = len(slots) if is_header else validity
+                    slots.append(
+                        Slot(step + path, width, holds, role, distance, is_stack or is_in_stack)
+                    )
+            self._slots[type_] = tuple(slots)
         return self._slots[type_]
 
     def size(self, type_: ir.Type) -> int:

@@ -140,10 +140,12 @@ class Context:
     def fresh(self, name: str, type_: ir.Type) -> Value:
         self.grow(self.layout.size(type_))
         slots = self.layout.slots(type_)
-        return Value(
-            type_,
-            tuple(Var(ir.part_name(name, slot.path), slot.width, slot.role) for slot in slots),
-        )
+        leaves: list[Var] = []
+        for slot in slots:
+            validity = leaves[-slot.validity] if slot.validity else None
+            path = ir.part_name(name, slot.path)
+            leaves.append(Var(path, slot.width, slot.role, validity, slot.is_in_stack))
+        return Value(type_, tuple(leaves))
 
     def fresh_like(self, name: str, value: Value) -> Value:
         """Variables to hold the value. Its static leaves stay, since they can never change."""
