@@ -18,6 +18,7 @@ from p4interp.support.recursion import deep_recursion
 _BUILT_IN = (
     "parse",
     "check",
+    "generate",
     "info",
     "run",
     "replay",

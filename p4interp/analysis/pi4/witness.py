@@ -22,7 +22,7 @@ from p4interp.analysis.pi4.prover import Prover
 from p4interp.analysis.symbolic.arrival import Arrival
 from p4interp.analysis.symbolic.deadline import Deadline
 from p4interp.analysis.symbolic.models import Model
-from p4interp.analysis.symbolic.search import Search
+from p4interp.analysis.symbolic.search import Search, Style
 from p4interp.analysis.symbolic.solver import Undecided
 from p4interp.analysis.symbolic.state import State, merge
 from p4interp.analysis.symbolic.terms import unknown
@@ -60,7 +60,7 @@ class Witnesses:
         bound = max(like.unroll_bound, 1) if isinstance(self._goal, TypeGoal) else like.unroll_bound
         prover = Prover(like.rules, self._deadline, bound, like.mtu)
         prover.contract_of, prover.trusts_contracts = self._goal.contract_of, False
-        prover.short_packets = "followed"
+        prover.short_packets, prover.summarises = "followed", False
         return prover
 
     @cached_property
@@ -198,7 +198,7 @@ class _Search:
         earlier = obligations[: obligations.index(alike[0])]
         is_first = not_(any_of(each.is_violated for each in earlier))
         found = search.find(
-            [is_violated], [*self._preferences, is_first, self._is_repeatable], self._zeros
+            [is_violated], [*self._preferences, is_first, self._is_repeatable], Style(self._zeros)
         )
         if found is None:
             return None

@@ -51,6 +51,7 @@ class Executor:
         self.record, self.deadline, self.unroll_bound = record, deadline, unroll_bound
         self.layout, self.cases = Layout(), Cases()
         self.waiting: dict[object, list[State]] = {}  # By label, or by stage.
+        self.summarises = True  # Or else the paths past the bound are left out.
         self.work = 0  # The statements that have been executed.
 
     @property
@@ -146,7 +147,7 @@ class Executor:
             case flat.Rewind():
                 packets.restart(state.packets.arrived, state)
             case flat.Reload(max_bytes):
-                self._reload(max_bytes and self.evaluate(max_bytes, state), state)
+                return self._reload(max_bytes and self.evaluate(max_bytes, state), state)
             case flat.Blame():
                 pass
             case flat.Fail() | flat.ForeignStatement():
@@ -266,7 +267,7 @@ class Executor:
         state.assume(not_(is_copy))
         return self.branch(has_copies, (), replicate.if_none, state)
 
-    def _reload(self, max_bytes: Expr | None, state: State) -> None:
+    def _reload(self, max_bytes: Expr | None, state: State) -> State | None:
         if state.reloads < self.unroll_bound:
             state.reloads += 1
             output = packets.in_whole_bytes(packets.output(state))
@@ -274,9 +275,10 @@ class Executor:
                 self.fork(max_bytes, state)
                 output = packets.truncated(output, max_bytes)
             packets.restart(output, state)
-        else:
-            state.assume(self.record.allow(self.record.may_forget, TRUE))
-            packets.restart(Bits.unknown(), state)
+            return state
+        state.assume(self.record.allow(self.record.may_forget, TRUE))
+        packets.restart(Bits.unknown(), state)
+        return state if self.summarises else None
 
 
 def _only_assigns(statement: flat.Statement) -> bool:

@@ -17,7 +17,7 @@ from p4interp.analysis.symbolic.state import Packets, State, merge
 from p4interp.analysis.symbolic.terms import both, unknown
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat import walk
-from p4interp.midend.flat.build import any_of
+from p4interp.midend.flat.build import TRUE, any_of
 from p4interp.midend.flat.expressions import Const, Expr, Var
 
 if TYPE_CHECKING:
@@ -84,7 +84,9 @@ def run_graph(executor: Executor, nodes: Mapping[Node, flat.Body], start: State)
         else:
             latest = min(ready)
             finished.append(executor.run(nodes[node], merge(waiting.pop(node))))
-    if unfinished:
+    if unfinished and not executor.summarises:
+        executor.record.allow(executor.record.may_forget, TRUE)
+    elif unfinished:
         finished += _remaining_rounds(executor, nodes, unfinished)
     return merge(finished)
 

@@ -30,6 +30,14 @@ MAX_INSTANCE = 0xFFFF
 MAX_SMALL_WORK = 5_000  # Statements executed. Past this, the solver is not asked to grant wishes.
 
 
+class Style(NamedTuple):
+    """How a scenario looks wherever nothing depends on it."""
+
+    wishes: Callable[[Model], Iterable[Wish]]  # For the path in a model, the least important first.
+    filler: bytes = b""  # Gives the bytes for which there is no wish.
+    keeps_headers: bool = False  # A wish may not change which headers the packet has.
+
+
 class Found(NamedTuple):
     scenario: Scenario
     model: Model
@@ -52,6 +60,7 @@ class Search:
         self.solver = Solver(self._facts, executor.deadline, is_lazy=True)
         self._writer = SetupWriter(executor.environment, self._record, self.taint)
         self._registers = executor.environment.pipeline.runtime.registers
+        self._wished: dict[Wish, Expr] = {}
         self._random = Random(0)
         self.is_exact = all_of([arrival.fits(max_size), *self._exactness()])
 
@@ -105,37 +114,36 @@ class Search:
         yield from (not_(lookup.overrides) for lookup in record.lookups)
 
     def find(
-        self,
-        conditions: Sequence[Expr],
-        preferences: Sequence[Expr],
-        wishes: Callable[[Model], Iterable[Wish]],
-        filler: bytes = b"",
+        self, conditions: Sequence[Expr], preferences: Sequence[Expr], style: Style
     ) -> Found | None:
         """An exact path for the conditions, which keeps to most preferences.
 
-        The first preferences are given up first. `wishes` gives plausible values for a path, and
-        `filler` the bytes for which there is no wish.
+        The first preferences are given up first.
         """
         size, conditions = self._arrival.size, [self.is_exact, *conditions]
         support = self._solve(conditions, [*preferences, *self._sizes], preferences)
         if support is None:
             return None
-        kept = [*conditions, *(each for each in preferences if support.model[each])]
         if not all(support.model[each] for each in conditions):  # A quantifier has no value.
             return self._found(support.model, b"")
-        shorter = [Wish(size, self._shortest(support, kept, filler))]
-        model = Variation(support, (), filler, shorter)
-        wanted = list(wishes(model))
-        model = Variation(support, wanted, filler, shorter)
-        if self._is_small and any(model[term] != value for term, value in wanted):
+        kept = [*conditions, *(each for each in preferences if support.model[each])]
+        shorter = Wish(size, self._shortest(support, kept, style.filler))
+        model, wishes = _styled(support, style, shorter)
+        if self._is_small and any(model[term] != value for term, value in wishes):
             # The solver can grant more: a field may matter only because a checksum covers it.
-            path = [each.is_made for each in self._record.extractions if model[each.is_made]]
-            soft = [equals(term, value) for term, value in (*wanted, *shorter)]
+            made = (each.is_made for each in self._record.extractions if model[each.is_made])
+            path = list(made) if style.keeps_headers else []
+            soft = [self._as_condition(wish) for wish in (*wishes, shorter)]
             with suppress(Undecided):
                 if better := self._solve([*kept, *path], soft, ()):
-                    granted = Variation(better, wanted, filler, [Wish(size, better.model[size])])
+                    granted, _ = _styled(better, style, Wish(size, better.model[size]))
                     model = granted if all(granted[each] for each in kept) else model
-        return self._found(model, filler)
+        return self._found(model, style.filler)
+
+    def _as_condition(self, wish: Wish) -> Expr:
+        if wish not in self._wished:
+            self._wished[wish] = equals(*wish)
+        return self._wished[wish]
 
     def _found(self, model: Model, filler: bytes) -> Found:
         read = model.__getitem__
@@ -186,3 +194,12 @@ class Search:
             if not wrong:
                 break
         return support
+
+
+def _styled(support: Support, style: Style, size: Wish) -> tuple[Model, list[Wish]]:
+    """This takes two rounds, since a wish such as a checksum depends on the others."""
+    model = Variation(support, (), style.filler, [size])
+    for _ in range(2):
+        wishes = list(style.wishes(model))
+        model = Variation(support, wishes, style.filler, [size])
+    return model, wishes
