@@ -10,7 +10,7 @@ MAX_FULLY_OPTIMISED_BYTES = 400_000  # Of C. Beyond this, -O2 takes long and gai
 
 # Two halves, so that two cores can share the work.
 _LIBRARY = (
-    library_unit("memory", "map", "prefixes", "classifier", "table"),
+    library_unit("memory", "map", "prefixes", "sieve", "classifier", "table"),
     library_unit("bits", "hashes", "cells", "engine", "requests", "replay"),
 )
 

@@ -70,6 +70,16 @@ def winner(table, keys):
     return best.data[0] if best else 0
 
 
+def check_a_key(switch, shape, match, rng):
+    """Looks up one that is in the match, or just beside it. Says whether there was a hit."""
+    (table,), widths = switch.pipeline.runtime.tables.values(), [width for _, width in shape]
+    keys = [key_inside(rng, wanted, width) for wanted, width in zip(match, widths, strict=True)]
+    packet = b"".join(key.to_bytes(width // 8) for key, width in zip(keys, widths, strict=True))
+    [(_, output)] = switch.engine.process(bytes(2) + packet, 0)
+    assert int.from_bytes(output) == winner(table, keys)
+    return any(output)
+
+
 @pytest.mark.parametrize("shape", SHAPES.values(), ids=SHAPES)
 def test_the_entry_that_wins_is_the_one_that_the_schema_ranks_first(shape):
     switch, rng = switch_with(shape), Random(1)
@@ -84,13 +94,29 @@ def test_the_entry_that_wins_is_the_one_that_the_schema_ranks_first(shape):
             matches.append(rng.choice(matches) if is_again else new)
             priority = rng.randint(1, 4) if table.schema.has_priorities else 0
             table.insert(Entry(matches[-1], priority, 0, (number,)))
-        pairs = zip(rng.choice(matches), shape, strict=True)
-        keys = [key_inside(rng, wanted, width) for wanted, (_, width) in pairs]
-        packet = b"".join(k.to_bytes(width // 8) for k, (_, width) in zip(keys, shape, strict=True))
-        [(_, output)] = switch.engine.process(bytes(2) + packet, 0)
-        assert int.from_bytes(output) == winner(table, keys)
-        hits += any(output)
+        hits += check_a_key(switch, shape, rng.choice(matches), rng)
     assert table.hits == hits > 100
+
+
+@pytest.mark.parametrize("shape", [SHAPES["ternary"], SHAPES["many ranges"]])
+def test_entries_that_no_bits_tell_apart_are_sieved(shape):
+    """A leaf gets its sieve after some searches, and loses it with each change."""
+    switch, rng = switch_with(shape), Random(2)
+    (table,) = switch.pipeline.runtime.tables.values()
+
+    def scattered(kind, width):
+        if kind == "range":  # Half of them wrap around.
+            return ir.KeyRange(rng.getrandbits(width), rng.getrandbits(width))
+        mask = rng.getrandbits(width) & rng.getrandbits(width)
+        return ir.KeyMask(rng.getrandbits(width) & mask, mask)
+
+    matches = [tuple(scattered(*key) for key in shape) for _ in range(200)]
+    for number, match in enumerate(matches, 1):
+        table.insert(Entry(match, rng.randint(1, 30), 0, (number,)))
+    for _ in range(2):
+        assert sum(check_a_key(switch, shape, each, rng) for each in matches) > 150
+        for entry in list(table.entries.values())[::15]:
+            table.remove(entry)
 
 
 def test_an_entry_that_is_no_prefix_keeps_the_others():

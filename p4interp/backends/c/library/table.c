@@ -12,10 +12,8 @@ enum command {
     PUT_GROUP,    // id, members, each member's id and the sum of the weights up to its own
     DROP_RECORD,  // id
     ADD_RULE,     // id, rank, whether it has bounds, value, mask, bounds
-    REMOVE_RULE,  // the same
+    REMOVE_RULE,  // id, value, mask
 };
-
-enum { SERIAL_BITS = 31 };
 
 struct group {
     size_t count;
@@ -70,14 +68,12 @@ static u32 new_record(struct table *table) {
     return (u32)table->record_count++;
 }
 
-// The record of this id, ready to be overwritten. One that exists keeps its number and serial.
+// The record of this id, ready to be overwritten. One that exists keeps its number and its rule.
 static u64 *record_for(struct table *table, const u64 *id) {
     u64 *known = p4i_map_add(&table->numbers, id);
     if (!*known) {
         *known = 1 + (u64)new_record(table);
-        u64 *record = writable(table, (u32)(*known - 1));
-        record[RECORD_ID] = *id;
-        record[RECORD_SERIAL] = table->serial++ % ((u64)1 << SERIAL_BITS);
+        writable(table, (u32)(*known - 1))[RECORD_ID] = *id;
     }
     u64 *record = writable(table, (u32)(*known - 1));
     release_group(record);
@@ -92,13 +88,9 @@ static const u64 *create(struct table *table, const u64 *operands) {
     table->prefixes.width = operands[0];
     table->record_words = RECORD_DATA + operands[1];
     table->numbers = empty_map(1, 1);
-    table->classifier = (struct classifier){
-        .patterns = empty_map(2 * key_words, 1),
-        .key_words = key_words,
-        .range_masks = p4i_allocate(mask_words, sizeof(u64)),
-        .range_count = operands[2],
-    };
-    memcpy(table->classifier.range_masks, operands + 3, mask_words * sizeof(u64));
+    u64 *range_masks = p4i_allocate(mask_words, sizeof(u64));
+    memcpy(range_masks, operands + 3, mask_words * sizeof(u64));
+    table->classifier.layout = (struct key_layout){key_words, range_masks, operands[2]};
     return operands + 3 + mask_words;
 }
 
@@ -141,22 +133,32 @@ static const u64 *drop_record(struct table *table, const u64 *operands) {
     return operands + 1;
 }
 
-static const u64 *change_rule(struct table *table, const u64 *operands, bool adds) {
-    size_t words = table->classifier.key_words;
+static const u64 *add_rule(struct table *table, const u64 *operands) {
     u32 number = number_of(table, operands);
-    u64 serial = writable(table, number)[RECORD_SERIAL];
-    struct rule rule = {
-        .value = operands + 3,
-        .mask = operands + 3 + words,
-        .bounds = operands[2] ? operands + 3 + 2 * words : NULL,
-        .precedence = ((operands[1] + 1) << SERIAL_BITS) - serial,
-        .record = number,
-    };
-    if (table->is_classified && adds) p4i_classifier_add(&table->classifier, &rule);
-    else if (table->is_classified) p4i_classifier_remove(&table->classifier, &rule);
-    else if (adds) p4i_prefixes_add(&table->prefixes, rule.value, rule.mask, number);
-    else p4i_prefixes_remove(&table->prefixes, rule.value, rule.mask);
-    return operands + 3 + (rule.bounds ? 4 : 2) * words;
+    bool has_bounds = operands[2];
+    size_t key_words = table->classifier.layout.words, words = (has_bounds ? 4 : 2) * key_words;
+    const u64 *parts = operands + 3;
+    if (table->is_classified) {
+        struct rule *rule = p4i_allocate(1, sizeof *rule + words * sizeof *parts);
+        rule->precedence = U128(operands[1], ~table->rules_added++);
+        rule->record = number, rule->has_bounds = has_bounds;
+        memcpy(rule->parts, parts, words * sizeof *parts);
+        writable(table, number)[RECORD_RULE] = (uintptr_t)rule;
+        p4i_classifier_add(&table->classifier, rule);
+    } else {
+        p4i_prefixes_add(&table->prefixes, parts, parts + key_words, number);
+    }
+    return parts + words;
+}
+
+static const u64 *remove_rule(struct table *table, const u64 *operands) {
+    size_t key_words = table->classifier.layout.words;
+    const u64 *record = record_of(table, number_of(table, operands)), *parts = operands + 1;
+    if (table->is_classified)
+        p4i_classifier_remove(&table->classifier, (struct rule *)(uintptr_t)record[RECORD_RULE]);
+    else
+        p4i_prefixes_remove(&table->prefixes, parts, parts + key_words);
+    return parts + 2 * key_words;
 }
 
 void p4i_table_update(struct table *table, const u64 *commands, size_t words) {
@@ -168,8 +170,8 @@ void p4i_table_update(struct table *table, const u64 *commands, size_t words) {
         case PUT_RECORD: next = put_record(table, operands); break;
         case PUT_GROUP: next = put_group(table, operands); break;
         case DROP_RECORD: next = drop_record(table, operands); break;
-        case ADD_RULE: next = change_rule(table, operands, true); break;
-        case REMOVE_RULE: next = change_rule(table, operands, false); break;
+        case ADD_RULE: next = add_rule(table, operands); break;
+        case REMOVE_RULE: next = remove_rule(table, operands); break;
         }
     }
 }
@@ -181,5 +183,5 @@ void p4i_table_free(struct table *table) {
     p4i_map_clear(&table->numbers);
     p4i_prefixes_clear(&table->prefixes);
     p4i_classifier_clear(&table->classifier);
-    free(table->classifier.range_masks);
+    free(table->classifier.layout.range_masks);
 }

@@ -5,7 +5,7 @@
 #include "prefixes.h"
 
 // An entry, a profile's member and a group each have a record. These are its words.
-enum { RECORD_ACTION, RECORD_ID, RECORD_SERIAL, RECORD_DATA };
+enum { RECORD_ACTION, RECORD_ID, RECORD_RULE, RECORD_DATA };
 // In place of an action. The data is then another record's number, or a `struct group`.
 enum { ACTION_INDIRECT = 1 << 30, ACTION_GROUP };
 enum { DEFAULT_RECORD, EMPTY_GROUP_RECORD };
@@ -17,7 +17,7 @@ struct table {
     size_t record_words, record_count, record_capacity;
     u32 spare_record;    // The head of a free list.
     struct map numbers;  // From a record's id to its number.
-    u64 serial;          // Among entries of one rank, the first to be added wins.
+    u64 rules_added;     // Among entries of one rank, the first to be added wins.
     bool is_classified;
     struct prefixes prefixes;
     struct classifier classifier;

@@ -8,7 +8,7 @@ from itertools import count
 from struct import Struct
 
 from p4interp import ir
-from p4interp.backends.c.state.rules import rules_for
+from p4interp.backends.c.state.rules import bounded_rule
 from p4interp.backends.c.words import (
     WORD_BYTES,
     action_packing,
@@ -26,7 +26,7 @@ from p4interp.support.diagnostics import P4Error
 
 Send = Callable[[bytes], None]
 
-MAX_RANK = (1 << 32) - 1  # Either way from zero.
+MAX_RANK = (1 << 63) - 1  # Either way from zero.
 MAX_ENTRIES = 30_000_000  # The trie has 25 bits for the number of a record.
 
 _ACTION_INDIRECT = 1 << 30
@@ -49,9 +49,9 @@ _pack_four = Struct("<4Q").pack
 
 class _Commands:
     def __init__(self, layout: KeyLayout, data_words: int, send: Send) -> None:
-        self._width, self._data_bytes, self.send = layout.width, data_words * WORD_BYTES, send
+        self._all_bits, self._data_bytes, self.send = layout.all_bits, data_words * WORD_BYTES, send
         self._key_bytes = max(words_for(layout.width), 1) * WORD_BYTES
-        masks = b"".join(mask.to_bytes(self._key_bytes, "little") for mask in layout.range_masks)
+        masks = b"".join(map(self._key, layout.range_masks))
         send(pack_words(_Command.CREATE, layout.width, data_words, len(layout.range_masks)) + masks)
 
     # A table may have millions of entries, so these two are written for speed.
@@ -59,21 +59,21 @@ class _Commands:
     def put_record(self, id_: int, action: int, data: int) -> None:
         self.send(_put_record(id_, action) + data.to_bytes(self._data_bytes, "little"))
 
-    def change_rules(self, command: _Command, id_: int, rank: int, region: Region) -> None:
+    def add_rule(self, id_: int, rank: int, region: Region) -> None:
         value, mask, bounds = region
-        if not bounds:
-            self.send(_pack_four(command, id_, rank, False) + self._pair(value, mask))
-            return
-        for value, mask, least, greatest, is_exact in rules_for(region, self._width):
-            limits = b"" if is_exact else self._pair(least, greatest)
-            self.send(
-                _pack_four(command, id_, rank, not is_exact) + self._pair(value, mask) + limits
-            )
+        start = _pack_four(_Command.ADD_RULE, id_, MAX_RANK + rank, bool(bounds))
+        if bounds:
+            self.send(start + b"".join(map(self._key, bounded_rule(region, self._all_bits))))
+        else:
+            self.send(start + self._key(value) + self._key(mask))
 
-    def _pair(self, first: int, second: int) -> bytes:
-        return first.to_bytes(self._key_bytes, "little") + second.to_bytes(
-            self._key_bytes, "little"
-        )
+    def remove_entry(self, id_: int, region: Region) -> None:
+        value, mask, _ = region
+        self.send(pack_words(_Command.REMOVE_RULE, id_) + self._key(value) + self._key(mask))
+        self.send(pack_words(_Command.DROP_RECORD, id_))
+
+    def _key(self, number: int) -> bytes:
+        return number.to_bytes(self._key_bytes, "little")
 
 
 def mirror_value_set(value_set: ValueSet, send: Send) -> None:
@@ -85,7 +85,7 @@ def mirror_value_set(value_set: ValueSet, send: Send) -> None:
     def replace(members: tuple[ir.Match, ...]) -> None:
         send(pack_words(_Command.USE_INDEX, True))
         for member in members:
-            commands.change_rules(_Command.ADD_RULE, member_id, 0, layout.region(member))
+            commands.add_rule(member_id, 0, layout.region(member))
 
     replace(value_set.members)
     value_set.subscribe(replace)
@@ -128,36 +128,35 @@ class TableMirror:
         old, new = change
         if new:
             self._put_entry(new)
-            if not old and not self._change_rules(_Command.ADD_RULE, new):
+            if not old and not self._add_rule(new):
                 self._add_all_rules()
         elif old:
-            self._change_rules(_Command.REMOVE_RULE, old)
-            self._commands.send(pack_words(_Command.DROP_RECORD, old.id))
+            self._commands.remove_entry(old.id, self._layout.region(old.match))
         if old and old.indirect:
             self._release(old.indirect)
 
     def _add_all_rules(self) -> None:
         """The index must be empty. It is so again if an entry calls for the classifier."""
         entries = self._table.entries.values()
-        while not all(self._change_rules(_Command.ADD_RULE, entry) for entry in entries):
-            pass
+        if not all(map(self._add_rule, entries)):
+            self._add_all_rules()
 
-    def _change_rules(self, command: _Command, entry: Entry) -> bool:
+    def _add_rule(self, entry: Entry) -> bool:
         """False if the entry is no prefix, and so an empty classifier has replaced the index."""
         region, rank = self._layout.region(entry.match), 0
         if self._is_classified:
-            rank = MAX_RANK + self._schema.rank(entry.match, entry.priority)
+            rank = self._schema.rank(entry.match, entry.priority)
         elif not self._layout.is_prefix(region):
             self._is_classified = True
             self._commands.send(pack_words(_Command.USE_INDEX, True))
             return False
-        if not 0 <= rank <= 2 * MAX_RANK or len(self._table.entries) > MAX_ENTRIES:
+        if abs(rank) > MAX_RANK or len(self._table.entries) > MAX_ENTRIES:
             message = (
                 f"native code cannot hold `{self._table.name}`: a table has at most"
                 f" {MAX_ENTRIES:,} entries, with priorities of at most {MAX_RANK:,}"
             )
             raise P4Error.of("cannot-compile", message, entry.span, "use `--engine compiled`")
-        self._commands.change_rules(command, entry.id, rank, region)
+        self._commands.add_rule(entry.id, rank, region)
         return True
 
     def _put_entry(self, entry: Entry) -> None:
