@@ -1,55 +1,53 @@
 """`--use-files`: each port takes its packets from NAME_in.pcap, and sends to NAME_out.pcap."""
 
 import heapq
+import threading
 import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
-from functools import partial
-from itertools import islice
 from pathlib import Path
 
-from p4interp.dataplane.packets.frames import Frame
+from p4interp.dataplane.packets.frames import MICROSECOND, Frame, make_record
 from p4interp.dataplane.packets.reading import open_capture
 from p4interp.dataplane.packets.writing import CaptureWriter
 from p4interp.servers.protocols import RunningSwitch
 from p4interp.support.diagnostics import InputError
 
-_FRAMES_AT_A_TIME = 1_024  # Well below what the switch lets wait.
+_RECORDS_PER_WRITE = 256
 
 
 class FilePorts:
-    """To the switch it is a server, whose packets come in the order of their timestamps."""
+    """To the switch it is a server, whose packets come in the order of their timestamps.
+
+    They are read in a thread, since a file may be a pipe, and only as fast as they are forwarded.
+    """
 
     def __init__(self, switch: RunningSwitch, names: Mapping[int, str], delay: float) -> None:
         self.description = ", ".join(f"{port}@{name}_in.pcap" for port, name in names.items())
-        self._switch, self._files = switch, ExitStack()
-        self._start = time.monotonic() + delay
-        arrivals = [
-            _arrivals(self._files.enter_context(open_capture(f"{name}_in.pcap")), port)
-            for port, name in names.items()
-        ]
-        self._arrivals = heapq.merge(*arrivals, key=lambda arrival: arrival[0].time_ns)
-        for port, name in names.items():
-            writer = CaptureWriter(Path(f"{name}_out.pcap"))
-            switch.connect_controller(port, partial(self._record, writer))
-        switch.periodically(self._feed)
+        self._switch, self._is_stopped = switch, threading.Event()
+        with ExitStack() as files:
+            arrivals = [
+                _arrivals(files.enter_context(open_capture(f"{name}_in.pcap")), port)
+                for port, name in names.items()
+            ]
+            self._outputs = [_Output(Path(f"{name}_out.pcap"), switch) for name in names.values()]
+            for port, output in zip(names, self._outputs, strict=True):
+                switch.connect_controller(port, output.take)
+                switch.periodically(output.flush)
+            merged = heapq.merge(*arrivals, key=lambda arrival: arrival[0].time_ns)
+            details = merged, delay, files.pop_all()
+        threading.Thread(target=self._feed, args=details, daemon=True).start()
 
-    def _feed(self) -> None:
-        if time.monotonic() < self._start:
-            return
+    def _feed(self, arrivals: Iterable[tuple[Frame, int]], delay: float, files: ExitStack) -> None:
+        self._is_stopped.wait(delay)
         try:
-            for frame, port in islice(self._arrivals, _FRAMES_AT_A_TIME):
-                self._switch.inject(frame.data, port)
+            with files:
+                for frame, port in arrivals:
+                    if self._is_stopped.is_set():
+                        return
+                    self._switch.forward(frame.data, port)
         except InputError as error:
             self._switch.log(f"no more packets are read: {error}")
-
-    def _record(self, writer: CaptureWriter, frame: bytes) -> bool:
-        try:
-            writer.write(time.time_ns(), frame)
-        except InputError:
-            self._switch.count_drop(f"{writer.path} cannot be written")
-            return False
-        return True
 
     def program_replaced(self) -> None:
         """The files go on from where they are."""
@@ -58,7 +56,30 @@ class FilePorts:
         """Only ports with an interface change."""
 
     def stop(self) -> None:
-        self._files.close()
+        self._is_stopped.set()
+        for output in self._outputs:
+            self._switch.exclusively(output.flush)
+
+
+class _Output:
+    def __init__(self, path: Path, switch: RunningSwitch) -> None:
+        self._writer, self._switch = CaptureWriter(path), switch
+        self._records: list[bytes] = []
+
+    def take(self, frame: bytes) -> bool:
+        self._records.append(make_record(time.time_ns(), MICROSECOND, frame))
+        if len(self._records) >= _RECORDS_PER_WRITE:
+            self.flush()
+        return True
+
+    def flush(self) -> None:
+        try:
+            if self._records:
+                self._writer.drain(self._records)
+        except InputError:
+            while self._records:
+                self._records.pop()
+                self._switch.count_drop(f"{self._writer.path} cannot be written")
 
 
 def _arrivals(frames: Iterable[Frame], port: int) -> Iterator[tuple[Frame, int]]:

@@ -70,6 +70,9 @@ class RunningSwitch(Protocol):
     def inject(self, data: bytes, port: int) -> None:
         """Has a packet arrive on a controller's port, or drops and counts it."""
 
+    def forward(self, data: bytes, port: int) -> None:
+        """As `inject`, but it drops nothing: it waits until the packet has been through."""
+
     def periodically(self, task: Callable[[], None]) -> None:
         """Runs `task` between two packets, about four times a second. It must not wait."""
 

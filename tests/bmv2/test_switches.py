@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+from helpers.captures import tool
 from helpers.corpus import ROOT
 from helpers.lab import LAB, refused
 from helpers.namespaces import Place, Running, require_privilege
@@ -16,6 +17,7 @@ from helpers.stand_ins import stand_in
 from helpers.waiting import PATIENCE, eventually
 
 from p4interp.bmv2.install import install
+from p4interp.dataplane.packets.frames import make_record
 from p4interp.dataplane.packets.reading import open_capture
 from p4interp.dataplane.packets.writing import CaptureWriter
 
@@ -138,6 +140,49 @@ def test_ports_may_be_files(bin_, tmp_path):
         running.wait_for("ready")
         eventually(lambda: len(frames_in(tmp_path / "a_out.pcap")) == 3)
     assert frames_in(tmp_path / "a_out.pcap") == [probe(0, second) for second in (1, 2, 3)]
+
+
+def test_a_port_may_be_a_pipe_that_waits_for_the_entries(bin_, tmp_path):
+    writer, count = CaptureWriter(tmp_path / "whole.pcap"), 5_000  # More than a port lets wait.
+    writer.drain([make_record(0, 1_000, probe(1))] * count)
+    data = writer.path.read_bytes()
+    os.mkfifo(tmp_path / "a_in.pcap")
+    with (
+        switch(bin_, "--use-files", 0, "-i", "1@a", bin_ / "lab.json", cwd=tmp_path) as running,
+        (tmp_path / "a_in.pcap").open("wb") as pipe,
+    ):
+        pipe.write(data[:24])
+        pipe.flush()
+        port = thrift_port(lambda: running.said)
+        converse([bin_ / "simple_switch_CLI"], port, "table_set_default routes forward 1")
+        pipe.write(data[24:])
+        pipe.flush()
+        eventually(lambda: (tmp_path / "a_out.pcap").stat().st_size == len(data))
+        assert running.stop() == 0
+
+
+def test_a_link_that_tc_limits_fills_the_queue(bin_, tmp_path):
+    """The link lets the first frames through at once, and then next to nothing."""
+    require_privilege()
+    egress = (
+        "apply { fixed.apply(); }",
+        "apply { hdr.probe.result = (bit<8>) standard.enq_qdepth; }",
+    )
+    (tmp_path / "depth.p4").write_text(LAB.read_text().replace(*egress))
+    with Place.new() as place:
+        place.ip("link add name a1 type veth peer a0", "link set dev a1 up", "link set dev a0 up")
+        shaper = "qdisc", "add", "dev", "a0", "root", "tbf", "rate", "8bit", "burst", "600"
+        subprocess.run([*place.prefix, tool("tc"), *shaper, "limit", "99999"], check=True)
+        flags = "-i", "0@a0", "--pcap", tmp_path, tmp_path / "depth.p4"
+        with switch(bin_, *flags, prefix=place.prefix) as running:
+            running.wait_for("ready")
+            sender = place.tap("a1")
+            for _ in range(100):
+                sender.send(probe(0))
+            eventually(lambda: len(frames_in(tmp_path / "a0_in.pcap")) == 100)
+            assert running.stop() == 0 and "the link's queue is full" in running.said
+    depths = [frame[7] for frame in frames_in(tmp_path / "a0_out.pcap")]
+    assert depths == sorted(depths) and set(depths) == set(range(64))
 
 
 def test_interfaces_captures_the_log_and_the_drop_port(bin_, tmp_path):

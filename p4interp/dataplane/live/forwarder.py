@@ -14,6 +14,7 @@ from p4interp.dataplane.live.counts import PortCounts
 from p4interp.dataplane.live.loop import Loop
 from p4interp.dataplane.live.ports import FRAMES_PER_TURN, Burst, Port
 from p4interp.dataplane.live.recording import NOT_RECORDED, Recording, Recordings
+from p4interp.dataplane.live.shaping import KernelQueue, is_shaped
 from p4interp.dataplane.live.tiering import Tiering
 from p4interp.dataplane.live.tracing import Tracer
 from p4interp.dataplane.live.wires import Shape, Wire
@@ -52,6 +53,7 @@ class Forwarder:
         self._recordings: dict[int, Recording] = {}  # Of what arrives.
         self._wires_out: dict[int, Wire] = {}
         self._wires_in: dict[int, Wire] = {}
+        self._kernel_queues: dict[int, KernelQueue] = {}
         self._take_whole: dict[int, Port] = {}  # A capture and a wire need each frame by itself.
         loop.on_wake = self._forward_injected
         loop.timers.append(self)
@@ -71,7 +73,8 @@ class Forwarder:
         """Call after a port has come or gone, or its link has changed."""
         if self.current and self._tiering:
             queues = self.current.pipeline.runtime.queues
-            queues.link_backlog = self._link_backlog if self._wires_out else no_backlog
+            has_slow_links = self._wires_out or self._kernel_queues
+            queues.link_backlog = self._link_backlog if has_slow_links else no_backlog
             self._tiering.set_exits(self._take_whole)
 
     def connect(
@@ -83,6 +86,9 @@ class Forwarder:
             wire = self._wires_out[number] = Wire(leaving, send)
             self._senders[number] = partial(self._put_on, wire, number)
             self._loop.timers.append(wire)
+        elif is_shaped(port.interface):
+            queue = self._kernel_queues[number] = KernelQueue(port.socket, send)
+            self._senders[number] = partial(self._put_in_kernel, queue, number)
         elif recordings is NOT_RECORDED:
             self._take_whole[number] = port
         if arriving:
@@ -95,7 +101,7 @@ class Forwarder:
     def disconnect(self, port: Port) -> None:
         """Its counts stay until its number is used again."""
         self._loop.forget(port.socket.fileno())
-        for by_port in self._senders, self._recordings, self._take_whole:
+        for by_port in self._senders, self._recordings, self._take_whole, self._kernel_queues:
             by_port.pop(port.number, None)
         for wires in self._wires_out, self._wires_in:
             if wire := wires.pop(port.number, None):
@@ -178,10 +184,15 @@ class Forwarder:
 
     def _forward_injected(self) -> None:
         for _ in range(min(len(self._injected), FRAMES_PER_TURN)):
-            frame, number = self._injected.popleft()
-            self.port_counts[number].packets_in += 1
-            self._forward([frame], number)
+            self.forward_one(*self._injected.popleft())
         if self._injected:
+            self._loop.wake()
+
+    def forward_one(self, frame: bytes, number: int) -> None:
+        """Of a port that has no interface."""
+        self.port_counts[number].packets_in += 1
+        self._forward([frame], number)
+        if self.next_due is not None:  # The loop may be asleep, and know of no such time.
             self._loop.wake()
 
     # The program works on them.
@@ -271,6 +282,12 @@ class Forwarder:
         if not wire.accept(frame, self._loop.now()):
             self.drops[f"port {number}: the link's queue is full"] += 1
 
+    def _put_in_kernel(self, queue: KernelQueue, number: int, frame: bytes) -> None:
+        assert self.current
+        depth = self.current.pipeline.runtime.queues.depth(number)
+        if not queue.accept(frame, self._loop.now(), depth):
+            self.drops[f"port {number}: the link's queue is full"] += 1
+
     def _link_backlog(self, number: int) -> Backlog:
-        wire = self._wires_out.get(number)
-        return wire.backlog(self._loop.now()) if wire else Backlog()
+        link = self._wires_out.get(number) or self._kernel_queues.get(number)
+        return link.backlog(self._loop.now()) if link else Backlog()

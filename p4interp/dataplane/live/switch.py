@@ -168,6 +168,9 @@ class LiveSwitch:
     def inject(self, data: bytes, port: int) -> None:
         self.forwarder.inject(data, port)
 
+    def forward(self, data: bytes, port: int) -> None:
+        self.loop.in_turn(self.forwarder.forward_one, data, port)
+
     def check_links(self) -> None:
         """Within a turn."""
         changed = [port for port in self._ports.values() if port.check_link()]

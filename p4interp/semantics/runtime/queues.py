@@ -112,6 +112,9 @@ class Queues:
         length = self._queues[port, priority].length
         return Backlog(length + ahead.packets, wait + ahead.nanoseconds)
 
+    def depth(self, port: int, priority: int = 0) -> int:
+        return _setting(self.depths, port, priority, DEFAULT_DEPTH)
+
     def join(self, port: int, priority: int) -> int:
         """Outside `process`, nothing holds packets back, and so there is always room."""
         if self._joined is None:
@@ -120,7 +123,7 @@ class Queues:
             return NO_SUCH_QUEUE
         queue = self._queues[port, priority]
         if (
-            queue.length >= _setting(self.depths, port, priority, DEFAULT_DEPTH)
+            queue.length >= self.depth(port, priority)
             or len(self._waiting) >= MAX_WAITING_PACKETS
             or self._waiting_bytes >= MAX_WAITING_BYTES
         ):
