@@ -39,6 +39,12 @@ class _Protocol(LanguageServerProtocol):
                 self._send_response(data["id"], error=error.to_response_error())
             raise
 
+    def handle_message(self, message: Any) -> None:
+        """pygls would keep the future of each notification for good, and so grow with each edit."""
+        super().handle_message(message)
+        for key in [key for key, future in self._request_futures.items() if future.done()]:
+            del self._request_futures[key]
+
 
 class _Server(LanguageServer):
     def __init__(self) -> None:

@@ -1,7 +1,9 @@
 import pytest
 from helpers.captures import v1model
+from helpers.typed import elaborated
 
-from p4interp import P4Error, Switch
+from p4interp import P4Error, Switch, ir
+from p4interp.frontend.elaboration import built_ins
 
 
 def chain_of_calls(folder, calls, terms):
@@ -26,3 +28,13 @@ def test_calls_past_the_limit_are_refused(tmp_path):
     assert [(each.code, each.span.line) for each in raised.value.diagnostics] == [
         ("limit-exceeded", 9)
     ]
+
+
+def test_a_header_that_is_used_many_times_is_walked_once(monkeypatch):
+    walks = []
+    monkeypatch.setattr(built_ins, "_check_extract", lambda *_, **__: walks.append("extract"))
+    monkeypatch.setattr(ir, "zero", lambda _: walks.append("default"))
+    body = "p.extract(h); h = {#};" * 50
+    elaborated(f"""header H {{ bit<8> a; }}
+        parser P(packet_in p, out H h) {{ state start {{ {body} transition accept; }} }}""")
+    assert walks == ["extract", "default"]
