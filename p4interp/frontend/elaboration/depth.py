@@ -1,4 +1,4 @@
-"""The limit on how deep code nests through its calls, which both engines follow by recursion."""
+"""The limit on how deep code nests through its calls, which the engines follow by recursion."""
 
 from collections.abc import Iterable, Iterator
 

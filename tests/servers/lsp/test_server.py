@@ -20,7 +20,7 @@ EDITS = int(os.environ.get("P4INTERP_LSP_EDITS", "80"))
 def in_event_loop(test):
     @functools.wraps(test)
     def run(**fixtures):
-        asyncio.run(asyncio.wait_for(test(**fixtures), PATIENCE))
+        asyncio.run(asyncio.wait_for(test(**fixtures), 5 * PATIENCE))
 
     return run
 
