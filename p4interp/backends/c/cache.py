@@ -77,13 +77,19 @@ def _name(key: str, contents: bytes) -> str:
 def _private_folder() -> Path | None:
     with suppress(OSError, KeyError, RuntimeError):
         folder = _cache_home() / "p4interp" / "native-1"
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        status = folder.lstat()
-        is_private = status.st_uid == os.geteuid() and not status.st_mode & 0o022
+        folder.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        folder.mkdir(mode=0o700, exist_ok=True)
+        # Whoever owns the parent, or may write to it as anyone may, could swap the folder.
+        is_private = _is_ours(folder.lstat(), 0o022) and _is_ours(folder.parent.stat(), 0o002)
         can_run = not os.statvfs(folder).f_flag & getattr(os, "ST_NOEXEC", 0)
-        if stat.S_ISDIR(status.st_mode) and is_private and can_run:
+        if is_private and can_run:
             return folder
     return None
+
+
+def _is_ours(status: os.stat_result, forbidden_mode: int) -> bool:
+    is_folder = stat.S_ISDIR(status.st_mode)
+    return is_folder and status.st_uid == os.geteuid() and not status.st_mode & forbidden_mode
 
 
 def _cache_home() -> Path:

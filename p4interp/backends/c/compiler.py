@@ -24,13 +24,20 @@ class Compiler(NamedTuple):
     def arguments(self, optimisation: str) -> list[str]:
         """All but the files. `P4INTERP_CFLAGS` comes last, so that it wins."""
         own = _FLAGS + _FLAGS_BY_SYSTEM.get(sys.platform, ())
-        extra = shlex.split(os.environ.get("P4INTERP_CFLAGS", ""))
-        return [*self.command, optimisation, *own, *extra]
+        return [*self.command, optimisation, *own, *_words_of("P4INTERP_CFLAGS")]
 
     def identity(self) -> bytes:
         """Differs for another compiler or machine, and is known without running it."""
         status = Path(self.command[0]).stat()
         return repr((self.command, status.st_size, status.st_mtime_ns, os.uname().machine)).encode()
+
+
+def _words_of(variable: str) -> list[str]:
+    text = os.environ.get(variable, "")
+    try:
+        return shlex.split(text)
+    except ValueError:  # A lone quote is then part of a name.
+        return text.split()
 
 
 def is_supported() -> bool:
@@ -39,8 +46,7 @@ def is_supported() -> bool:
 
 
 def find_compiler() -> Compiler | None:
-    for candidate in os.environ.get("CC", ""), "cc", "gcc", "clang":
-        words = shlex.split(candidate)
+    for words in _words_of("CC"), ["cc"], ["gcc"], ["clang"]:
         if words and (path := shutil.which(words[0])):
             return Compiler((path, *words[1:]))
     if (package := find_spec("ziglang")) and package.origin:
