@@ -44,7 +44,8 @@ class Journal:
         self.on_failure(mapping.__setitem__, key, mapping.pop(key))
 
     def clear(self, mapping: MutableMapping[K, V]) -> None:
-        self.on_failure(mapping.update, dict(mapping))
+        if self._depth:  # A copy of a large register is not made in vain.
+            self.on_failure(mapping.update, dict(mapping.items()))
         mapping.clear()
 
     def set_attribute(self, owner: object, name: str, value: object) -> None:

@@ -1,5 +1,5 @@
 """The native engine: a program as C, compiled and linked with the run-time library in `library/`.
 
-`generation` writes the C, `toolchain` compiles it, and `engine` runs it on the switch's one state,
+`generation` writes the C, `build` compiles it, and `engine` runs it on the switch's one state,
 which `state` shares with Python. See docs/native.md.
 """

@@ -8,6 +8,7 @@ from typing import Any
 from p4interp.backends.c.ffi import Handle, HostFunction, Request, Status
 from p4interp.backends.c.generation.source import GeneratedC
 from p4interp.backends.c.resources import Argument, HostSite
+from p4interp.backends.c.state.loans import Loans
 from p4interp.backends.c.state.mirror import Mirror, pack_copies
 from p4interp.backends.c.words import (
     GREATEST_WORD,
@@ -39,10 +40,10 @@ class NativeEngine:
         self._shared = shared = self.handle.shared
         self._reports, self._dropped, self._outputs = shared.reports, shared.dropped, shared.outputs
         self._mirror = Mirror(pipeline.runtime, code.resources, self.handle)
+        self._loans = Loans(self._runtime, self.handle, draws_random=code.resources.draws_random)
         self._host_function = shared.host = HostFunction(self._serve)
         self._host_error: BaseException | None = None
         self._is_running = False
-        self._time_given = 0
 
     def process(self, data: bytes, port: int) -> list[tuple[int, bytes]]:
         with self.handle.lock:
@@ -59,27 +60,22 @@ class NativeEngine:
             self._is_running = True
             try:
                 status = call(*arguments)
+                # Now, since any request that a report leads to would overwrite its arguments.
+                failure = self._failure(status) if status != Status.FINISHED else None
             finally:
                 self._is_running = False
                 self._take_over()
-            if status != Status.FINISHED:
-                self._raise(status)
+            if failure:
+                raise failure
 
     def _hand_over(self) -> None:
-        runtime, shared = self._runtime, self._shared
         self._mirror.flush()
-        shared.now = self._time_given = runtime.clock.now & GREATEST_WORD
-        shared.has_queues = runtime.queues.can_delay
-        if self._code.resources.draws_random:
-            shared.twister[:] = runtime.random.getstate()[1]
+        self._loans.lend()
+        self._shared.has_queues = self._runtime.queues.can_delay
 
     def _take_over(self) -> None:
         runtime, shared = self._runtime, self._shared
-        if shared.now != self._time_given:  # A packet loop in C sets the clock.
-            runtime.clock.now = self._time_given = shared.now
-        if self._code.resources.draws_random:
-            version, _, spare = runtime.random.getstate()
-            runtime.random.setstate((version, tuple(shared.twister), spare))
+        self._loans.take_back()
         if self._dropped.used:
             for cause in memoryview(self._dropped.take()).cast("Q"):
                 runtime.drops[self._code.drop_causes[cause]] += shared.drops[cause]
@@ -99,16 +95,18 @@ class NativeEngine:
         finally:
             clock.now = now
 
-    def _raise(self, status: int) -> None:
+    def _failure(self, status: int) -> BaseException:
         if status == Status.ENDLESS_PACKET:
-            raise P4Error(limits.endless_packet(self._pipeline.span))
+            return P4Error(limits.endless_packet(self._pipeline.span))
         if status == Status.HOST_RAISED:
             # With no error, Ctrl-C came as C was entering Python, before `_serve` could catch it.
             error, self._host_error = self._host_error, None
-            raise error or KeyboardInterrupt
-        site = self._code.resources.sites[self._shared.site]
-        site.function(*_arguments(site, self._shared.message.take(), 0)[0])
-        raise AssertionError(f"{site.function} did not raise")
+            return error or KeyboardInterrupt()
+        try:
+            self._answer(self._shared.site, self._shared.message.take())
+        except P4Error as explained:
+            return explained
+        raise AssertionError(f"site {self._shared.site} did not raise")
 
     def _serve(self) -> None:
         """C calls this. An exception must not reach it, so one is kept until C has returned."""

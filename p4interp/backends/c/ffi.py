@@ -4,7 +4,7 @@ import ctypes
 import threading
 import weakref
 from collections.abc import Callable, MutableSequence
-from ctypes import c_char_p, c_int, c_size_t, c_uint32, c_uint64, c_void_p
+from ctypes import c_char_p, c_int, c_int64, c_size_t, c_uint32, c_uint64, c_void_p
 from enum import IntEnum, auto
 from typing import cast
 
@@ -29,9 +29,12 @@ class Request(IntEnum):
     SET_CELL = auto()
     DELETE_CELL = auto()
     LIST_CELLS = auto()
+    CLEAR_CELLS = auto()
     SET_TEMPLATE = auto()
     SET_CRC = auto()
     SET_COPIES = auto()
+    GET_HASH_BUFFER = auto()
+    SET_HASH_BUFFER = auto()
     SET_MESSAGE = auto()
 
 
@@ -52,7 +55,7 @@ class Buffer(ctypes.Structure):
 
 class Shared(ctypes.Structure):
     _fields_ = (
-        ("now", c_uint64),
+        ("now", c_int64),
         ("has_queues", c_uint64),
         ("site", c_uint64),
         ("host_succeeded", c_uint64),

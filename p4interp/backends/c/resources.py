@@ -8,7 +8,7 @@ from p4interp import ir
 from p4interp.backends.c.words import Packing, ValuePacking, words_for
 from p4interp.ir.hashes import ConfigurableCrc, Crc
 from p4interp.ir.intrinsics import ListReplicas
-from p4interp.midend.flat.expressions import Static
+from p4interp.midend.flat.expressions import Static, Value
 from p4interp.semantics.runtime.counter import Counter, DirectCounter
 from p4interp.semantics.runtime.meter import DirectMeter, Meter
 from p4interp.semantics.runtime.register import Register
@@ -74,10 +74,12 @@ class Argument(NamedTuple):
 
     type: ir.Type
     leaves: tuple[int | Static, ...]
+    packing: Packing
 
-    @property
-    def packing(self) -> Packing:
-        return Packing(0 if isinstance(leaf, Static) else leaf for leaf in self.leaves)
+    @classmethod
+    def of(cls, value: Value) -> "Argument":
+        leaves = tuple(leaf if isinstance(leaf, Static) else leaf.width for leaf in value.leaves)
+        return cls(value.type, leaves, Packing(leaf.width for leaf in value.leaves))
 
 
 class HostSite(NamedTuple):

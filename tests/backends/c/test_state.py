@@ -169,6 +169,26 @@ class Note(Extern):
     assert switch.take_log() == ["first 5", "from Python", "last"]
 
 
+def test_a_hash_buffer_that_outlasts_a_packet_is_seen_by_a_traced_one(load, tmp_path):
+    (tmp_path / "chain.py").write_text(
+        """from p4interp.plugin import CRC32, Extern, HashBuffer, give, inline
+class Chain(Extern):
+    def setup(self):
+        self.buffer = HashBuffer(self.target)
+    @inline()
+    def add(self, site, data):
+        return self.buffer.append(data), give(self.buffer.hash(CRC32).cast(site.method.result))
+"""
+    )
+    parts = "hdr.h.b = chain.add(hdr.h.a[2:0]);", "Chain() chain;"
+    top, said = "extern Chain { Chain(); bit<8> add(in bit<3> data); }", []
+    for engine in "reference", "native":
+        switch = load(*parts, engine, top, plugins=tmp_path / "chain.py")
+        said.append([second_byte(switch, n + 1, trace=n % 3 == 2) for n in range(9)])
+    assert said[0] == said[1]
+    assert len(set(said[0])) > 5
+
+
 def test_a_plug_in_may_change_a_table_but_not_send_a_packet(load, tmp_path, monkeypatch):
     (tmp_path / "hook.py").write_text("import sys\ndef hook(n):\n    sys.test_hook(n)\n")
     switch = load(

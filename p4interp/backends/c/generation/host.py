@@ -6,9 +6,9 @@ from typing import Any
 from p4interp.backends.c.generation.numbers import Numbers
 from p4interp.backends.c.generation.strings import Strings
 from p4interp.backends.c.resources import Argument, HostSite, Resources
-from p4interp.backends.c.words import WORD_BITS, Packing, ValuePacking, words_for
+from p4interp.backends.c.words import WORD_BITS, Packing, ValuePacking
 from p4interp.ir.target_nodes import BYTES
-from p4interp.midend.flat.expressions import Expr, Static, Value
+from p4interp.midend.flat.expressions import Value
 
 
 class Host:
@@ -23,31 +23,32 @@ class Host:
         copies: Packing | None = None,
     ) -> str:
         """Gives a pointer to the results."""
-        site = self._send(HostSite(function, (), result, copies), arguments, "start_message(engine")
+        site = len(self._sites)
+        described = self._write(arguments, "start_message(engine, {size})")
+        self._sites.append(HostSite(function, described, result, copies))
         return self._numbers.declare("const u64 *", "results", f"p4i_call_host(engine, {site})")
 
     def report(self, function: Callable[..., Any], arguments: Sequence[Value]) -> None:
         """Python makes the call later, in its turn and with the clock as it is now."""
-        self._send(
-            HostSite(function, ()), arguments, f"p4i_start_report(engine, {len(self._sites)}"
-        )
+        room = f"p4i_start_report(engine, {len(self._sites)}, {{size}})"
+        self._sites.append(HostSite(function, self._write(arguments, room)))
 
     def fail(self, function: Callable[..., Any], arguments: Sequence[Value]) -> None:
         """The packet stops, and Python makes the call, which raises."""
-        site = self._send(HostSite(function, ()), arguments, "start_message(engine")
-        self._numbers.lines.append(f"p4i_fail(engine, {site});")
+        described = self._write(arguments, "start_message(engine, {size})")
+        self._numbers.lines.append(f"p4i_fail(engine, {len(self._sites)});")
+        self._sites.append(HostSite(function, described))
 
-    def _send(self, site: HostSite, arguments: Sequence[Value], begin: str) -> int:
+    def _write(self, arguments: Sequence[Value], room: str) -> tuple[Argument, ...]:
+        """`room` is C that gives a place for `{size}` words. The result says how to read them."""
         numbers = self._numbers
         values = [self._in_words(argument) for argument in arguments]
         leaves = [leaf for value in values for leaf in value.leaves]
-        size = sum(words_for(leaf.width) for leaf in leaves)
-        message = numbers.declare("u64 *", "message", f"{begin}, {size})")
-        for leaf, start in zip(leaves, Packing(each.width for each in leaves).offsets, strict=True):
+        packing = Packing(leaf.width for leaf in leaves)
+        message = numbers.declare("u64 *", "message", room.format(size=packing.words))
+        for leaf, start in zip(leaves, packing.offsets, strict=True):
             numbers.store(message, start, leaf)
-        described = [Argument(value.type, tuple(map(_described, value.leaves))) for value in values]
-        self._sites.append(site._replace(arguments=tuple(described)))
-        return len(self._sites) - 1
+        return tuple(map(Argument.of, values))
 
     def _in_words(self, argument: Value) -> Value:
         if argument.type is not BYTES:
@@ -55,7 +56,3 @@ class Host:
         start, length = self._strings.keep(argument.leaves[0])
         bind = self._numbers.variables.bind
         return Value(BYTES, (bind(f"(uintptr_t){start}", WORD_BITS), bind(length, WORD_BITS)))
-
-
-def _described(leaf: Expr) -> int | Static:
-    return leaf if isinstance(leaf, Static) else leaf.width

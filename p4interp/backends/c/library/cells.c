@@ -66,6 +66,11 @@ void p4i_cells_list(const struct cells *cells, struct buffer *listing) {
         memcpy(append(listing, size), key, size);
 }
 
+void p4i_cells_clear(struct cells *cells) {
+    if (cells->dense) memset(cells->dense, 0, cells->dense_count * cells->words * sizeof(u64));
+    p4i_map_clear(&cells->sparse);
+}
+
 void p4i_cells_free(struct cells *cells) {
     free(cells->dense);
     free(cells->template);

@@ -33,4 +33,5 @@ u64 p4i_meter(struct cells *cells, const u64 *index, u64 now, u64 amount, u64 co
 
 // Each present cell goes to `listing`: its index, and then its words.
 void p4i_cells_list(const struct cells *cells, struct buffer *listing);
+void p4i_cells_clear(struct cells *cells);
 void p4i_cells_free(struct cells *cells);

@@ -6,17 +6,20 @@
 
 // `Request` in ffi.py mirrors this. Each says what its number and its bytes are.
 enum request_kind {
-    PROCESS,       // the port; a packet
-    UPDATE_TABLE,  // the table; commands
-    CREATE_CELLS,  // the cells; their words, index words, dense count and capacity
-    GET_CELL,      // the cells; an index. The message is the cell, or empty.
-    SET_CELL,      // the cells; an index and a cell
-    DELETE_CELL,   // the cells; an index
-    LIST_CELLS,    // the cells. The message is the listing.
-    SET_TEMPLATE,  // the cells; a cell
-    SET_CRC,       // the CRC; its parameters
-    SET_COPIES,    // the list; an id, a count and the values
-    SET_MESSAGE,   // nothing; the message
+    PROCESS,          // the port; a packet
+    UPDATE_TABLE,     // the table; commands
+    CREATE_CELLS,     // the cells; their words, index words, dense count and capacity
+    GET_CELL,         // the cells; an index. The message is the cell, or empty.
+    SET_CELL,         // the cells; an index and a cell
+    DELETE_CELL,      // the cells; an index
+    LIST_CELLS,       // the cells. The message is the listing.
+    CLEAR_CELLS,      // the cells
+    SET_TEMPLATE,     // the cells; a cell
+    SET_CRC,          // the CRC; its parameters
+    SET_COPIES,       // the list; an id, a count and the values
+    GET_HASH_BUFFER,  // the buffer. The message is a count of bits, and those.
+    SET_HASH_BUFFER,  // the buffer; the same
+    SET_MESSAGE,      // nothing; the message
 };
 
 struct request {
@@ -61,6 +64,17 @@ static void set_copies(struct map *list, const u64 *words, size_t size) {
     else p4i_map_remove(list, words);
 }
 
+static void get_hash_buffer(const struct hash_buffer *buffer, struct buffer *message) {
+    size_t size = bytes_for(buffer->bits);
+    *append_words(message, 1) = buffer->bits;
+    if (size) memcpy(append(message, size), buffer->bytes.bytes, size);
+}
+
+static void set_hash_buffer(struct hash_buffer *buffer, const u64 *words) {
+    size_t size = bytes_for(buffer->bits = words[0]);
+    memcpy(reserve(&buffer->bytes, size), words + 1, size);
+}
+
 static void serve(void *argument) {
     const struct request *request = argument;
     struct engine *engine = request->engine;
@@ -79,9 +93,12 @@ static void serve(void *argument) {
     case SET_CELL: set_cell(&engine->cells[number], bytes); break;
     case DELETE_CELL: delete_cell(&engine->cells[number], bytes); break;
     case LIST_CELLS: p4i_cells_list(&engine->cells[number], message); break;
+    case CLEAR_CELLS: p4i_cells_clear(&engine->cells[number]); break;
     case SET_TEMPLATE: memcpy(engine->cells[number].template, bytes, size); break;
     case SET_CRC: p4i_crc_configure(&engine->crcs[number], bytes); break;
     case SET_COPIES: set_copies(&engine->copy_lists[number], bytes, size); break;
+    case GET_HASH_BUFFER: get_hash_buffer(&engine->hash_buffers[number], message); break;
+    case SET_HASH_BUFFER: set_hash_buffer(&engine->hash_buffers[number], bytes); break;
     case SET_MESSAGE: memcpy(append(message, size), bytes, size); break;
     }
 }

@@ -119,8 +119,7 @@ class CellView(MutableMapping[int, T], Generic[T]):
         }.items()
 
     def clear(self) -> None:
-        for index in self:
-            del self[index]
+        self._handle.request(Request.CLEAR_CELLS, self._number)
 
 
 class _RegisterCodec:
