@@ -10,7 +10,8 @@ import stat
 import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
-from io import BufferedIOBase
+from io import BufferedIOBase, BytesIO
+from itertools import islice
 from pathlib import Path
 from typing import cast
 
@@ -22,6 +23,8 @@ from p4interp.support.diagnostics import InputError
 from p4interp.support.reading import STANDARD_INPUT
 
 CAPTURE_SUFFIX = re.compile(r"\.(pcap|pcapng|cap)[0-9]*(\.(gz|bz2|xz|zstd?|lz4))?$", re.IGNORECASE)
+
+_SAMPLE_BYTES, _MAX_SAMPLED_PACKETS = 1 << 16, 10_000
 
 
 class Capture:
@@ -39,6 +42,16 @@ class Capture:
             status = os.fstat(self.file.fileno())
             return status.st_size if stat.S_ISREG(status.st_mode) else None
         return None
+
+    def estimate_packets(self) -> int:
+        """Judged by the start of its file. It is zero for a pipe, and for a very small file."""
+        size, sampled = self.size or 0, 0
+        if size >= 16 * _SAMPLE_BYTES and hasattr(os, "pread"):
+            with suppress(InputError, OSError):  # The sample ends within a record.
+                sample = BytesIO(os.pread(self.file.fileno(), _SAMPLE_BYTES, 0))
+                for _ in islice(Capture(self.name, sample), _MAX_SAMPLED_PACKETS):
+                    sampled += 1
+        return sampled * size // _SAMPLE_BYTES
 
     def __iter__(self) -> Iterator[Frame]:
         for time_ns, _, data, _ in self.reader.arrivals(0, self.reader.tick_ns):

@@ -170,10 +170,7 @@ class NativeLoop:
         if replay.held_bytes < (1 if at_once else replay.max_held_bytes):
             return
         self._wait_for_writer()
-        count = replay.outputs.used // ctypes.sizeof(_Output)
-        outputs = [
-            each for each in (_Output * count).from_address(replay.outputs.bytes) if each.frames
-        ]
+        outputs = [each for each in self._outputs() if each.frames]
         banks = [output.banks[replay.bank] for output in outputs]
         jobs = [
             (self._writer_for(output.port), bank.view(), output.frames)
@@ -183,9 +180,14 @@ class NativeLoop:
             output.frames = bank.used = 0
         replay.bank, replay.held_bytes = 1 - replay.bank, 0
         self._writing = self._writing_thread.submit(_write, jobs)
-        replay.max_held_bytes = min(
-            max(count * HELD_BYTES_PER_PORT, MIN_HELD_BYTES), MAX_HELD_BYTES
-        )
+        for_all_ports = len(self._outputs()) * HELD_BYTES_PER_PORT
+        replay.max_held_bytes = min(max(for_all_ports, MIN_HELD_BYTES), MAX_HELD_BYTES)
+
+    def _outputs(self) -> list[_Output]:
+        """One for each port that has had a packet."""
+        listed = self._replay.outputs
+        count = listed.used // ctypes.sizeof(_Output)
+        return list((_Output * count).from_address(listed.bytes)) if count else []
 
     def _wait_for_writer(self) -> None:
         if self._writing:

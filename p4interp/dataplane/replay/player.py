@@ -57,7 +57,7 @@ class Player:
         is_timed = self._queues.are_in_use or self._switch.pipeline.target.makes_own_packets()
         send = self._send_in_time if is_timed else self._send
         while self.packets_in > before:
-            before, native = self.packets_in, tiering.native()
+            before, native = self.packets_in, tiering.native(self.packets_in)
             if native and not (self._untraced or is_timed):
                 self._play_natively(native, on_progress)
                 return

@@ -112,7 +112,7 @@ def _play(
     folder = folders.OutputFolder(request.out)
     player = Player(switch, traffic, folder, request.traced)
     entries = sum(len(table.entries) for table in runtime.tables.values())
-    tiering = Tiering(switch.engine, traffic.known_bytes, entries)
+    tiering = Tiering(switch.engine, traffic.estimate_packets, entries)
     start = time.perf_counter()
     try:
         player.play(tiering, on_progress)

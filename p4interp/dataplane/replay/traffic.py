@@ -29,8 +29,10 @@ class Traffic:
             self._streams = list(map(self._until_damage, self._streams))
         # A heap of the packets that have been read for merging, each with its capture's position.
         self._heads: list[tuple[int, int, Arrival]] = []
-        sizes = [capture.size for _, capture in inputs]
-        self.known_bytes = sum(size for size in sizes if size is not None)
+        self._captures = [capture for _, capture in inputs]
+
+    def estimate_packets(self) -> int:
+        return sum(capture.estimate_packets() for capture in self._captures)
 
     @property
     def shortened(self) -> int:

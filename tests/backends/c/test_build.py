@@ -51,8 +51,14 @@ def test_a_damaged_file_is_made_again(folder, damage):
     assert [each.read_bytes() != damaged for each in folder.iterdir()] == [True]
 
 
-def test_a_folder_that_others_can_write_is_not_used(folder):
-    folder.chmod(0o777)
+def test_a_stray_quote_in_the_compilers_name_is_no_crash(folder, monkeypatch):
+    monkeypatch.setenv("CC", "/home/o'neill/cc")
+    assert answer() == 42
+
+
+@pytest.mark.parametrize("open_one", [".", ".."])
+def test_a_folder_that_others_can_write_is_not_used(folder, open_one):
+    (folder / open_one).chmod(0o777)
     assert answer() == 42
     assert list(folder.iterdir()) == []
 
@@ -89,8 +95,8 @@ def test_a_compiler_that_fails_is_quoted(folder, tmp_path, monkeypatch, script, 
 
 def test_auto_goes_on_in_python_if_the_compiler_fails(folder, tmp_path, monkeypatch):
     fake_compiler(tmp_path, monkeypatch, "exit 3")
-    monkeypatch.setattr("p4interp.dataplane.replay.tiering.BUILD_AT_BYTES", -(10**6))
-    monkeypatch.setattr("p4interp.dataplane.replay.tiering.WAIT_AT_BYTES", -(10**6))
+    monkeypatch.setattr("p4interp.dataplane.replay.tiering.BUILD_AT_PACKETS", -(10**6))
+    monkeypatch.setattr("p4interp.dataplane.replay.tiering.WAIT_AT_PACKETS", -(10**6))
     done = command(*REPLAY, "--out", tmp_path / "out")
     summary = json.loads(done.out)
     assert (done.status, summary["packets_out"]) == (0, 4)

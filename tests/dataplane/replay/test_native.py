@@ -127,18 +127,47 @@ def test_auto_hands_over_in_the_middle(captures, monkeypatch):
         tiering.Tiering.native,
     )
 
-    def after_three_batches(self):
+    def after_three_batches(self, packets_done):
         asked.append(self)
         if len(asked) > 3:
             self._engine.start_build()
             self._engine.native(waits=True)
-            return usual(self)
+            return usual(self, packets_done)
         return None
 
     expected = replayed("compiled", *inputs)
     monkeypatch.setattr(tiering.Tiering, "native", after_three_batches)
     assert replayed("auto", *inputs) == expected
     assert len(asked) == 4
+
+
+@pytest.mark.parametrize(("frame_bytes", "builds"), [(60, 1), (1500, 0)])
+def test_auto_goes_by_the_packets_of_a_capture_and_not_by_its_size(
+    frame_bytes, builds, monkeypatch
+):
+    started = []
+    monkeypatch.setattr(tiering.TieredEngine, "start_build", lambda self: started.append(self))
+    monkeypatch.setattr(tiering, "BUILD_AT_PACKETS", 10_000)
+    monkeypatch.setattr(tiering, "BUILD_AT_SECONDS", 600)
+    monkeypatch.setattr(player, "_PACKETS_PER_WRITE", 1000)
+    capture = pcap([(1, bytes(frame_bytes))])
+    replayed("auto", capture + capture[24:] * (1_100_000 // (16 + frame_bytes)))
+    assert len(started) == builds
+
+
+def test_ports_that_are_busy_in_turn_do_not_each_keep_their_room(monkeypatch):
+    Path("p.p4").write_text(v1model("std.egress_spec = (bit<9>) hdr.h.a;"))
+    rooms, write = [], native.NativeLoop.write
+
+    def measure_and_write(self, **options):
+        rooms.append(sum(bank.capacity for each in self._outputs() for bank in each.banks))
+        write(self, **options)
+
+    monkeypatch.setattr(native.NativeLoop, "write", measure_and_write)
+    monkeypatch.setattr(native, "MIN_HELD_BYTES", 5_000)
+    capture = pcap((1, bytes([port]) * 484) for port in range(40) for _ in range(20))
+    assert replayed("native", capture) == replayed("compiled", capture)
+    assert 5_000 < max(rooms) < 70_000 < len(capture) / 5
 
 
 def test_a_traced_packet_sees_the_state_of_those_before_it():

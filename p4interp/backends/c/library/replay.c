@@ -14,6 +14,7 @@ enum { MAX_FRAME_BYTES = 262144, RECORD_HEADER_BYTES = 16, SECOND = 1000000000 }
 enum { MAX_TURN_NANOSECONDS = 50000000, PACKETS_PER_LOOK_AT_CLOCK = 16 };
 enum { WINDOW_BYTES = 1 << 17 };  // Small enough to be in the processor's cache when it is used.
 enum { NEAR_PORTS = 1024 };  // Those that are found without a hash.
+enum { MAX_ROOM_PER_HELD_BYTE = 4 };
 
 enum format {
     ENDED,
@@ -197,6 +198,18 @@ static u8 *add_record(void *context, u64 port, size_t length, size_t kept) {
     return record + sizeof header;
 }
 
+// Each port keeps its room for the next turn, but not if ports that were once busy have piled it up.
+static void limit_room(struct replay *replay) {
+    struct output *outputs = (struct output *)replay->outputs.bytes;
+    size_t count = replay->outputs.used / sizeof *outputs, room = 0;
+    for (size_t at = 0; at < count; at++) room += outputs[at].banks[replay->bank].capacity;
+    if (room <= MAX_ROOM_PER_HELD_BYTE * replay->max_held_bytes) return;
+    for (size_t at = 0; at < count; at++) {
+        free(outputs[at].banks[replay->bank].bytes);
+        outputs[at].banks[replay->bank] = (struct buffer){0};
+    }
+}
+
 static void play(void *argument) {
     struct player *player = argument;
     struct replay *replay = &player->replay;
@@ -205,6 +218,7 @@ static void play(void *argument) {
     u64 deadline = monotonic_ns() + MAX_TURN_NANOSECONDS;
     engine->sink = add_record, engine->sink_context = player;
     replay->wanting = replay->input_count;
+    if (!replay->held_bytes) limit_room(replay);
     for (struct input *input; replay->held_bytes < replay->max_held_bytes;) {
         if (!(input = next_input(player))) return;
         input->next += arrival->record_size;
