@@ -11,7 +11,12 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from p4interp.backends.c.compiler import HOW_TO_GET_ONE, find_compiler, is_supported
+from p4interp.backends.c.compiler import (
+    HOW_TO_GET_ONE,
+    CompilerStoppedError,
+    find_compiler,
+    is_supported,
+)
 from p4interp.midend.cfg import build_program
 from p4interp.semantics.architecture.pipeline import Engine, Pipeline
 from p4interp.support.diagnostics import Diagnostic, P4Error
@@ -90,6 +95,8 @@ class TieredEngine:
         return notices
 
     def _do_without(self, error: P4Error) -> None:
+        if isinstance(error, CompilerStoppedError):
+            return
         cause = error.diagnostics[0]
         message = f"packets run as Python, which is far slower: {cause.message}"
         self._notices.append(_warning(cause.code, message, cause.hint))

@@ -12,7 +12,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from p4interp.backends.c.cache import Cache, digest
-from p4interp.backends.c.compiler import HOW_TO_GET_ONE, Compiler, find_compiler, is_supported
+from p4interp.backends.c.compiler import (
+    HOW_TO_GET_ONE,
+    Compiler,
+    CompilerStoppedError,
+    find_compiler,
+    is_supported,
+)
 from p4interp.support.diagnostics import InputError, P4Error
 
 LIBRARY = Path(__file__).with_name("library")
@@ -20,6 +26,7 @@ MAX_COMPILE_SECONDS = 1_800
 MAX_QUOTED_LINES = 12  # Of what a compiler that failed has printed.
 
 _NICENESS = 5
+_REQUESTS_TO_END = signal.SIGINT, signal.SIGTERM
 _OTHER_ENGINE = "`--engine compiled` needs no compiler"
 
 
@@ -100,7 +107,8 @@ class Build:
         if status := self._running[key].wait(MAX_COMPILE_SECONDS):
             said = (self._workspace / f"{key}.log").read_text(errors="replace").splitlines()
             lines = [f"it ended with status {status}", *said[:MAX_QUOTED_LINES]]
-            raise self._failure("\n".join(lines))
+            kind = CompilerStoppedError if -status in _REQUESTS_TO_END else InputError
+            raise self._failure("\n".join(lines), kind)
         del self._running[key]
         self._paths[key] = self._cache.add(key, self._workspace / f"{key}.out")
 
@@ -116,9 +124,9 @@ class Build:
         if self._workspace:
             shutil.rmtree(self._workspace, ignore_errors=True)
 
-    def _failure(self, cause: str) -> P4Error:
+    def _failure(self, cause: str, kind: type[InputError] = InputError) -> P4Error:
         message = f"the C compiler {self._compiler.command[0]} failed: {cause}"
-        return InputError.of("c-compiler-failed", message, hint=_OTHER_ENGINE)
+        return kind.of("c-compiler-failed", message, hint=_OTHER_ENGINE)
 
 
 def _require_compiler() -> Compiler:

@@ -8,6 +8,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
+from p4interp.support.diagnostics import InputError
+
 HOW_TO_GET_ONE = "install a C compiler, or the extra: pip install 'p4interp[native]'"
 
 _FLAGS = ("-std=c11", "-D_GNU_SOURCE", "-shared", "-fPIC", "-fno-strict-aliasing")
@@ -15,6 +17,10 @@ _FLAGS_BY_SYSTEM = {
     "linux": ("-fno-plt", "-fno-semantic-interposition"),
     "darwin": ("-undefined", "dynamic_lookup"),
 }
+
+
+class CompilerStoppedError(InputError):
+    """Someone asked it to end, as `net` does with every process when a lab closes."""
 
 
 class Compiler(NamedTuple):

@@ -93,14 +93,17 @@ def test_a_compiler_that_fails_is_quoted(folder, tmp_path, monkeypatch, script, 
     assert list(folder.iterdir()) == []
 
 
-def test_auto_goes_on_in_python_if_the_compiler_fails(folder, tmp_path, monkeypatch):
-    fake_compiler(tmp_path, monkeypatch, "exit 3")
+@pytest.mark.parametrize(("script", "said"), [("exit 3", ["c-compiler-failed"]), ("kill $$", [])])
+def test_auto_goes_on_in_python_if_the_compiler_fails_or_is_stopped(
+    folder, tmp_path, monkeypatch, script, said
+):
+    fake_compiler(tmp_path, monkeypatch, script)
     monkeypatch.setattr("p4interp.dataplane.replay.tiering.BUILD_AT_PACKETS", -(10**6))
     monkeypatch.setattr("p4interp.dataplane.replay.tiering.WAIT_AT_PACKETS", -(10**6))
     done = command(*REPLAY, "--out", tmp_path / "out")
     summary = json.loads(done.out)
     assert (done.status, summary["packets_out"]) == (0, 4)
-    assert [each["code"] for each in summary["diagnostics"]] == ["c-compiler-failed"]
+    assert [each["code"] for each in summary["diagnostics"]] == said
 
 
 def test_a_small_job_runs_no_compiler(folder, tmp_path, monkeypatch):
