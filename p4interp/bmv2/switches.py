@@ -18,11 +18,15 @@ from p4interp.dataplane.live.platform import require_linux
 from p4interp.dataplane.live.running import run_until_signalled
 from p4interp.dataplane.live.settings import Settings
 from p4interp.loading import ProgramOptions, RunOptions
+from p4interp.semantics.runtime.clock import SECOND
 from p4interp.servers import thrift
 from p4interp.servers.p4runtime.tls import Tls
 from p4interp.servers.protocols import StartServer
 from p4interp.support.diagnostics import InputError
 from p4interp.support.diagnostics.render import write
+
+# Labs leave the log on while they measure, so on a busy machine it must give way to the packets.
+MAX_TRACING_TIME = SECOND // 10
 
 _GRPC = "simple_switch_grpc"
 _TRACING_LEVELS = ("trace", "debug")
@@ -74,6 +78,7 @@ def _settings(given: Namespace, program: Program | None, servers: list[StartServ
         interfaces=dict(given.interfaces) if given.use_files is None else {},
         pcap=given.pcap,
         trace="all" if is_logging and given.log_level in _TRACING_LEVELS else None,
+        trace_time_limit=MAX_TRACING_TIME,
         grpc=given.grpc_server_addr,
         device_id=given.device_id,
         cpu_port=given.cpu_port,

@@ -61,7 +61,10 @@ class LiveSwitch:
         return self.loop.in_turn(at_present)
 
     def trace(self, filter_text: str | None) -> None:
-        self.forwarder.tracer = None if filter_text is None else Tracer(filter_text, self._console)
+        self.forwarder.tracer = None
+        if filter_text is not None:
+            time_limit = self.settings.trace_time_limit
+            self.forwarder.tracer = Tracer(filter_text, self._console, time_limit)
 
     def log(self, text: str) -> None:
         self._console.log(text)
