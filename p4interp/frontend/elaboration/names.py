@@ -80,20 +80,14 @@ def require_unique(used: Sequence[ir.Declaration], run: Run) -> None:
 
 
 def _rename_dead_twins(used: Sequence[ir.Declaration]) -> None:
-    """p4c first removes a table that a constant condition rules out, which frees its name."""
+    """p4c first removes a table that is never applied, as under `if (false)`, and so its name."""
     tables = [each for each in used if isinstance(each, ir.Table)]
     if len({table.name for table in tables}) == len(tables):
         return
-    nodes = [node for each in used for node in walk.nodes(each)]
-    dead: set[object] = set()
-    for node in nodes:
-        if isinstance(node, ir.If) and isinstance(node.condition, ir.Constant):
-            untaken = node.otherwise if node.condition.value else node.then
-            dead.update(walk.nodes(untaken) if untaken else ())
-    applications = [node for node in nodes if isinstance(node, ir.ApplyTable | ir.SwitchAction)]
-    live = {node.table for node in applications if node not in dead}
-    taken = {table.name for table in live}
-    for table in {node.table for node in applications} - live:
+    nodes = (node for each in used for node in walk.nodes(each))
+    applied = {node.table for node in nodes if isinstance(node, ir.ApplyTable | ir.SwitchAction)}
+    taken = {table.name for table in applied}
+    for table in set(tables) - applied:
         if table.name in taken:
             table.name += f"$unused_at_line_{table.span.line}"
 

@@ -10,6 +10,7 @@ from p4interp.ir import Match
 from p4interp.semantics.architecture.spelling import EntrySpelling
 
 _NUMBERED = re.compile(r"field(\d{1,4})")
+_SLICE = re.compile(r"\[\d+:\d+\]$")
 _NEEDS_QUOTES = re.compile(r'[ ":,=()\[#]')
 
 
@@ -48,7 +49,9 @@ def _position(matches: MatchReader, name: str, spelling: EntrySpelling) -> int:
     for full_name, position in matches.positions.items():
         if name == f"key.field{position}" and _NEEDS_QUOTES.search(full_name):
             return position
-    return matches.positions[name]
+    # For Tofino, p4testgen leaves out the bits of a key that is a slice.
+    slices = [at for full, at in matches.positions.items() if _SLICE.sub("", full) == name]
+    return slices[0] if len(slices) == 1 else matches.positions[name]
 
 
 def _with_mask(text: str, key: KeyReader) -> object:
