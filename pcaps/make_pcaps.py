@@ -75,8 +75,15 @@ def ebpf_filter() -> dict[str, Timed]:
     return {"ebpf_filter": list(enumerate([*packets, who_has("10.0.1.254")]))}
 
 
+def heavy_hitters() -> dict[str, Timed]:
+    senders = "10.0.1.1", "10.0.1.1", "10.0.1.2", "10.0.1.1", "10.0.1.1", "10.0.1.2"
+    packets = [ip(each, "10.0.2.7") / UDP(sport=40000, dport=9) / bytes(100) for each in senders]
+    return {"heavy_hitters": list(enumerate(packets))}
+
+
 def main(folder: Path) -> None:
-    for name, timed in (router() | learning_switch() | firewall() | ebpf_filter()).items():
+    captures = router() | learning_switch() | firewall() | ebpf_filter() | heavy_hitters()
+    for name, timed in captures.items():
         packets = [packet.copy() for _, packet in timed]
         for packet, (milliseconds, _) in zip(packets, timed, strict=True):
             packet.time = EDecimal(START + Decimal(milliseconds) / 1000)

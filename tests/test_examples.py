@@ -21,7 +21,9 @@ def replay(name, folder, *inputs):
     return times, json.loads((folder / "state.json").read_text())
 
 
-@pytest.mark.parametrize("name", ["router", "learning_switch", "firewall", "ebpf_filter"])
+@pytest.mark.parametrize(
+    "name", ["router", "learning_switch", "firewall", "ebpf_filter", "heavy_hitters"]
+)
 def test_an_example_passes_its_tests_and_reads_nothing_undefined(name):
     assert command("test", EXAMPLES / name, "--havoc", "trap").status == 0
     assert command("check", "--safep4", EXAMPLES / name / f"{name}.p4")[::2] == (0, "")
@@ -45,6 +47,12 @@ def test_the_firewall_admits_only_timely_answers_and_services(tmp_path):
     times, state = replay("firewall", tmp_path, "firewall_inside", "firewall_outside")
     assert times == {"port1.pcap": [20, 40], "port2.pcap": [10, 30]}
     assert [cell["packets"] for cell in state["counters"]["Guard.verdicts"]] == [2, 1, 1, 3]
+
+
+def test_a_heavy_hitter_is_reported_once_and_then_mirrored(tmp_path):
+    times, state = replay("heavy_hitters", tmp_path, "heavy_hitters")
+    assert times == {"port2.pcap": [0, 1, 2, 3, 4, 5], "port64.pcap": [3, 4]}
+    assert [digest["value"] for digest in state["digests"]] == [{"sender": 0x0A000101}]
 
 
 def test_the_filter_counts_its_reasons(tmp_path):

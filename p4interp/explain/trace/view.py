@@ -60,7 +60,9 @@ def _rows(steps: list[Step], copies: int) -> list[_Row]:
         place, indented = _place(step.file, step.line), rails + "  " * step.depth
         if is_empty_block(step, following):
             continue
-        if step.kind == "emit" and previous and previous.kind == "emit":
+        # What a target emits has no line, and does not join what the program has emitted.
+        is_second_emit = previous and step.kind == previous.kind == "emit"
+        if previous and is_second_emit and bool(step.line) == bool(previous.line):
             rows[-1].phrase.extend([("plain", ","), ("name", f" {step.details['name']}")])
         elif step.kind == "copy":
             rows += [_Row(place, rails + "├─ ", summary(step)), *_rows(step.branch, copies + 1)]
