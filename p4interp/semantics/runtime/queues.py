@@ -124,6 +124,7 @@ class Queues:
         queue = self._queues[port, priority]
         if (
             queue.length >= self.depth(port, priority)
+            or self._is_crowded_out(port, priority)
             or len(self._waiting) >= MAX_WAITING_PACKETS
             or self._waiting_bytes >= MAX_WAITING_BYTES
         ):
@@ -138,6 +139,20 @@ class Queues:
         heappush(self._waiting, (time, self._arrivals, place))
         self._joined.append(place)
         return JOINED
+
+    def _is_crowded_out(self, port: int, priority: int) -> bool:
+        """A slow link keeps its packets in order, so a priority gets its due by getting in.
+
+        Each higher priority that has a packet on the link halves the room for this one.
+        """
+        link = self.link_backlog(port)
+        if not link.packets:
+            return False
+        since = self._clock.now - link.nanoseconds
+        above = (self._queues.get((port, each)) for each in range(priority + 1, MAX_PRIORITIES))
+        departures = [queue.last_departure for queue in above if queue]
+        rivals = sum(1 for time in departures if time is not None and time >= since)
+        return rivals > 0 and link.packets >= self.depth(port, priority) >> rivals
 
     def _departure(self, port: int, priority: int) -> int:
         last, now = self._queues[port, priority].last_departure, self._clock.now

@@ -5,8 +5,11 @@ from helpers.captures import command, pcap, read_with_scapy, v1model
 from helpers.stf_cases import ENGINES, run_stf
 
 from p4interp import P4Error, Switch
+from p4interp.ir.intrinsics import JOINED, QUEUE_FULL
 from p4interp.loading import ProgramOptions, RunOptions
 from p4interp.semantics.runtime import queues as limits
+from p4interp.semantics.runtime.clock import Clock
+from p4interp.semantics.runtime.queues import Backlog, Queues
 from p4interp.support.diagnostics import Source
 from p4interp.switch import open_switch
 
@@ -140,3 +143,19 @@ def test_the_drop_port_can_be_another(engine):
     run = RunOptions(engine, target_settings={"drop_port": 9})
     process = open_switch(source, ProgramOptions(), run).engine.process
     assert [process(data, 0) for data in (b"\0\0", b"\1\0")] == [[(511, b"\0\0")], []]
+
+
+def test_on_a_slow_link_a_higher_priority_crowds_a_lower_one_out():
+    queues = Queues(clock := Clock(), count_drop=print)
+    queues.limit_priorities(8)
+    queues.link_backlog = lambda _port: Backlog(packets=40, nanoseconds=100)
+    outcomes = []
+
+    def join(priority, _port):
+        outcomes.append(queues.join(1, priority[0]))
+        return []
+
+    for now, priority in (0, 0), (1, 7), (2, 0), (3, 7), (200, 0):
+        clock.now = now
+        queues.process(join, bytes([priority]), 0)
+    assert outcomes == [JOINED, JOINED, QUEUE_FULL, JOINED, JOINED]

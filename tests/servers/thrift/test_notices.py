@@ -2,7 +2,7 @@
 
 import socket
 import struct
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import pynng
 import pytest
@@ -85,7 +85,9 @@ def raw_subscriber(lab, greeting):
 
 @pytest.mark.parametrize("greeting", [b"GET / HT", b"\0SP\0\0\x21\0\0\x01"], ids=["other", "talks"])
 def test_a_peer_that_is_no_subscriber_is_cut_off(lab, greeting):
-    assert raw_subscriber(lab, greeting).recv(1) == b""
+    client = raw_subscriber(lab, greeting)
+    with suppress(ConnectionResetError):  # That is the end too, if some bytes were left unread.
+        assert client.recv(1) == b""
 
 
 def test_a_stalled_subscriber_loses_notices_and_holds_nobody_up(lab, monkeypatch):
