@@ -69,6 +69,15 @@ def firewall() -> dict[str, Timed]:
     }
 
 
+def nic_firewall() -> dict[str, Timed]:
+    client, server = "10.0.1.1", "198.51.100.9"
+    answer = ip(server, client) / TCP(sport=443, dport=40000, flags="SA")
+    return {
+        "nic_firewall_network": [(0, answer), (20, answer), (400_000, answer)],  # One is timely.
+        "nic_firewall_host": [(10, ip(client, server) / TCP(sport=40000, dport=443))],
+    }
+
+
 def ebpf_filter() -> dict[str, Timed]:
     senders = "198.51.100.9", "203.0.113.5", "203.0.113.7", "127.0.0.1", "203.0.113.99"
     packets = [ip(sender, "10.0.1.1") / UDP(sport=40000, dport=9) for sender in senders]
@@ -82,7 +91,8 @@ def heavy_hitters() -> dict[str, Timed]:
 
 
 def main(folder: Path) -> None:
-    captures = router() | learning_switch() | firewall() | ebpf_filter() | heavy_hitters()
+    captures = router() | learning_switch() | firewall() | nic_firewall()
+    captures |= ebpf_filter() | heavy_hitters()
     for name, timed in captures.items():
         packets = [packet.copy() for _, packet in timed]
         for packet, (milliseconds, _) in zip(packets, timed, strict=True):

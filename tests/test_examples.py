@@ -22,7 +22,8 @@ def replay(name, folder, *inputs):
 
 
 @pytest.mark.parametrize(
-    "name", ["router", "learning_switch", "firewall", "ebpf_filter", "heavy_hitters"]
+    "name",
+    ["router", "learning_switch", "firewall", "nic_firewall", "ebpf_filter", "heavy_hitters"],
 )
 def test_an_example_passes_its_tests_and_reads_nothing_undefined(name):
     assert command("test", EXAMPLES / name, "--havoc", "trap").status == 0
@@ -53,6 +54,11 @@ def test_a_heavy_hitter_is_reported_once_and_then_mirrored(tmp_path):
     times, state = replay("heavy_hitters", tmp_path, "heavy_hitters")
     assert times == {"port2.pcap": [0, 1, 2, 3, 4, 5], "port64.pcap": [3, 4]}
     assert [digest["value"] for digest in state["digests"]] == [{"sender": 0x0A000101}]
+
+
+def test_the_card_admits_only_the_timely_answer(tmp_path):
+    times, _ = replay("nic_firewall", tmp_path, "nic_firewall_network", "nic_firewall_host")
+    assert times == {"port1.pcap": [10], "port2.pcap": [20]}
 
 
 def test_the_filter_counts_its_reasons(tmp_path):

@@ -96,6 +96,35 @@ class LastEntry(_Operation):
 
 
 @dataclass(slots=True, eq=False)
+class AddEntry(_Operation):
+    """Adds an entry for the matched keys, unless the latest lookup hit or the table is full.
+
+    `action` is a position in the table's actions. A timeout is in nanoseconds, and zero is none.
+    """
+
+    name, signature, _effect = "table.add", "(timeout, key..., data...) -> is_added", Effect.WRITES
+    table: Table
+    action: int
+    capacity: int
+
+
+@dataclass(slots=True, eq=False)
+class RestartTimer(_Operation):
+    """Of the entry that the table's latest lookup hit. With a timeout of zero it keeps its own."""
+
+    name, signature, _effect = "table.restart_timer", "(timeout)", Effect.WRITES
+    table: Table
+
+
+@dataclass(slots=True, eq=False)
+class DeleteExpired(_Operation):
+    """Deletes the entries whose timers have run out."""
+
+    name, signature, _effect = "table.delete_expired", "()", Effect.WRITES
+    table: Table
+
+
+@dataclass(slots=True, eq=False)
 class Hash(_Operation):
     """Of the pieces that are present, padded with zeros to whole bytes, and then of the payload.
 
@@ -220,7 +249,8 @@ class HostCall(_Operation):
 
 
 Intrinsic: TypeAlias = (
-    ReadRegister | WriteRegister | FillRegister | Count | ExecuteMeter | LastEntry
+    ReadRegister | WriteRegister | FillRegister | Count | ExecuteMeter
+    | LastEntry | AddEntry | RestartTimer | DeleteExpired
     | Hash | ClearBuffer | AppendToBuffer | HashBuffer
     | ReadClock | ReadBacklog | JoinQueue | DrawRandom | ListReplicas | SendDigest | Log | Violate
 )  # fmt: skip

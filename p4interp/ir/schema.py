@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from p4interp.ir.annotations import find_annotation
-from p4interp.ir.declarations import Action, ActionChoice, Table
+from p4interp.ir.declarations import Action, ActionChoice, Function, Table
 from p4interp.ir.initial_entries import InitialEntry, initial_entries
 from p4interp.ir.key_matches import KeyMask, KeyMatch, LookupKind, Match, lookup_kind
 from p4interp.ir.naming import external_name
@@ -24,9 +24,11 @@ class TableTraits(NamedTuple):
     has_groups: bool = False  # An entry can point to a group of an action selector.
     on_empty_group: ActionChoice | None = None  # None stands for the declared default action.
     is_filled_by_packets: bool = False  # The data plane adds entries, so no controller vets them.
+    deletes_expired_entries: bool = False  # With `has_timeouts`, a controller would do that.
     masks: Mapping[int, int] = {}  # The bits of an entry's value that count.
     # Unless its condition holds, a matched key is zero and a selector key is left out of the hash.
     conditions: Mapping[int, Expression] = {}
+    prelude: Function | None = None  # It is called with the declared keys, before each lookup.
 
 
 class MatchedKey(NamedTuple):

@@ -1,17 +1,5 @@
-"""PNA. Only its include files exist so far."""
+"""The Portable NIC Architecture, by its specification."""
 
-from collections.abc import Sequence
+from .nic import Pna
 
-from p4interp.plugin import P4Error, Stage, Target
-
-
-class Pna(Target):
-    package = "PNA_NIC"
-
-    def stages(self) -> Sequence[Stage]:
-        raise P4Error.of(
-            "no-target",
-            "PNA has no target yet: its programs type-check, but do not run",
-            self.program.main.span if self.program.main else None,
-            "pass a target of your own with --target FILE.py",
-        )
+__all__ = ["Pna"]

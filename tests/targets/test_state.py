@@ -9,7 +9,6 @@ from p4interp import Switch, ir
 from p4interp.loading import ProgramOptions, RunOptions, link, load_program, start_engine
 from p4interp.semantics.runtime.replication import CloneSession, Replica
 from p4interp.support.diagnostics import P4Error
-from p4interp.support.reading import text_source
 
 HERE = Path(__file__).parent
 
@@ -190,22 +189,3 @@ def test_bad_crc_parameters_are_refused(tmp_path, command, message):
     (tmp_path / "bad.cli").write_text(command)
     with pytest.raises(P4Error, match=message):
         Switch.load(HERE / "v1model/hashes.p4", entries=tmp_path / "bad.cli")
-
-
-@pytest.mark.parametrize("include", ["pna.p4", "dpdk/pna.p4"])
-def test_pna_type_checks_and_says_that_it_does_not_run(start, include):
-    text = f"""
-    #include <{include}>
-    struct s {{}}
-    parser P(packet_in p, out s h, inout s m, in pna_main_parser_input_metadata_t i) {{
-        state start {{ transition accept; }}
-    }}
-    control Pre(in s h, inout s m, in pna_pre_input_metadata_t i,
-                inout pna_pre_output_metadata_t o) {{ apply {{}} }}
-    control C(inout s h, inout s m, in pna_main_input_metadata_t i,
-              inout pna_main_output_metadata_t o) {{ apply {{ drop_packet(); }} }}
-    control D(packet_out p, in s h, in s m, in pna_main_output_metadata_t o) {{ apply {{}} }}
-    PNA_NIC(P(), Pre(), C(), D()) main;
-    """
-    with pytest.raises(P4Error, match="PNA has no target yet"):
-        start(text_source("nic.p4", text))

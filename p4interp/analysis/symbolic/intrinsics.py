@@ -114,7 +114,8 @@ class Intrinsics:
                 intrinsics.Hash() | intrinsics.HashBuffer() | intrinsics.HostCall()
                 | intrinsics.ReadClock() | intrinsics.ReadBacklog() | intrinsics.ListReplicas()
                 | intrinsics.Count() | intrinsics.SendDigest() | intrinsics.Log()
-                | intrinsics.Violate()
+                | intrinsics.Violate() | intrinsics.AddEntry() | intrinsics.RestartTimer()
+                | intrinsics.DeleteExpired()
             ):  # fmt: skip
                 pass  # The result, if there is one, may be anything.
             case _:

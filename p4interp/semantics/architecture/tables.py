@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from p4interp import ir
 from p4interp.ir import intrinsics, walk
 from p4interp.ir.hashes import HashAlgorithm
 from p4interp.semantics.architecture.externs import Extern, Site, site_of
-from p4interp.semantics.architecture.terms import Term, perform
+from p4interp.semantics.architecture.steps import Steps, block, evaluate
+from p4interp.semantics.architecture.terms import Term, perform, read, term
 from p4interp.semantics.runtime.entry import DEFAULT_ID
 from p4interp.semantics.runtime.profile import ActionProfile, Selector
 from p4interp.semantics.runtime.table import Table
-from p4interp.support.diagnostics import P4Error
+from p4interp.support.diagnostics import NOWHERE, P4Error
 
 if TYPE_CHECKING:
     from p4interp.semantics.architecture.target import Target
+
+_NANOSECONDS = ir.BitsType(64)
 
 
 class TableKey(NamedTuple):
@@ -34,9 +38,12 @@ class TableSetup:
         self.keys = [TableKey(at, Term(key.expression), key.match_kind) for at, key in declared]
         self.has_timeouts = False
         self.is_filled_by_packets = False
+        self.deletes_expired_entries = False
         self._on_empty_group: ir.ActionChoice | None = None
         self._masks: dict[int, int] = {}
         self._conditions: dict[int, ir.Expression] = {}
+        self._before_lookup: list[Steps] = []
+        self._latest_key: list[Term] = []
 
     def setting(self, name: str) -> ir.Value:
         """The value of a property, as `Term.constant` gives it."""
@@ -55,15 +62,13 @@ class TableSetup:
         objects = self._target.runtime.externs
         return [objects.get(part) for part in parts if isinstance(part, ir.ExternInstance)]
 
-    def calls(self, extern: Extern[Any]) -> list[Site[Any]]:
-        """The calls of the extern's methods in the table's actions."""
+    def calls(self, extern: Extern[Any] | str) -> list[Site[Any]]:
+        """In the table's actions, the calls of an extern's methods or of a function by name."""
         return [
             site_of(node, self._target, listed.action)
             for listed in self.declaration.actions
             for node in walk.nodes(listed.action)
-            if isinstance(node, ir.ExternCall)
-            and isinstance(node.receiver, ir.Constant)
-            and node.receiver.value is extern.declaration
+            if isinstance(node, ir.ExternCall) and _is_call_of(node, extern)
         ]
 
     def was_hit(self) -> Term:
@@ -99,6 +104,64 @@ class TableSetup:
         message = f"`{setting}` must be one of the table's actions, with constant data"
         raise P4Error.of("invalid-table", message, self.declaration.properties[setting].span)
 
+    def before_lookup(self, *steps: Steps) -> None:
+        """Has each application take these steps, once its keys are evaluated."""
+        self._before_lookup.append(steps)
+
+    def add_entry(
+        self, action: str, data: Sequence[Term], *, capacity: int, timeout: Term | None = None
+    ) -> Term | None:
+        """Adds an entry for the key that has just missed, and gives whether that was done.
+
+        This is None unless the table `is_filled_by_packets`, and an entry can have an action of
+        this name that takes this data. A timeout is in nanoseconds.
+        """
+        for position, listed in enumerate(self._state.schema.actions):
+            is_named = f".{listed.action.name}".endswith(f".{action}")
+            if is_named and listed.may_be_in_entry and self.is_filled_by_packets:
+                types = [parameter.type for parameter in listed.action.data]
+                if len(types) == len(data) and all(map(_fits, data, types)):
+                    operation = intrinsics.AddEntry(self.declaration, position, capacity)
+                    arguments = *self._latest_key, *map(Term.cast, data, types)
+                    return perform(operation, _timeout(timeout), *arguments, result=ir.BOOL)
+        return None
+
+    def restart_timer(self, timeout: Term | None = None) -> Steps:
+        """Of the entry that has just been hit, which may get a new timeout."""
+        return evaluate(perform(intrinsics.RestartTimer(self.declaration), _timeout(timeout)))
+
+
+def _is_call_of(call: ir.ExternCall, extern: Extern[Any] | str) -> bool:
+    if isinstance(extern, str):
+        return call.receiver is None and call.method.name == extern
+    return isinstance(call.receiver, ir.Constant) and call.receiver.value is extern.declaration
+
+
+def _fits(given: Term, wanted: ir.Type) -> bool:
+    """A number may stand for another type of number, as it does for p4c's back ends."""
+    are_numbers = all(isinstance(each, ir.ScalarType) for each in (given.type, wanted))
+    return are_numbers or given.type == wanted
+
+
+def _timeout(nanoseconds: Term | None) -> Term:
+    return term(0 if nanoseconds is None else nanoseconds, _NANOSECONDS)
+
+
+def _prelude_of(table: TableSetup) -> ir.Function | None:
+    """What runs before each lookup, if anything does. It takes the bits of the declared keys."""
+    keys = [
+        ir.Variable(key.name, ir.BitsType(ir.fixed_width(key.expression.type)), "in", span=NOWHERE)
+        for key in table.declaration.keys
+    ]
+    steps = list(table._before_lookup)
+    if table.deletes_expired_entries:
+        steps.append(evaluate(perform(intrinsics.DeleteExpired(table.declaration))))
+    if table.is_filled_by_packets:
+        matched = [read(keys[key.position]) for key in table._state.schema.keys]
+        table._latest_key = [table._target.variable("latest_key", key.type) for key in matched]
+        steps += map(Term.set, table._latest_key, matched)
+    return ir.Function("before_lookup", tuple(keys), block(steps), span=NOWHERE) if steps else None
+
 
 def settle(table: TableSetup, follows_target: bool) -> None:
     """Gives the table its schema, once the target has had its say."""
@@ -108,7 +171,9 @@ def settle(table: TableSetup, follows_target: bool) -> None:
         has_groups=profile is not None and profile.selector is not None,
         on_empty_group=table._on_empty_group,
         is_filled_by_packets=table.is_filled_by_packets,
+        deletes_expired_entries=table.deletes_expired_entries,
         masks=table._masks,
+        prelude=_prelude_of(table),
         conditions=table._conditions if follows_target else {},
     )
     if traits != table._state.schema.traits:

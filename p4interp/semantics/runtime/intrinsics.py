@@ -29,6 +29,12 @@ def meaning(operation: intrinsics.Operation, runtime: Runtime) -> Callable[..., 
         case intrinsics.LastEntry(declaration):
             table = runtime.tables[declaration]
             return lambda: table.statistics[LAST_ENTRY]
+        case intrinsics.AddEntry():
+            return partial(_add_entry, operation, runtime)
+        case intrinsics.RestartTimer(declaration):
+            return runtime.learner(declaration).restart
+        case intrinsics.DeleteExpired(declaration):
+            return runtime.learner(declaration).delete_expired
         case intrinsics.Hash(algorithm):
             return partial(_hash, operation, runtime.hash_function(algorithm))
         case intrinsics.ClearBuffer(number):
@@ -81,6 +87,14 @@ def list_replicas(
 
     copies = candidates(replicas, operation.values)
     return [tuple([value(copy, wanted) for wanted in operation.values]) for copy in copies]
+
+
+def _add_entry(operation: intrinsics.AddEntry, runtime: Runtime, timeout: int, *rest: Any) -> bool:
+    key_count = len(runtime.tables[operation.table].schema.keys)
+    choice = ir.ActionChoice(operation.action, rest[key_count:])
+    return runtime.learner(operation.table).add(
+        rest[:key_count], choice, timeout, operation.capacity
+    )
 
 
 def _execute_meter(

@@ -13,6 +13,7 @@ from p4interp.semantics.runtime.clock import Clock
 from p4interp.semantics.runtime.counter import Counter, DirectCounter
 from p4interp.semantics.runtime.digest import Digest, DigestMessage, DigestQueue
 from p4interp.semantics.runtime.hashes import hash_function
+from p4interp.semantics.runtime.learning import Learner
 from p4interp.semantics.runtime.meter import DirectMeter, Meter
 from p4interp.semantics.runtime.profile import ActionProfile
 from p4interp.semantics.runtime.queues import Queues
@@ -41,6 +42,7 @@ class Runtime:
         self.tables = {
             d: Table(ir.TableSchema(d), self.clock) for d in declarations if isinstance(d, ir.Table)
         }
+        self._learners: dict[ir.Table, Learner] = {}
         self.value_sets = {d: ValueSet(d) for d in declarations if isinstance(d, ir.ValueSet)}
         self.externs: dict[ir.ExternInstance, object] = {}
         self.drops: collections.Counter[tuple[str, Span | None]] = collections.Counter()
@@ -84,6 +86,11 @@ class Runtime:
                 return self.digests
             case _:
                 assert_never(resource)
+
+    def learner(self, table: ir.Table) -> Learner:
+        if table not in self._learners:
+            self._learners[table] = Learner(self.tables[table])
+        return self._learners[table]
 
     def hash_function(self, algorithm: HashAlgorithm) -> Callable[[bytes], int]:
         return hash_function(algorithm, self.crcs, self.random)

@@ -69,7 +69,9 @@ class Table(Observable[EntryChange]):
         """Whether `lookup().find(inputs) or default`, and counting it, is all that `apply` does."""
         schema = self.schema
         has_externs = self.profile or self.direct_resources or self.direct_registers
-        return not (has_externs or schema.traits.has_timeouts or schema.selectors)
+        traits = schema.traits
+        is_changed_by_packets = traits.is_filled_by_packets or traits.deletes_expired_entries
+        return not (has_externs or traits.has_timeouts or is_changed_by_packets or schema.selectors)
 
     def key_layout(self) -> KeyLayout:
         keys = self.schema.keys

@@ -1,4 +1,4 @@
-// PNA, the Portable NIC Architecture. Its programs are checked, but do not run yet.
+// PNA, the Portable NIC Architecture.
 #ifndef __PNA_P4__
 #define __PNA_P4__
 
@@ -15,7 +15,9 @@ _NUMBER_IN_HEADER(pna, MulticastInstance, 16, 16)
 _NUMBER_IN_HEADER(pna, Timestamp, 64, 64)
 _NUMBER_IN_HEADER(pna, FlowId, 32, 32)
 _NUMBER_IN_HEADER(pna, ExpireTimeProfileId, 8, 8)
+#ifndef _FOR_TC
 _NUMBER_IN_HEADER(pna, PassNumber, 3, 8)
+#endif
 _NUMBER(pna, MirrorSlotId, 8, 8)
 _NUMBER(pna, MirrorSlotIdInHeader, 8, 8)
 _NUMBER(pna, SecurityAssocId, 32, 64)
@@ -25,15 +27,13 @@ const InterfaceId_t PNA_PORT_CPU = (InterfaceId_t) 0xfffffffd;
 const MirrorSessionId_t PNA_MIRROR_SESSION_TO_CPU = (MirrorSessionId_t) 0;
 
 enum PNA_HashAlgorithm_t {
+#if defined(_FOR_DPDK) || defined(_FOR_TC)
+    IDENTITY, CRC32, CRC32_CUSTOM, CRC16, CRC16_CUSTOM, ONES_COMPLEMENT16,
+#endif
 #ifdef _FOR_DPDK
-    IDENTITY, CRC32, CRC32_CUSTOM, CRC16, CRC16_CUSTOM, ONES_COMPLEMENT16, TOEPLITZ,
+    TOEPLITZ,
 #endif
     TARGET_DEFAULT
-}
-enum PNA_Direction_t { NET_TO_HOST, HOST_TO_NET }
-enum PNA_PacketPath_t {
-    FROM_NET_PORT, FROM_NET_LOOPEDBACK, FROM_NET_RECIRCULATED,
-    FROM_HOST, FROM_HOST_LOOPEDBACK, FROM_HOST_RECIRCULATED
 }
 
 #define _ARCH(Name) PNA_##Name
@@ -51,66 +51,10 @@ extern ipsec_accelerator {
 }
 #endif
 
-struct pna_pre_input_metadata_t {
-    PortId_t input_port;
-    ParserError_t parser_error;
-    PNA_Direction_t direction;
-    PassNumber_t pass;
-    bool loopedback;
-}
-struct pna_pre_output_metadata_t {
-    bool decrypt;
-    SecurityAssocId_t said;
-    bit<16> decrypt_start_offset;
-}
-struct pna_main_parser_input_metadata_t {
-    PNA_Direction_t direction;
-    PassNumber_t pass;
-    bool loopedback;
-    PortId_t input_port;
-}
-struct pna_main_input_metadata_t {
-    PNA_Direction_t direction;
-    PassNumber_t pass;
-    bool loopedback;
-    Timestamp_t timestamp;
-    ParserError_t parser_error;
-    ClassOfService_t class_of_service;
-    PortId_t input_port;
-}
-struct pna_main_output_metadata_t {
-    ClassOfService_t class_of_service;
-}
-
-// Where the packet goes.
-extern void drop_packet();
-extern void send_to_port(PortId_t dest_port);
-extern void mirror_packet(MirrorSlotId_t mirror_slot_id, MirrorSessionId_t mirror_session_id);
-extern void recirculate();
-
-// Table entries that the data plane adds, and that expire.
-extern bool add_entry<T>(
-    string action_name, in T action_params, in ExpireTimeProfileId_t expire_time_profile_id);
-extern FlowId_t allocate_flow_id();
-extern void set_entry_expire_time(in ExpireTimeProfileId_t expire_time_profile_id);
-extern void restart_expire_timer();
-
-@pure extern T SelectByDirection<T>(in PNA_Direction_t direction, in T n2h_value, in T h2n_value);
-
-parser MainParserT<MH, MM>(
-    packet_in pkt, out MH main_hdr, inout MM main_user_meta,
-    in pna_main_parser_input_metadata_t istd);
-control PreControlT<PH, PM>(
-    in PH pre_hdr, inout PM pre_user_meta,
-    in pna_pre_input_metadata_t istd, inout pna_pre_output_metadata_t ostd);
-control MainControlT<MH, MM>(
-    inout MH main_hdr, inout MM main_user_meta,
-    in pna_main_input_metadata_t istd, inout pna_main_output_metadata_t ostd);
-control MainDeparserT<MH, MM>(
-    packet_out pkt, in MH main_hdr, in MM main_user_meta, in pna_main_output_metadata_t ostd);
-
-package PNA_NIC<PH, PM, MH, MM>(
-    MainParserT<MH, MM> main_parser, PreControlT<PH, PM> pre_control,
-    MainControlT<MH, MM> main_control, MainDeparserT<MH, MM> main_deparser);
+#ifdef _FOR_TC
+#include <pna/version_0_7.p4>
+#else
+#include <pna/version_0_5.p4>
+#endif
 
 #endif

@@ -67,6 +67,8 @@ class Intrinsics:
                 self._host.report(self._pipeline.meaning(operation), arguments)
             case intrinsics.Violate():
                 self._host.fail(self._pipeline.meaning(operation), arguments)
+            case intrinsics.AddEntry() | intrinsics.RestartTimer() | intrinsics.DeleteExpired():
+                self._in_python(call, targets, arguments)  # Only a table changes its own entries.
             case intrinsics.HostCall() | intrinsics.FillRegister():
                 # What Python does, because it is rare or is a plug-in's.
                 self._in_python(call, targets, arguments)

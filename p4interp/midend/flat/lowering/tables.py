@@ -19,6 +19,11 @@ def apply(table: ir.Table, span: Span, context: Context) -> flat.Apply:
     schema = context.pipeline.schema(table)
     if not context.for_checking:  # To a checker, such a key is undefined.
         keys = _with_conditions(keys, schema, context)
+    if prelude := schema.traits.prelude:
+        keys = tuple(map(context.atom, keys))
+        pairs = zip(prelude.parameters, keys, strict=False)
+        bits = [values.scalar(parameter.type, key, context) for parameter, key in pairs]
+        calls.inline(prelude, bits, None, span, context)
     application = flat.Apply(
         schema,
         keys,

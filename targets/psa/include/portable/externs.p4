@@ -3,7 +3,11 @@ typedef error ParserError_t;
 
 match_kind { range, selector, optional }
 
+#ifdef _FOR_TC
+enum _ARCH(IdleTimeout_t) { NO_TIMEOUT, NOTIFY_CONTROL, AUTO_DELETE }
+#else
 enum _ARCH(IdleTimeout_t) { NO_TIMEOUT, NOTIFY_CONTROL }
+#endif
 enum _ARCH(CounterType_t) { PACKETS, BYTES, PACKETS_AND_BYTES }
 enum _ARCH(MeterType_t) { PACKETS, BYTES }
 enum _ARCH(MeterColor_t) { RED, GREEN, YELLOW }
@@ -32,10 +36,13 @@ extern InternetChecksum {
 }
 
 // A network card cannot always know a packet's length, so its programs may state it.
+#if defined(__PNA_P4__) && !defined(_FOR_DPDK) && !defined(_FOR_TC)
+#define _HAS_OPTIONAL_LENGTH
+#endif
 @noWarn("unused")
 extern Counter<W, S> {
     Counter(bit<32> n_counters, _ARCH(CounterType_t) type);
-#if defined(__PNA_P4__) && !defined(_FOR_DPDK)
+#ifdef _HAS_OPTIONAL_LENGTH
     void count(in S index, @optional in bit<32> increment);
 #else
     void count(in S index);
@@ -47,7 +54,7 @@ extern Counter<W, S> {
 @noWarn("unused")
 extern DirectCounter<W> {
     DirectCounter(_ARCH(CounterType_t) type);
-#if defined(__PNA_P4__) && !defined(_FOR_DPDK)
+#ifdef _HAS_OPTIONAL_LENGTH
     void count(@optional in bit<32> increment);
 #else
     void count();
@@ -70,7 +77,7 @@ extern Meter<S> {
 }
 extern DirectMeter {
     DirectMeter(_ARCH(MeterType_t) type);
-#if defined(__PNA_P4__) && !defined(_FOR_DPDK)
+#ifdef _HAS_OPTIONAL_LENGTH
     _COLOR execute(in _COLOR color, @optional in bit<32> pkt_len);
     _COLOR execute(@optional in bit<32> pkt_len);
 #else
@@ -83,6 +90,7 @@ extern DirectMeter {
 #endif
 }
 #undef _COLOR
+#undef _HAS_OPTIONAL_LENGTH
 
 extern Register<T, S> {
     Register(bit<32> size);
