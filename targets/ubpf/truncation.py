@@ -1,28 +1,31 @@
 """uBPF cuts the packet before its deparser writes into it, and writes only the headers that fit."""
 
-from itertools import accumulate, compress
+from collections.abc import Callable, Iterator
 
 from p4interp.plugin import (
+    INPUT_LENGTH,
+    OUTPUT_LENGTH,
     BitsType,
     Block,
     Steps,
     Term,
     Usage,
-    Varbit,
-    VarbitType,
+    advance,
+    attempt,
     choose,
     constant,
     emit,
     headers_in,
     local,
-    native,
-    packet_bytes,
     place_in,
     rewind,
     send,
     when,
     width_of,
 )
+
+_LENGTH = BitsType(32)
+_LENGTH_BITS = 16  # No parser takes more bytes than these can count.
 
 
 def send_truncated(
@@ -31,19 +34,31 @@ def send_truncated(
     """Follows the deparser. If the cut falls within a header, the bytes under that go out."""
     places = [place_in(written, headers) for written in usage.emitted_by(deparser)]
     emitted = [header for place in places if place is not None for header in headers_in(place)]
-    sizes = [width_of(header) // 8 for header in emitted]
-    validities = [header.is_valid() for header in emitted]
+    total = constant(0, _LENGTH)
+    for header in emitted:
+        total += _size(header)
+    return when(max_bytes < total, _write_what_fits(emitted, max_bytes)), send(port, max_bytes)
 
-    def front(old: bytes, new: bytes, length: int, *are_valid: bool) -> Varbit:
-        ends = [0, *accumulate(compress(sizes, are_valid))]
-        written = max(end for end in ends if end <= length)
-        buffer = old[-len(new) :].rjust(len(new), b"\0")  # It grows and shrinks at its front.
-        data = new[:written] + buffer[written:length]
-        return Varbit(8 * len(data), int.from_bytes(data))
 
-    total = constant(0, BitsType(32))
-    for is_valid, size in zip(validities, sizes, strict=True):
-        total += choose(is_valid, constant(size, total.type), 0)
-    arguments = packet_bytes("input"), packet_bytes("output"), max_bytes, *validities
-    declare, kept = local("front", native(front, *arguments, result=VarbitType(8 * sum(sizes))))
-    return when(max_bytes < total, declare, rewind(), emit(kept)), send(port, max_bytes)
+def _size(header: Term) -> Term:
+    return choose(header.is_valid(), constant(width_of(header) // 8, _LENGTH), 0)
+
+
+def _write_what_fits(emitted: list[Term], max_bytes: Term) -> Iterator[Steps]:
+    """The buffer grows and shrinks at its front, so it ends where the input did."""
+    declare_new, new_length = local("new_length", OUTPUT_LENGTH)
+    declare_end, end = local("end", constant(0, _LENGTH))
+    declare_rest, rest = local("rest", new_length)  # The bytes after the last header that fits.
+    yield declare_new, declare_end, declare_rest, rewind()
+    for header in emitted:
+        yield end.set(end + _size(header))
+        yield when(end <= max_bytes, emit(header), rest.set(new_length - end))
+    has_grown = _by_bytes(rest - INPUT_LENGTH, lambda bits: emit(constant(0, BitsType(bits))))
+    has_shrunk = _by_bytes(INPUT_LENGTH - rest, lambda bits: attempt(advance(bits)))
+    yield when(rest > INPUT_LENGTH, has_grown, otherwise=has_shrunk)
+
+
+def _by_bytes(count: Term, step: Callable[[int], Steps]) -> Steps:
+    """Takes steps of constant sizes in bits, which add up to `count` bytes."""
+    sizes = (1 << power for power in range(_LENGTH_BITS))
+    return [when((count & size) != 0, step(8 * size)) for size in sizes]
