@@ -19,6 +19,8 @@ from p4interp.support.diagnostics import NOWHERE
 MAX_WHOLE_SIZE = 4_000  # Operands of a procedure that stays one function.
 MAX_PART_SIZE = 600
 MAX_NESTING = 24
+# Of a variable, each from its last value. GCC can take a minute to follow a few hundred.
+MAX_FOLLOWED_UPDATES = 64
 
 _FRAME = "struct frame *frame = engine->frame;"
 _ARRIVAL = "const u8 *packet, size_t packet_length, u64 port"
@@ -46,6 +48,7 @@ class Functions:
         self._mentions[0].update(dict.fromkeys(self._given_at_start()))
         parts_using = Counter(variable for part in self._mentions for variable in part)
         variables.shared = {variable for variable, count in parts_using.items() if count > 1}
+        variables.opaque = _often_updated(procedure)
         self._jumped_to: set[Block] = set()
         self._too_deep: set[Block] = set()
 
@@ -168,6 +171,18 @@ def _cut_into_parts(procedure: Procedure) -> list[list[Block]]:
         parts[-1] += component.blocks
         filled += size
     return parts
+
+
+def _often_updated(procedure: Procedure) -> set[Var]:
+    updates = Counter(
+        target
+        for operation, targets, operands, _ in procedure.instructions()
+        if isinstance(operation, nodes.Move)
+        and (target := targets[0])
+        and target.width
+        and target in nodes.reads(operands)
+    )
+    return {variable for variable, count in updates.items() if count > MAX_FOLLOWED_UPDATES}
 
 
 def _size(block: Block) -> int:

@@ -26,7 +26,9 @@ class Variables:
         self._constants: dict[Const, str] = {}
         self._temporaries: dict[Var, str] = {}
         self._words_in_use = self._temporary_words = 0
-        self.shared: Collection[Var] = ()  # In the procedure that is being written.
+        # Of the procedure that is being written:
+        self.shared: Collection[Var] = ()
+        self.opaque: Collection[Var] = ()  # Those whose values the C compiler must not follow.
 
     def name(self, variable: Var, part: int = 0) -> str:
         if variable in self._temporaries:
@@ -34,11 +36,11 @@ class Variables:
         c_type_, identifier = self._parts(variable)[part]
         if variable.width > MAX_NARROW_WIDTH:
             self._fields[f"u64 {identifier}[{words_for(variable.width)}];"] = None
-        elif variable in self.shared:
+            return f"frame->{identifier}"
+        if variable in self.shared:
             self._fields[f"{c_type_}{identifier};"] = None
-        else:
-            return identifier
-        return f"frame->{identifier}"
+            identifier = f"frame->{identifier}"
+        return f"(*(volatile {c_type_}*)&{identifier})" if variable in self.opaque else identifier
 
     @property
     def data(self) -> str:
