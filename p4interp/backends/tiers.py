@@ -17,7 +17,10 @@ from p4interp.backends.c.compiler import (
     find_compiler,
     is_supported,
 )
+from p4interp.ir import intrinsics
 from p4interp.midend.cfg import build_program
+from p4interp.midend.cfg.graph import Program
+from p4interp.midend.cfg.nodes import ListCopies, Perform
 from p4interp.semantics.architecture.pipeline import Engine, Pipeline
 from p4interp.support.diagnostics import Diagnostic, P4Error
 
@@ -25,6 +28,11 @@ if TYPE_CHECKING:
     from p4interp.backends.c.build import Unit
     from p4interp.backends.c.engine import NativeEngine
     from p4interp.backends.c.starting import NativeBuild
+
+# What C leaves to Python, and every packet may well need. One such call takes as long as Python
+# does over a packet in a program of so many instructions.
+_USUAL_CALLS = intrinsics.HostCall
+MIN_INSTRUCTIONS_WITH_CALLS = 1_000
 
 
 class TieredEngine:
@@ -42,8 +50,7 @@ class TieredEngine:
             from p4interp.backends.c.starting import NativeBuild
 
             self._engine = self._native = NativeBuild(pipeline, self._program).engine()
-        # The engines draw undefined values differently, and a run must repeat for its seed.
-        elif is_supported() and "random" not in pipeline.havoc.choices.values():
+        elif is_supported() and _may_turn_native(pipeline, self._program):
             self._may_build = find_compiler() is not None
             if not self._may_build:
                 message = "there is no C compiler, so packets run as Python, which is far slower"
@@ -100,6 +107,17 @@ class TieredEngine:
         cause = error.diagnostics[0]
         message = f"packets run as Python, which is far slower: {cause.message}"
         self._notices.append(_warning(cause.code, message, cause.hint))
+
+
+def _may_turn_native(pipeline: Pipeline, program: Program) -> bool:
+    if "random" in pipeline.havoc.choices.values():
+        return False  # The engines draw undefined values differently, and a run must repeat.
+    operations = [each.operation for part in program.procedures for each in part.instructions()]
+    calls_python = any(
+        isinstance(each, Perform | ListCopies) and isinstance(each.operation, _USUAL_CALLS)
+        for each in operations
+    )
+    return not calls_python or len(operations) >= MIN_INSTRUCTIONS_WITH_CALLS
 
 
 def _warning(code: str, message: str, hint: str | None) -> Diagnostic:

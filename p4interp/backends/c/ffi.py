@@ -4,11 +4,12 @@ import ctypes
 import threading
 import weakref
 from collections.abc import Callable, MutableSequence
-from ctypes import c_char_p, c_int, c_int64, c_size_t, c_uint32, c_uint64, c_void_p
+from ctypes import c_char_p, c_int, c_int64, c_size_t, c_uint64, c_void_p
 from enum import IntEnum, auto
+from struct import Struct
 from typing import cast
 
-TWISTER_STATE_WORDS = 625
+TWISTER_STATE = Struct("625I")  # Its words, and then the position of the next.
 
 HostFunction = ctypes.CFUNCTYPE(None)
 
@@ -66,7 +67,7 @@ class Shared(ctypes.Structure):
         ("dropped", Buffer),
         ("drops", ctypes.POINTER(c_uint64)),
         ("tables", c_void_p),
-        ("twister", c_uint32 * TWISTER_STATE_WORDS),
+        ("twister", ctypes.c_ubyte * TWISTER_STATE.size),
     )
 
 

@@ -6,11 +6,13 @@ import subprocess
 import sys
 
 import pytest
-from helpers.captures import ROUTER, ROUTER_PCAP, ROUTES, command
+from helpers.captures import ROUTER, ROUTER_PCAP, ROUTES, command, v1model
 
 from p4interp.backends.c import cache, compiler
 from p4interp.backends.c.build import Build, Unit
-from p4interp.support.diagnostics import P4Error
+from p4interp.loading import ProgramOptions, RunOptions
+from p4interp.support.diagnostics import P4Error, Source
+from p4interp.switch import open_switch
 
 REPLAY = ["replay", ROUTER, "--entries", ROUTES, "-i", f"1@{ROUTER_PCAP}", "--format", "json"]
 
@@ -111,6 +113,16 @@ def test_a_small_job_runs_no_compiler(folder, tmp_path, monkeypatch):
     monkeypatch.setattr("p4interp.dataplane.replay.tiering.BUILD_AT_SECONDS", 600)
     assert command(*REPLAY, "--out", tmp_path / "out").status == 0
     assert not (tmp_path / "ran").exists()
+
+
+def test_auto_leaves_in_python_a_small_program_that_calls_a_plug_in(tmp_path):
+    (tmp_path / "twice.py").write_text("def twice(n):\n    return 2 * n % 256\n")
+    text = v1model("hdr.h.b = twice(hdr.h.a);", top="extern bit<8> twice(in bit<8> n);")
+    run = RunOptions("auto", plugins=[str(tmp_path / "twice.py")])
+    engine = open_switch(Source("p.p4", text), ProgramOptions(), run).engine
+    engine.start_build()
+    assert engine.native(waits=True) is None
+    assert engine.process(b"\3\0", 0) == [(0, b"\3\6")]
 
 
 def test_without_a_compiler_auto_says_once_how_to_get_one(tmp_path, monkeypatch):
