@@ -84,6 +84,7 @@ def _settings(given: Namespace, program: Program | None, servers: list[StartServ
         cpu_port=given.cpu_port,
         tls=_tls(given),
         priority_queues=given.priority_queues,
+        hears_others_sending=True,
         more_servers=servers,
         names_captures_by_interface=True,
     )

@@ -200,8 +200,9 @@ def test_interfaces_captures_the_log_and_the_drop_port(bin_, tmp_path):
             said = converse([*place.prefix, bin_ / "simple_switch_CLI"], port, lines)
             assert re.search(r"511 +b0 +UP", said)
             sender, receiver = place.tap("a1"), place.tap("b1")
-            for address in 2, 1:
-                sender.send(probe(1, address))
+            sender.send(probe(1, 2))
+            eventually(lambda: frames_in(tmp_path / "a0_in.pcap"))
+            place.tap("a0").send(probe(1, 1))  # BMv2 also takes what others send on its side.
             assert receiver.receive() == probe(1, 1)
             assert running.stop() == 0 and "has no use for `--nanolog`" in running.said
     assert "routes" in log.read_text()

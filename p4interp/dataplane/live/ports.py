@@ -65,6 +65,10 @@ class Port:
     def close(self) -> None:
         self.socket.close()
 
+    def hear_others_sending(self) -> None:
+        """A frame that another process sends out of the interface then counts as arriving."""
+        self.socket.setsockopt(_SOL_PACKET, _IGNORE_OUTGOING, 0)
+
     def _attach(self, index: int) -> None:
         self.socket.bind((self.interface, _ALL_PROTOCOLS))
         membership = pack("iHH8x", index, _PROMISCUOUS, 0)

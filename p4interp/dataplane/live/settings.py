@@ -27,6 +27,7 @@ class Settings:
     leaving: Mapping[int, Shape] = field(default_factory=dict)  # The links' shapes, by port.
     arriving: Mapping[int, Shape] = field(default_factory=dict)
     priority_queues: int | None = None  # For each port. Without a number, one for each priority.
+    hears_others_sending: bool = False  # On its own interfaces, as BMv2 does.
     trace_time_limit: int | None = None  # Nanoseconds in each second.
     skips_refused_commands: bool = False  # Of the entries files, as `simple_switch_CLI` does.
     more_servers: Sequence[StartServer] = ()  # Beside P4Runtime.

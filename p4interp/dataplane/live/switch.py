@@ -134,6 +134,8 @@ class LiveSwitch:
             if any(port.interface == interface for port in self._ports.values()):
                 raise InputError.of("bad-port", f"the interface `{interface}` is bound already")
             port = Port(number, interface, self.forwarder.drops)
+            if self.settings.hears_others_sending:
+                port.hear_others_sending()
             try:
                 recordings = self.recorder.open(number, interface, capture)
             except InputError:
