@@ -79,6 +79,7 @@ def _tests_below(folder: str) -> Iterator[str]:
     for parent, folders, names in os.walk(folder):
         folders[:] = sorted(name for name in folders if not name.startswith("."))
         prefix = parent if parent.endswith(os.sep) else parent + os.sep
+        prefix = prefix.removeprefix(os.curdir + os.sep) if folder == os.curdir else prefix
         yield from (prefix + name for name in sorted(names) if _is_wanted(name, ".stf"))
 
 

@@ -1,4 +1,7 @@
-"""Runs the `sh`, `console` and `python` blocks of each page, in order, in a scratch folder."""
+"""Runs the `sh`, `console` and `python` blocks of each page, in order, in a scratch folder.
+
+A block that is marked `file=NAME` is saved there, as the reader would save it.
+"""
 
 import os
 import pkgutil
@@ -12,7 +15,7 @@ import pytest
 from helpers.corpus import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(sh|console|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(sh|console|python|\w+ file=\S+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 STATUS = re.compile(r"\s+# exit (\d+)$")
 # These set up the environment that this very test runs in. test_install.py covers them.
 SET_UP = re.compile(r"^(make|pip install|git clone) ")
@@ -56,15 +59,18 @@ def check_console(block, folder):
     "page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda p: p.name
 )
 def test_examples_run(page, tmp_path):
+    blocks, python = BLOCK.findall(page.read_text()), []
     for name in ("examples", "pcaps"):
-        shutil.copytree(ROOT / name, tmp_path / name)
-    python = []
-    for language, block in BLOCK.findall(page.read_text()):
+        if any(name in block for _, block in blocks):
+            shutil.copytree(ROOT / name, tmp_path / name)
+    for language, block in blocks:
         if language == "console":
             check_console(block, tmp_path)
         elif language == "sh":
             done = shell("\n".join(n for n in block.splitlines() if not SET_UP.match(n)), tmp_path)
             assert done.returncode == 0, f"{block}\n{done.stdout}"
+        elif "file=" in language:
+            (tmp_path / language.partition("=")[2]).write_text(block)
         else:
             python.append(block)
     (tmp_path / "page.py").write_text("\n".join(python))
