@@ -39,7 +39,9 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> StfFile | 
     if file_path.suffix.lower() != ".stf":
         return None
     if not parent.session.isinitpath(file_path):
-        if not parent.config.getini("stf_collect"):
+        # On its way to a folder that was named, pytest also offers the files beside that folder.
+        is_wanted = any(map(parent.session.isinitpath, file_path.parents))
+        if not (is_wanted and parent.config.getini("stf_collect")):
             return None
         if not _has_program(file_path, parent.config):
             message = (

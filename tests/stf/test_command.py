@@ -117,6 +117,7 @@ def test_pytest_collects_the_tests_that_have_a_program():
     output = run_pytest()
     assert "1 failed, 1 passed, 1 warning" in output and "hdr.probe.test" in output
     assert "unrelated.stf:1: PytestCollectionWarning: this test is not run" in output
+    assert "1 failed, 1 passed in" in run_pytest("t")
 
 
 @pytest.mark.parametrize("workers", [[], ["-n", "1"]])
