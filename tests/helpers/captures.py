@@ -22,13 +22,13 @@ ROUTER_PCAP = ROOT / "pcaps/router.pcap"
 def pcap(packets, order="<", nano=False, link_type=1):
     """Each packet is its time in nanoseconds, its bytes, and perhaps its length on the wire."""
     magic = 0xA1B23C4D if nano else 0xA1B2C3D4
-    data = struct.pack(f"{order}IHHIIII", magic, 2, 4, 0, 0, 65535, link_type)
+    data = bytearray(struct.pack(f"{order}IHHIIII", magic, 2, 4, 0, 0, 65535, link_type))
     for time, frame, *wire in packets:
         seconds, rest = divmod(time, 10**9)
         lengths = len(frame), wire[0] if wire else len(frame)
         data += struct.pack(f"{order}IIII", seconds, rest if nano else rest // 1000, *lengths)
         data += frame
-    return data
+    return bytes(data)
 
 
 def read_with_scapy(path):
