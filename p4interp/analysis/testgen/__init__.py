@@ -1,9 +1,10 @@
 """The test generator: STF tests that reach all that can be reached in a program.
 
-`goals` lists what there is to reach, and `explorer` finds the condition for each. The solver turns
+`goals` lists what there is to reach, and `explorer` finds the condition for each. `paths` turns
 that into a packet and entries, which `plausible` makes look real. In `cases` the evaluator then
 supplies the expected output, and `tracer` finds the bits that no test may rely on. `generator`
-drives all this, `selection` drops the needless tests, and `suite` names and prints the rest.
+drives all this, `selection` drops the needless tests, `probes` sharpens the rest, and `suite` names
+and prints them.
 """
 
 from __future__ import annotations

@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from p4interp import ir
 from p4interp.analysis.symbolic.arrival import Arrival
 from p4interp.analysis.symbolic.deadline import Deadline
 from p4interp.analysis.symbolic.environment import Environment
@@ -12,14 +14,24 @@ from p4interp.analysis.symbolic.state import State
 from p4interp.analysis.symbolic.tables import Decision
 from p4interp.analysis.symbolic.terms import both
 from p4interp.analysis.testgen.goals import Goal, Goals, KnownEntry, Outcome
+from p4interp.explain.coverage import Point
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat.build import all_of, any_of, equals, not_
 from p4interp.midend.flat.expressions import Expr
 
 
+class Branch(NamedTuple):
+    """The condition of one of the program's `if` statements."""
+
+    point: Point
+    condition: Expr
+    is_made: Expr
+
+
 @dataclass
 class _Visits(Record):
     visits: list[tuple[Goal, Expr]] = field(default_factory=list)
+    branches: list[Branch] = field(default_factory=list)
 
 
 class Explorer(Executor):
@@ -30,6 +42,7 @@ class Explorer(Executor):
     ) -> None:
         super().__init__(environment, _Visits(), deadline, unroll_bound)
         self._goals = goals
+        self._latest: object = None  # The node that was reached last.
 
     def explore(self, arrival: Arrival) -> dict[Goal, Expr]:
         """The goals that it came to, in that order. No packet reaches any other on these paths."""
@@ -44,7 +57,21 @@ class Explorer(Executor):
 
     def observe(self, marker: flat.Access | flat.Bounds | flat.Reach, state: State) -> None:
         if isinstance(marker, flat.Reach):
+            self._latest = marker.node
             self._visit(marker.node, state)
+
+    def conditional(self, statement: flat.If, state: State) -> State | None:
+        node = self._latest
+        if (
+            isinstance(node, ir.If)
+            and node.span == statement.span
+            and id(node) in self._goals.points
+        ):
+            condition = self.evaluate(statement.condition, state)
+            self.record.branches.append(
+                Branch(self._goals.points[id(node)], condition, state.path_condition)
+            )
+        return super().conditional(statement, state)
 
     def scope(self, scope: flat.Scope, state: State) -> State | None:
         self._visit(scope.routine, state)

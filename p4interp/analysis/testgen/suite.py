@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from p4interp.analysis.testgen.cases import Case
-from p4interp.analysis.testgen.generator import Generator, Verdict
+from p4interp.analysis.testgen.generator import Generator
 from p4interp.analysis.testgen.goals import Description
+from p4interp.analysis.testgen.paths import Verdict
 from p4interp.control.formats.stf import model
 from p4interp.control.formats.stf.portability import is_portable
 from p4interp.control.formats.stf.printer import print_test
