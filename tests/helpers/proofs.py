@@ -1,6 +1,8 @@
 """Small programs for the Π4 checker, and ways to run what it finds on the evaluator."""
 
 from p4interp.analysis import pi4
+from p4interp.analysis.pi4.report import Request
+from p4interp.analysis.symbolic.deadline import Deadline
 from p4interp.control import ControlPlane, load_entries
 from p4interp.frontend.elaboration import elaborate
 from p4interp.loading import ProgramOptions, RunOptions, link, parse_program
@@ -56,6 +58,10 @@ control D(packet_out packet, in headers_t hdr) {{ apply {{ packet.emit(hdr); }} 
 V1Switch(P(), N(), I(), E(), N(), D()) main;
 """,
     )
+
+
+def request(**settings):
+    return Request(Deadline(PATIENT.timeout), PATIENT.mtu, **settings)
 
 
 class Checked:

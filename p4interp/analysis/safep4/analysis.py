@@ -24,6 +24,7 @@ from p4interp.semantics.architecture.pipeline import Pipeline
 from p4interp.support.diagnostics import Diagnostic, P4Error
 
 MAX_BITS = 10_000
+MAX_STACK_SIZE = 256
 # Past this, the checker starts again and no longer follows metadata.
 MAX_NODES_WITH_METADATA = 500_000
 
@@ -55,8 +56,25 @@ class Subject(NamedTuple):
 
 
 def analyse(pipeline: Pipeline, strict: bool = False, with_types: bool = False) -> Report:
+    refuse_long_stacks(pipeline.program)
     program = flatten(pipeline, for_checking=True)
     return analyse_flat(pipeline, [Subject(program.stages, [program.port])], strict, with_types)
+
+
+def refuse_long_stacks(program: ir.Program) -> None:
+    """A computed index may mean any element, so a loop over a stack costs its size squared."""
+    for node in (node for each in walk.declarations(program) for node in walk.nodes(each)):
+        match node:
+            case ir.Index(_, ir.Constant()):
+                pass
+            case ir.Index(stack) | ir.Next(stack) | ir.Last(stack):
+                if isinstance(stack.type, ir.StackType) and stack.type.size > MAX_STACK_SIZE:
+                    message = (
+                        "the program was not checked: this is a computed index into a stack of"
+                        f" {stack.type.size:,} headers (the limit is {MAX_STACK_SIZE})"
+                    )
+                    hint = "check the program with a shorter stack"
+                    raise P4Error.of("safep4-too-large", message, node.span, hint)
 
 
 def analyse_flat(

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from p4interp import ir
-from p4interp.analysis.safep4.analysis import Report, Subject, analyse_flat
+from p4interp.analysis.safep4.analysis import Report, Subject, analyse_flat, refuse_long_stacks
 from p4interp.midend.flat.flatten import flatten_blocks
 from p4interp.semantics.architecture.no_target import NoTarget
 from p4interp.semantics.architecture.pipeline import Pipeline
@@ -18,6 +18,7 @@ def analyse_blocks(program: ir.Program, strict: bool, with_types: bool) -> Repor
     # Only what a package uses is given tables and externs.
     package = ir.Package("", "", NOWHERE, {block.name: block for block in blocks}, span=NOWHERE)
     whole = replace(program, members=(*program.members, package))
+    refuse_long_stacks(whole)
     pipeline = Pipeline(whole, NoTarget, Runtime(whole))
     flattened = [flatten_blocks(pipeline, [block]) for block in blocks]
     subjects = [Subject(each.stages, each.carried) for each in flattened]

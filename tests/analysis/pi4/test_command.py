@@ -1,9 +1,18 @@
 """`--pi4` on the command line."""
 
 import json
+import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
+
+import pytest
+
+from p4interp.analysis.symbolic.deadline import Deadline, OutOfTime
+from p4interp.analysis.symbolic.solver import Solver
+from p4interp.midend.flat import build
+from p4interp.midend.flat.expressions import Var
 
 EXAMPLES = Path(__file__).parents[3] / "examples" / "pi4"
 UNSAFE = EXAMPLES / "validity_unsafe.p4"
@@ -50,3 +59,25 @@ def test_an_unwritable_folder_is_named(tmp_path):
     assert result.returncode == 2
     assert f"cannot write {blocked}" in result.stderr
     assert "pi4-invalid-header" in result.stderr
+
+
+def test_namesakes_keep_their_tests_and_the_folder_can_move(tmp_path):
+    for name in "ab":
+        shutil.copytree(EXAMPLES, tmp_path / "old" / name)
+    programs = [tmp_path / "old" / name / UNSAFE.name for name in "ab"]
+    p4interp("check", "--pi4", "--counterexample", tmp_path / "old/found", *programs)
+    moved = (tmp_path / "old").rename(tmp_path / "new")
+    assert "2 passed" in p4interp("test", moved / "found").stdout
+
+
+def test_the_timeout_ends_code_that_never_looks_at_it():
+    with pytest.raises(OutOfTime), Deadline(0).enforced():
+        signal.pause()
+
+
+def test_a_signal_is_heard_while_the_solver_works():
+    left, right = (build.resize(Var(name, 64), 128) for name in "xy")
+    product = build.equals(build.binary("mul", left, right), (2**61 - 1) * (2**64 - 59))
+    solver = Solver([product], Deadline(600), is_lazy=False)
+    with pytest.raises(OutOfTime), Deadline(0).enforced():
+        solver.solve()

@@ -1,5 +1,7 @@
 import pytest
-from helpers.validity import assert_marked, program
+from helpers.validity import assert_marked, program, report
+
+from p4interp.support.diagnostics import P4Error
 
 ADD = "action add() { hdr.vlan.setValid(); }\n"
 
@@ -174,3 +176,21 @@ def test_keys_and_actions(name):
 def test_what_follows_a_table(name):
     declarations, ingress = OUTCOMES[name]
     assert_marked(program(ingress, declarations))
+
+
+def test_a_table_that_is_applied_in_a_key_is_no_key_read():
+    declare = """
+        action touch() { meta.x = hdr.ipv4.g; } // bad
+        table inner { actions = { touch; } const default_action = touch(); }
+        table outer { actions = { NoAction; } key = {
+            hdr.ipv4.isValid(): exact;
+            hdr.ipv4.f: ternary; // bad
+            inner.apply().hit: ternary @name("hit"); } }"""
+    assert_marked(program("outer.apply();", declare))
+
+
+def test_a_long_stack_is_refused_at_its_computed_index():
+    source = program("h_t[257] long; long[0].setValid(); long[meta.x].setValid();")
+    with pytest.raises(P4Error, match="safep4-too-large") as refused:
+        report(source)
+    assert refused.value.diagnostics[0].span.text == "long[meta.x]"
