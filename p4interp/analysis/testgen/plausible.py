@@ -89,7 +89,7 @@ class _Wishes:
         match sum(widths), widths:
             case 112, [48, 48, 16]:
                 return two(48) + _EXPERIMENTAL_ETHER_TYPE.to_bytes(2)
-            case 160, [4, 4, *_]:
+            case 160, [4 | 8, *_, 32, 32]:
                 checksum = _ipv4_checksum(extraction, model)
                 fields = 0x45, 0x28, length, self._small(name), 0x4000, 64, _EXPERIMENTAL_PROTOCOL
                 return struct.pack(">BBHHHBBH", *fields, checksum) + two(32)
