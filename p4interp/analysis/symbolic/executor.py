@@ -34,13 +34,14 @@ from p4interp.midend.flat.expressions import (
 )
 from p4interp.midend.flat.layout import Layout
 
+RELOADS_IN_ROUND = 4  # A target may deparse and parse a packet several times on its way through.
 _NO_RESULT = Value(ir.VOID, ())
 
 
 class Executor:
     """An analysis derives from this, and overrides the public rules that concern it.
 
-    Loops, and packets that are deparsed and parsed again, are followed `unroll_bound` times.
+    Loops are followed for `unroll_bound` rounds, and so are deparsed packets that are parsed again.
     Code that uses no table and no extern needs no environment.
     """
 
@@ -51,6 +52,7 @@ class Executor:
         self.record, self.deadline, self.unroll_bound = record, deadline, unroll_bound
         self.layout, self.cases = Layout(), Cases()
         self.waiting: dict[object, list[State]] = {}  # By label, or by stage.
+        self.max_reloads = RELOADS_IN_ROUND * unroll_bound
         self.summarises = True  # Or else the paths past the bound are left out.
         self.work = 0  # The statements that have been executed.
 
@@ -268,7 +270,7 @@ class Executor:
         return self.branch(has_copies, (), replicate.if_none, state)
 
     def _reload(self, max_bytes: Expr | None, state: State) -> State | None:
-        if state.reloads < self.unroll_bound:
+        if state.reloads < self.max_reloads:
             state.reloads += 1
             output = packets.in_whole_bytes(packets.output(state))
             if max_bytes:

@@ -107,7 +107,7 @@ def _remaining_rounds(
         for node, body in nodes.items():
             arrivals = waiting.pop(node, [])
             if node in summaries:
-                arrivals.append(summaries[node].any_state(reached, executor.unroll_bound))
+                arrivals.append(summaries[node].any_state(reached, executor.max_reloads))
                 registers.forget(arrivals[-1].path_condition, record)
             finished.append(executor.run(body, merge(arrivals)))
         has_grown = False

@@ -14,6 +14,7 @@ from p4interp.analysis.testgen.paths import Execution, Paths, Verdict
 from p4interp.analysis.testgen.probes import Probe, with_probes
 from p4interp.analysis.testgen.selection import needed
 from p4interp.analysis.testgen.tracer import Unrepeatable
+from p4interp.explain.coverage import Point
 from p4interp.midend.flat.build import FALSE
 from p4interp.midend.flat.expressions import Expr
 from p4interp.midend.flat.flatten import flatten_for_coverage
@@ -59,11 +60,9 @@ class Generator:
         for bound in unroll_bounds(lambda: work[-1]):
             paths = Paths(self._environment, program, self.goals, self._deadline, bound)
             work.append(paths.tests.explorer.work)
-            # On a target that parses each packet twice, none leaves until the bound is one.
-            if bound or paths.tests.explorer.record.sent or not paths.tests.is_cut:
-                self._seek_all(paths)
-                if not paths.tests.is_cut or not any(map(self._is_open, self.goals.descriptions)):
-                    break
+            self._seek_all(paths)
+            if not paths.tests.is_cut or not any(map(self._is_open, self.goals.descriptions)):
+                break
         self._add_probes()
 
     def _add_probes(self) -> None:
@@ -79,13 +78,17 @@ class Generator:
         return verdict is not None and verdict.status == "unknown"
 
     def _seek_all(self, paths: Paths) -> None:
-        """The goals at the end of the pipeline come first: their tests pass many of the others."""
+        """The goals at the end of the pipeline come first: their tests pass many of the others.
+
+        A table's outcomes add least to what is covered, so they wait in case the time runs out.
+        """
         conditions = paths.tests.conditions
         pending = [
             goal
             for goal in (*reversed(conditions), *self.goals.descriptions)
             if self._is_open(goal)
         ]
+        pending.sort(key=lambda goal: not isinstance(goal, Point))
         paths.tests.search.solver.expect(conditions.get(goal, FALSE) for goal in pending)
         reasons: dict[Expr, str] = {}  # Why no test came of a condition that has been tried.
         for goal in dict.fromkeys(pending):

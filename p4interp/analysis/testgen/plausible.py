@@ -73,9 +73,14 @@ class _Wishes:
         widths = [target.width for target in extraction.targets]
         wire = self._template(widths, extraction, model)
         bits, low = int.from_bytes(wire), 8 * len(wire)
+        wishes: list[Wish] = []
         for target, term in zip(extraction.targets, extraction.values, strict=True):
+            is_checksum = 8 * len(wire) - low == 8 * _IPV4_CHECKSUM.start
             low -= target.width
-            yield _wish(term, bits >> low if wire else self._number(target.name, target.width))
+            value = bits >> low if wire else self._number(target.name, target.width)
+            # A checksum gives way before the fields that it covers.
+            wishes.insert(0 if is_checksum else len(wishes), _wish(term, value))
+        return iter(wishes)
 
     def _template(self, widths: list[int], extraction: Extraction, model: Model) -> bytes:
         """A usual header of this shape, or nothing."""
