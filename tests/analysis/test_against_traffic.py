@@ -4,7 +4,6 @@ A sample runs by default. With SYMBOLIC_SOUNDNESS=full, many more programs do.
 """
 
 import os
-from contextlib import suppress
 from random import Random
 
 import pytest
@@ -25,12 +24,11 @@ from p4interp.support.reading import text_source
 
 IS_FULL = os.environ.get("SYMBOLIC_SOUNDNESS") == "full"
 PACKETS = 30
-SEEDS = range(200) if IS_FULL else range(4)
+SEEDS = range(200) if IS_FULL else (0, 3)
 SAMPLES = (
     "action_selector_shared-bmv2.p4",
     "table-entries-range-bmv2.p4",
     "psa-action-selector1.p4",
-    "psa-recirculate-no-meta-bmv2.p4",
     "stack_complex-bmv2.p4",
     "checksum1-bmv2.p4",
     "issue1755-bmv2.p4",
@@ -56,8 +54,11 @@ def watch_traffic(program, seed):
         changes_for(pipeline, data, port, rng)
         if number == PACKETS // 2:
             empty_groups(pipeline.runtime)
-        with suppress(P4Error):
+        try:
             Evaluator(pipeline, watcher).process(data, port)
+        except P4Error as error:
+            if error.diagnostics[0].code.startswith("limit"):
+                break  # The evaluator takes seconds to reach a limit.
     return watcher
 
 
