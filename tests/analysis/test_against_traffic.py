@@ -29,6 +29,7 @@ SAMPLES = (
     "action_selector_shared-bmv2.p4",
     "table-entries-range-bmv2.p4",
     "psa-action-selector1.p4",
+    "pna-add-on-miss.p4",
     "stack_complex-bmv2.p4",
     "checksum1-bmv2.p4",
     "issue1755-bmv2.p4",

@@ -114,7 +114,7 @@ class Generator:
             try:
                 case = self._oracle.run(setup, [Exchange(port, data)])
             except Unrepeatable:
-                reason = "in the packets that were found, the path of a copy is not repeatable"
+                reason = "the packets that were found, or their copies, take no repeatable path"
             except P4Error as error:
                 reason = f"the packets that were found fail: {error.diagnostics[0].message}"
             else:

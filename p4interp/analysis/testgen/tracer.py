@@ -31,6 +31,9 @@ from p4interp.midend.flat.expressions import Const, Expr
 from p4interp.semantics.runtime.entry import Outcome
 from p4interp.semantics.runtime.profile import Group
 
+# A meter without rates, a queue that is not in use, a counter and a timer tell a test nothing.
+_HARMLESS = intrinsics.ExecuteMeter, intrinsics.JoinQueue, intrinsics.Count, intrinsics.RestartTimer
+
 
 class Unrepeatable(Exception):
     """The packet's path depends on something that a test cannot choose."""
@@ -60,7 +63,7 @@ class Tracer(Executor):
         self._outputs: list[Output] = []
         # The parts of the switch's state that hold something tainted.
         self._cells: dict[tuple[str, int], tuple[Expr, ...]] = {}
-        self._spoilt: set[object] = set()  # Whole registers, buffers, and the plug-ins' state.
+        self._spoilt: set[object] = set()  # Whole registers, tables and buffers, and plug-ins.
 
     def trace(self, port: int, data: bytes, log: Log) -> list[Output]:
         """Raises `Unrepeatable`."""
@@ -100,6 +103,8 @@ class Tracer(Executor):
 
     def decide(self, apply: flat.Apply, inputs: tuple[Expr, ...], state: State) -> Decision:
         outcome, schema = _next(self._log.outcomes), apply.schema
+        if apply.table in self._spoilt:
+            raise Unrepeatable
         keys = tables.matched_keys(schema, inputs)
         if self._is_tainted(*keys):
             for entry in self.environment.known_entries(schema):
@@ -165,12 +170,12 @@ class Tracer(Executor):
                 | intrinsics.HashBuffer(part)
             ):
                 pass
+            case intrinsics.AddEntry(part):
+                is_tainted = self._is_tainted(*call.inputs[1:])  # No timeout ends within a test.
             case intrinsics.HostCall():
                 part = intrinsics.HostCall
             case _:
-                # A meter without rates, a queue that is not in use and a counter tell nothing.
-                harmless = intrinsics.ExecuteMeter | intrinsics.JoinQueue | intrinsics.Count
-                is_harmless = isinstance(operation, harmless) or origin_of(operation)
+                is_harmless = isinstance(operation, _HARMLESS) or origin_of(operation)
                 if is_tainted and operation.effect is intrinsics.Effect.WRITES and not is_harmless:
                     raise Unrepeatable
                 return is_tainted
