@@ -1,5 +1,6 @@
 """`p4c`, `p4c-bm2-ss` and `p4test`: they check a program, and write its JSON file and P4Info."""
 
+import os
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
@@ -94,7 +95,9 @@ def _program_options(name: str, given: Namespace) -> ProgramOptions:
     for macro, equals, value in (text.partition("=") for text in given.defines):
         if macro not in given.undefines:
             defines[macro] = value if equals else "1"
-    return ProgramOptions(given.include_dirs, defines, std=_STANDARDS.get(given.std))
+    own_library = filter(None, [os.environ.get("P4C_16_INCLUDE_PATH")])  # p4c reads it too.
+    folders = [*given.include_dirs, *own_library]
+    return ProgramOptions(folders, defines, std=_STANDARDS.get(given.std))
 
 
 def _report_warnings(diagnostics: Iterable[Diagnostic], given: Namespace) -> None:

@@ -160,6 +160,13 @@ def test_a_flag_with_no_meaning_is_named(capsys):
         stand_in("p4c", "--target", "dpdk", "halve.p4")
 
 
+def test_the_environment_may_name_a_library(monkeypatch):
+    Path("parts/v1model.p4").write_text("#error a patched copy\n")
+    monkeypatch.setenv("P4C_16_INCLUDE_PATH", "parts")
+    with refused("error-directive", "a patched copy"):
+        stand_in("p4c", "halve.p4")
+
+
 def test_a_rule_for_make():
     stand_in("p4c-bm2-ss", "-DPORT", "halve.p4", "-o", "a b.json", "-MD", "-MP", "-MF", "a.d")
     assert Path("a.d").read_text() == "a\\ b.json: halve.p4 parts/headers.p4\nparts/headers.p4:\n"
