@@ -86,12 +86,12 @@ def net(
         serves_thrift=bool(find_spec("thrift")),
     )
     topology = read_topology(topology_file)
-    report(topology.warnings)
     project = find_project(topology_file)
     options, run = options.within(project), run.within(project)
     if not defaults and not any(node.program for node in topology.switches.values()):
         choices = choices._replace(program=project.program)
     plans = plan(topology, choices, Settings(None, options, run, (), {}, pcap, watch=watch))
+    report(topology.warnings)
 
     from p4interp.bmv2.install import install
     from p4interp.dataplane.net.network import build

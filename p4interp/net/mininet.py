@@ -1,4 +1,4 @@
-"""A switch class for Mininet scripts. See docs/live.md."""
+"""A switch class for Mininet scripts. See docs/net.md."""
 
 from p4interp.dataplane.net.mininet import P4Switch
 

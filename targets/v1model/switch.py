@@ -235,6 +235,8 @@ class V1Model(Target):
         can_tell = self.usage.mentions(standard.priority) or self.recirculate.is_used
         if can_tell or not self.usage.is_idle(self.egress):
             yield join_queue(port, standard.priority)
+        if hasattr(standard, "qid"):  # BMv2 sets it for those who add it to their v1model.p4.
+            yield standard.qid.set(standard.priority)
         yield stamp(standard.enq_timestamp)
         yield standard.egress_global_timestamp.set((clock() + wait) // MICROSECOND)
         yield saturate(standard.enq_qdepth, depth), saturate(standard.deq_qdepth, depth)

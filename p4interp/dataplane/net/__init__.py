@@ -1,1 +1,1 @@
-"""Whole networks of hosts and switches, in namespaces of their own. See docs/live.md."""
+"""Whole networks of hosts and switches, in namespaces of their own. See docs/net.md."""

@@ -12,7 +12,7 @@ from contextlib import closing, contextmanager, suppress
 from functools import partial
 from importlib import import_module
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 from p4interp import ir
 from p4interp.dataplane.live.settings import Settings
@@ -29,6 +29,15 @@ from p4interp.support.diagnostics.render import report
 
 MAX_HOST_COMMAND_SECONDS = 30
 MAX_SCRIPT_SECONDS = 10  # For all together. A controller may run for ever.
+_SHOWN_BYTES = 1_000
+
+
+class _Job(NamedTuple):
+    """A command of the topology's, whose output is shown only if it fails."""
+
+    what: str
+    process: subprocess.Popen[bytes]
+    output: IO[bytes]
 
 
 class Network:
@@ -38,6 +47,7 @@ class Network:
         self.hosts = {name: box.new_namespace() for name in topology.hosts}
         self.switches: dict[str, SwitchProcess] = {}
         self.nodes = [*topology.hosts, *topology.switches]
+        self._jobs: list[_Job] = []
         self._host_names = "".join(f"{h.address.ip} {h.name}\n" for h in topology.hosts.values())
         # The tutorials' scripts need our Python's scapy, and a lab's need the user's p4-utils.
         ours, theirs = [str(Path(sys.executable).parent)], os.get_exec_path()
@@ -74,30 +84,46 @@ class Network:
         namespace = self.hosts[host.name]
         for command in host.commands:
             if not apply_directly(namespace, command):
-                what = f"on {host.name}, `{command}`"
-                if not self._run_quietly(namespace, command, what, MAX_HOST_COMMAND_SECONDS):
-                    _warn(f"{what} still runs after {MAX_HOST_COMMAND_SECONDS} s; end it with `&`")
+                job = self._start_job(namespace, command, f"on {host.name}, `{command}`")
+                if not self._wait(job, MAX_HOST_COMMAND_SECONDS):
+                    _warn(
+                        f"{job.what} still runs after {MAX_HOST_COMMAND_SECONDS} s; end it with `&`"
+                    )
 
     def run_scripts(self, scripts: Iterable[Script]) -> None:
         """They are waited for a while, so that the first command finds the tables filled."""
-        deadline = time.monotonic() + MAX_SCRIPT_SECONDS
+        deadline, folder = time.monotonic() + MAX_SCRIPT_SECONDS, self.topology.path.parent
         for script in scripts:
-            command = script.command.removeprefix("sudo ")  # All here are root already.
-            patience, folder = max(deadline - time.monotonic(), 0), self.topology.path.parent
-            self._run_quietly(self.home, command, f"the script `{command}`", patience, folder)
+            # All here are root already.
+            command = script.command.removeprefix("sudo ").removesuffix("&").strip()
+            job = self._start_job(self.home, command, f"the script `{command}`", folder)
+            if not script.command.endswith("&"):
+                self._wait(job, max(deadline - time.monotonic(), 0))
 
-    def _run_quietly(
-        self, namespace: Namespace, line: str, what: str, seconds: float, folder: Path | None = None
-    ) -> bool:
-        """Whether it has ended in time. A failure is a warning, with the end of its output."""
-        with tempfile.TemporaryFile() as output:
-            process = self.start(namespace, line, subprocess.DEVNULL, output, folder)
-            with suppress(subprocess.TimeoutExpired):
-                if status := process.wait(seconds):
+    def report_failed_jobs(self) -> None:
+        """Each is a warning, with the end of its output."""
+        for job in [each for each in self._jobs if each.process.poll() is not None]:
+            self._jobs.remove(job)
+            with job.output as output:
+                if status := job.process.returncode:
                     size = os.fstat(output.fileno()).st_size
-                    said = os.pread(output.fileno(), 1000, max(size - 1000, 0))
-                    _warn(f"{what} ended with status {status}", said.decode(errors="replace"))
-        return process.returncode is not None
+                    said = os.pread(output.fileno(), _SHOWN_BYTES, max(size - _SHOWN_BYTES, 0))
+                    _warn(f"{job.what} ended with status {status}", said.decode(errors="replace"))
+
+    def _start_job(
+        self, namespace: Namespace, line: str, what: str, folder: Path | None = None
+    ) -> _Job:
+        output = tempfile.TemporaryFile()  # noqa: SIM115
+        job = _Job(what, self.start(namespace, line, subprocess.DEVNULL, output, folder), output)
+        self._jobs.append(job)
+        return job
+
+    def _wait(self, job: _Job, seconds: float) -> bool:
+        """Whether it has ended in time."""
+        with suppress(subprocess.TimeoutExpired):
+            job.process.wait(seconds)
+        self.report_failed_jobs()
+        return job.process.returncode is not None
 
 
 def _warn(message: str, said: str = "") -> None:

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -13,7 +13,7 @@ from p4interp.dataplane.live.filters import read_filter
 from p4interp.dataplane.live.settings import Settings
 from p4interp.dataplane.net.topology import SwitchNode, Topology, require_node
 from p4interp.servers import thrift
-from p4interp.support.diagnostics import InputError
+from p4interp.support.diagnostics import Diagnostic, InputError
 from p4interp.support.reading import read_source
 
 
@@ -34,7 +34,7 @@ def plan(topology: Topology, choices: Choices, common: Settings) -> dict[str, Se
     for text in choices.traces.values():
         read_filter(text)
     entries = {
-        name: choices.entries.get(name) or [_file(topology, node, each) for each in node.entries]
+        name: choices.entries.get(name) or list(_entries(topology, node))
         for name, node in topology.switches.items()
     }
     programs = _programs(topology, choices, entries)
@@ -86,12 +86,19 @@ def _tidy(path: Path) -> str:
     return str(shorter if shorter.resolve() == path.resolve() else path)
 
 
-def _file(topology: Topology, node: SwitchNode, path: str) -> str:
-    if found := _find(topology, path, PurePath(path).name):
-        return found
-    message = f"switch `{node.name}` names {path}, and there is no such file"
-    hint = "paths start in the topology's folder, the one above it, or the current one"
-    raise InputError.of("file-not-found", message, node.span, hint)
+def _entries(topology: Topology, node: SwitchNode) -> Iterator[str]:
+    """A p4-utils exercise may name a file that the student is yet to write."""
+    for path in node.entries:
+        if found := _find(topology, path, PurePath(path).name):
+            yield found
+            continue
+        message = f"switch `{node.name}` names {path}, and there is no such file"
+        hint = "paths start in the topology's folder, the one above it, or the current one"
+        if not topology.is_p4app:
+            raise InputError.of("file-not-found", message, node.span, hint)
+        topology.warnings.append(
+            Diagnostic("file-not-found", message, node.span, hint, (), "warning")
+        )
 
 
 def _programs(

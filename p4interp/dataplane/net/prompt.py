@@ -129,6 +129,7 @@ class Prompt:
             return error.exit_status
 
     def _run_line(self, line: str) -> int:
+        self._network.report_failed_jobs()
         word, rest = [*line.strip().split(maxsplit=1), "", ""][:2]
         if not word or word.startswith("#"):
             return 0
@@ -194,10 +195,10 @@ class Prompt:
         return iperf.measure(hosts[0], hosts[-1], duration, self._network.hosts)
 
     def _ask_switch(self, name: str, line: str) -> int:
-        answer = self._switch(name).ask(("command", line))
-        print(
-            *map(printable, answer.splitlines()), sep="\n", end="\n" if answer else "", flush=True
-        )
+        # The command line's words come quoted, as `'=>'` does.
+        answer = self._switch(name).ask(("command", line.replace("'", "")))
+        for each in answer.splitlines():
+            print(printable(each), flush=True)
         return 1 if _REFUSAL.search(answer) else 0
 
     def _trace(self, name: str, *words: str) -> None:

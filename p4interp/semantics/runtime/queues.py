@@ -164,6 +164,9 @@ class Queues:
     def process(self, process: Process, data: bytes, port: int, label: Any = None) -> int:
         """Runs an engine's `process`, and holds what it sends. Returns how many packets that is."""
         self._advance(self._clock.now)
+        if len(self._queues) > 2 * MAX_WAITING_PACKETS:  # A port may have 32 bits.
+            for idle in [key for key, queue in self._queues.items() if not queue.length]:
+                del self._queues[idle]
         joined: list[_Place] = []
         self._joined = joined
         try:

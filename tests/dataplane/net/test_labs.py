@@ -30,7 +30,10 @@ def net(tmp_path_factory):
         "switches": {"s1": {"cli_input": "s1.txt", "cpu_port": True}},
         "links": [["h1", "s1"], ["h2", "s1", {"bw": 2}]],
     }
-    scripts = [{"cmd": "sudo python3 controller.py", "reboot_run": True}]
+    scripts = [
+        {"cmd": "sudo python3 controller.py", "reboot_run": True},
+        {"cmd": "echo sorry; exit 3 &"},
+    ]
     lab = {"p4_src": "wires.p4", "exec_scripts": scripts, "topology": topology}
     (folder / "p4app.json").write_text(json.dumps(lab))
     (folder / "wires.p4").write_text(v1model("wires.apply();", declarations=WIRES))
@@ -56,7 +59,7 @@ def test_commands_and_scripts_fill_the_tables(net):
 def test_a_reboot_undoes_what_the_prompt_has_changed(net):
     await_controller(net)
     assert "handle 2" in net.run("s1 table_add wires to 3 => 1")
-    assert "DUPLICATE_ENTRY" in net.run("s1 table_add wires to 3 => 1")
+    assert "DUPLICATE_ENTRY" in net.run("s1 table_add wires to 3 '=>' 1")
     net.run("p4switch_reboot s1")
     await_controller(net)
 
@@ -75,3 +78,8 @@ def test_times_and_bandwidth_are_measured(net):
     received, unit = re.search(r"Results: \['(\S+) (\w)bits", net.run("iperf h1 h2 1")).groups()
     assert 0 < float(received) * {"K": 0.001, "M": 1}[unit] < 3  # The link has 2 Mbit/s.
     assert "needs two hosts" in net.run("iperf h1")
+
+
+def test_a_script_that_fails_later_is_reported(net):
+    eventually(lambda: net.run("ports") and "ended with status 3" in net.said, lambda: net.said)
+    assert "hint: sorry" in net.said

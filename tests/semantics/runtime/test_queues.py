@@ -2,6 +2,7 @@
 
 import pytest
 from helpers.captures import command, pcap, read_with_scapy, v1model
+from helpers.corpus import ROOT
 from helpers.stf_cases import ENGINES, run_stf
 
 from p4interp import P4Error, Switch
@@ -159,3 +160,11 @@ def test_on_a_slow_link_a_higher_priority_crowds_a_lower_one_out():
         clock.now = now
         queues.process(join, bytes([priority]), 0)
     assert outcomes == [JOINED, JOINED, QUEUE_FULL, JOINED, JOINED]
+
+
+def test_a_v1model_with_a_field_for_the_queue_gets_its_number(tmp_path):
+    ours = (ROOT / "targets/v1model/include/v1model.p4").read_text()
+    (tmp_path / "v1model.p4").write_text(ours.replace("priority;", "priority; bit<5> qid;"))
+    source = Source("p.p4", v1model(BY_FIRST_BYTE, "hdr.h.b = (bit<8>) std.qid;"))
+    switch = open_switch(source, ProgramOptions([tmp_path]), RunOptions())
+    assert switch.engine.process(b"\6\0", 0) == [(1, b"\6\6")]
