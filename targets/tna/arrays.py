@@ -15,11 +15,13 @@ from p4interp.plugin import (
 )
 
 if TYPE_CHECKING:
-    from .switch import Tna  # noqa: F401  (It is used in a string, in a base class.)
+    from .switch import Tna
 
 
 class Cells(Extern["Tna"]):
     """Its direct form takes no `size`."""
+
+    target: Tna
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)

@@ -76,7 +76,9 @@ class _Description:
 
     def _resources_in_order(self) -> list[Resource]:
         runtime = self._pipeline.runtime
-        sections = runtime.profiles, runtime.counters, runtime.meters, runtime.registers
+        # P4Runtime has no direct registers.
+        registers = {name: each for name, each in runtime.registers.items() if not each.is_direct}
+        sections = runtime.profiles, runtime.counters, runtime.meters, registers
         by_name = {name: each for section in sections for name, each in section.items()}
         everything: dict[str, Resource] = {**runtime.digests, **by_name}
         names = [instance.name for instance in self._contents.externs]

@@ -31,7 +31,7 @@ def entries_template(runtime: Runtime) -> str:
             f"# {_name(name)}: {{0: {_value('', register.element_type)}}}"
             f"  ## Index: value. It has {register.size} of {register.element_type}."
             for name, register in runtime.registers.items()
-            if register not in copies and not register.table
+            if register not in copies and not register.is_direct
         ],
         "value_sets": list(map(_value_set, runtime.value_sets)),
     }

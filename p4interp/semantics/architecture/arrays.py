@@ -134,6 +134,7 @@ class RegisterArray(_Array[Register]):
         cells = _ENTRY_IDS if size is None else size
         make = partial(Register, declaration, cells, element_type, index_type, value, capacity)
         super().__init__(owner.runtime, make, size is None, pipes)
+        self._state.is_direct = size is None
         self._state.copies = [copy for _, copy in self._other_pipes]
 
     def read(self, index: Term | None) -> Term:

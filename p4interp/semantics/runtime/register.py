@@ -29,7 +29,8 @@ class Register:
         self.capacity = capacity
         self.cells: MutableMapping[int, ir.Value] = {}  # Those that are absent hold `initial`.
         self.copies: list[Register] = []  # In other pipes. The control plane writes them too.
-        self.table: Table | None = None  # A direct register has a cell for each entry's id.
+        self.is_direct = False  # Then it has a cell for each entry's id, once it has a table.
+        self.table: Table | None = None
 
     def attach(self, table: Table) -> None:
         table.direct_registers.append(self)

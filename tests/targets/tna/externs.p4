@@ -51,7 +51,7 @@ INGRESS {
             0x30: { h.data.value = lpf.execute(h.data.value, h.data.index); }
             0x31: { h.data.value = (bit<32>) wred.execute(h.data.value, h.data.index); }
             0x40: { h.data.value = (bit<32>) random.get(); }
-            0x41: { h.data.value = (bit<32>) prsr.global_tstamp - (bit<32>) intr.ingress_mac_tstamp; }
+            0x41: { h.data.value = (bit<32>) (prsr.global_tstamp - intr.ingress_mac_tstamp); }
             0x42: { funnel_shift_right(h.data.value, 32w0xab, max(h.data.value, 32w0x100), 8); }
         }
         tm.ucast_egress_port = intr.ingress_port;

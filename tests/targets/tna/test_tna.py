@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 from helpers.captures import command, outputs
+from helpers.controllers import Bench
 from helpers.corpus import ROOT
 from helpers.stf_cases import ENGINES
 
@@ -157,14 +158,26 @@ def test_a_bad_replica_is_refused(replica, message):
     assert message in refusal(program(), {"multicast_groups": {1: [replica]}}).message
 
 
+SEEING = """
+    DirectRegister<bit<8>>() seen;
+    action see() { seen.write(seen.read() + 1); tm.ucast_egress_port = 2; }
+    table t { key = { h.data.value: exact; } actions = { see; } registers = seen; }
+"""
+
+
+def test_p4runtime_serves_a_table_that_has_a_direct_register():
+    match = r"match { field_id: 1 exact { value: '\x01' } }"
+    entry = f"table_entry {{ table_id: $t {match} action {{ action {{ action_id: $see }} }} }}"
+    with Bench(Source("seeing.p4", program("t.apply();", SEEING))) as bench:
+        client = bench.client()
+        client.must("INSERT", entry)
+        assert client.read("table_entry {}", "register_entry {}") == client.entities(entry)
+        assert bench.send(b"\1") == [(2, b"\1")]
+
+
 def test_a_direct_register_has_a_cell_for_each_entry_in_each_pipe():
-    table = """
-        DirectRegister<bit<8>>() seen;
-        action see() { seen.write(seen.read() + 1); }
-        table t { key = { h.data.value: exact; } actions = { see; } registers = seen; }
-    """
     row = {"match": {"value": 1}, "action": "see", "registers": {"seen": 5}}
-    switch = Switch.load(program("t.apply();", table), {"tables": {"t": [row]}})
+    switch = Switch.load(program("t.apply();", SEEING), {"tables": {"t": [row]}})
     switch.send(b"\1", port=128)
     [entry] = table = switch.tables["t"]
     assert (switch.registers["seen"][entry], list(switch.registers["seen.pipe1"])) == (5, [6])

@@ -141,7 +141,12 @@ header pktgen_recirc_header_t { _GENERATED_BY _NUMBERED }
 header pktgen_deparser_header_t { _GENERATED_BY _NUMBERED }
 header pktgen_pfc_header_t { _GENERATED_BY @padding bit<40> _pad2; }
 
-header ghost_intrinsic_metadata_t { bit<1> ping_pong; bit<18> qlength; bit<11> qid; bit<2> pipe_id; }
+header ghost_intrinsic_metadata_t {
+    bit<1> ping_pong;
+    bit<18> qlength;
+    bit<11> qid;
+    bit<2> pipe_id;
+}
 #endif
 
 header ptp_metadata_t { bit<8> udp_cksum_byte_offset; bit<8> cf_byte_offset; bit<48> updated_cf; }

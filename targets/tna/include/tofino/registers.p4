@@ -60,10 +60,14 @@ extern DirectRegisterAction<T, U> {
     U predicate Generic(@optional in bool cmp0, @optional in bool cmp1, \
                         @optional in bool cmp2, @optional in bool cmp3); \
     U address Generic(@optional bit<1> subword); \
-    bit<8> min8<V>(in V val, in bit<16> mask, @optional out bit<4> index, @optional in int<8> postmod); \
-    bit<8> max8<V>(in V val, in bit<16> mask, @optional out bit<4> index, @optional in int<8> postmod); \
-    bit<16> min16<V>(in V val, in bit<8> mask, @optional out bit<3> index, @optional in int<8> postmod); \
-    bit<16> max16<V>(in V val, in bit<8> mask, @optional out bit<3> index, @optional in int<8> postmod);
+    bit<8> min8<V>(in V val, in bit<16> mask, @optional out bit<4> index, \
+        @optional in int<8> postmod); \
+    bit<8> max8<V>(in V val, in bit<16> mask, @optional out bit<4> index, \
+        @optional in int<8> postmod); \
+    bit<16> min16<V>(in V val, in bit<8> mask, @optional out bit<3> index, \
+        @optional in int<8> postmod); \
+    bit<16> max16<V>(in V val, in bit<8> mask, @optional out bit<3> index, \
+        @optional in int<8> postmod);
 
 // A register can also be a queue or a stack. When it is full or empty, another method runs.
 #define _WITHOUT_INDEX(Result, First, ...) \
