@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 
 # What C leaves to Python, and every packet may well need. One such call takes as long as Python
 # does over a packet in a program of so many instructions.
-_USUAL_CALLS = intrinsics.HostCall
+_USUAL_CALLS = intrinsics.HostCall | intrinsics.DeleteExpired | intrinsics.RestartTimer
 MIN_INSTRUCTIONS_WITH_CALLS = 1_000
 
 
