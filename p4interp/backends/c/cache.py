@@ -9,8 +9,10 @@ import os
 import shutil
 import stat
 import tempfile
+import threading
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from hashlib import sha256
 from pathlib import Path
@@ -18,8 +20,10 @@ from pathlib import Path
 MAX_CACHE_BYTES = 256 * 2**20
 MAX_FILES_OF_A_BUILD = 4
 MAX_BUILD_SECONDS = 24 * 3600  # The folder of a build that is older was left by a killed run.
+MAX_WAIT_SECONDS = 120  # For another run that makes the same file. It may have been suspended.
 
 _DIGEST_DIGITS = 24
+_RETRY_SECONDS = 0.05
 
 
 def digest(*parts: bytes) -> str:
@@ -41,6 +45,23 @@ class Cache:
                     return path
                 path.unlink()
         return None
+
+    @contextmanager
+    def turn_to_make(self, key: str, cancelled: threading.Event) -> Iterator[None]:
+        """Waits while another run makes this file, as a lab's switches all would at once.
+
+        That only saves work. So whatever goes wrong with the lock, the turn comes.
+        """
+        path, deadline = self.folder / f"{key}.lock", time.monotonic() + MAX_WAIT_SECONDS
+        with ExitStack() as stack:
+            with suppress(OSError):
+                descriptor = stack.enter_context(path.open("ab")).fileno()
+                while not _try_to_lock(descriptor):
+                    if cancelled.wait(_RETRY_SECONDS) or time.monotonic() > deadline:
+                        break
+                else:
+                    stack.callback(_unlock, descriptor, path)
+            yield
 
     def workspace(self) -> Path:
         """A new folder for one build."""
@@ -68,6 +89,25 @@ class Cache:
         for path in self.folder.glob("build-*"):
             if time.time() - path.stat().st_mtime > MAX_BUILD_SECONDS:
                 shutil.rmtree(path)
+
+
+def _try_to_lock(descriptor: int) -> bool:
+    import fcntl
+
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    return True
+
+
+def _unlock(descriptor: int, path: Path) -> None:
+    """Closing would not do, if a forked child has the descriptor too."""
+    import fcntl
+
+    with suppress(OSError):
+        fcntl.flock(descriptor, fcntl.LOCK_UN)
+        path.unlink()
 
 
 def _name(key: str, contents: bytes) -> str:

@@ -8,10 +8,11 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
-from p4interp.support.diagnostics import InputError
+from p4interp.support.diagnostics import InputError, P4Error
 
 HOW_TO_GET_ONE = "install a C compiler, or the extra: pip install 'p4interp[native]'"
 
+_OTHER_ENGINE = "`--engine compiled` needs no compiler"
 _FLAGS = ("-std=c11", "-D_GNU_SOURCE", "-shared", "-fPIC", "-fno-strict-aliasing")
 _FLAGS_BY_SYSTEM = {
     "linux": ("-fno-plt", "-fno-semantic-interposition"),
@@ -37,6 +38,10 @@ class Compiler(NamedTuple):
         status = Path(self.command[0]).stat()
         return repr((self.command, status.st_size, status.st_mtime_ns, os.uname().machine)).encode()
 
+    def failure(self, cause: str, kind: type[InputError] = InputError) -> P4Error:
+        message = f"the C compiler {self.command[0]} failed: {cause}"
+        return kind.of("c-compiler-failed", message, hint=_OTHER_ENGINE)
+
 
 def _words_of(variable: str) -> list[str]:
     text = os.environ.get(variable, "")
@@ -60,3 +65,14 @@ def find_compiler() -> Compiler | None:
         # By itself it would use all that this processor has, and the cache may be shared.
         return Compiler((str(zig), "cc", "-mcpu=baseline", "-s"), is_zig=True)
     return None
+
+
+def require_compiler() -> Compiler:
+    if not is_supported():
+        message = "the native engine needs a 64-bit, little-endian Linux or macOS"
+        raise InputError.of("no-c-compiler", message, hint=_OTHER_ENGINE)
+    if compiler := find_compiler():
+        return compiler
+    raise InputError.of(
+        "no-c-compiler", "the native engine needs a C compiler", hint=HOW_TO_GET_ONE
+    )

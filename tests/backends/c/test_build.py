@@ -7,6 +7,7 @@ import sys
 
 import pytest
 from helpers.captures import ROUTER, ROUTER_PCAP, ROUTES, command, v1model
+from helpers.waiting import eventually
 
 from p4interp.backends.c import cache, compiler
 from p4interp.backends.c.build import Build, Unit
@@ -77,16 +78,32 @@ def test_the_cache_is_bounded(folder, monkeypatch):
     assert len(list(folder.iterdir())) == cache.MAX_FILES_OF_A_BUILD
 
 
-def test_two_builds_fill_the_cache_at_once(folder):
+@pytest.mark.parametrize(("patience", "runs"), [(600, {1}), (0, {1, 2})])
+def test_two_builds_at_once_share_a_compiler(folder, tmp_path, monkeypatch, patience, runs):
+    fake_compiler(tmp_path, monkeypatch, f'echo >> {tmp_path}/runs; sleep 0.2; exec cc "$@"')
+    monkeypatch.setattr(cache, "MAX_WAIT_SECONDS", patience)
     unit = Unit("int answer(void) { return 42; }", is_library=False)
     builds = [Build([unit]) for _ in range(2)]
-    assert [build.load()[0].answer() for build in builds] == [42, 42]
+    assert [build.load()[0].answer() for build in reversed(builds)] == [42, 42]
     assert {path.suffix for path in folder.iterdir()} == {".so"}
+    assert (tmp_path / "runs").read_text().count("\n") in runs
+
+
+def test_a_build_that_is_cancelled_gives_its_turn_to_another(folder, tmp_path, monkeypatch):
+    once = f"mkdir {tmp_path}/first && exec sleep 600"
+    fake_compiler(tmp_path, monkeypatch, f'{once}; exec cc "$@"')
+    unit = Unit("int answer(void) { return 42; }", is_library=False)
+    first = Build([unit])
+    eventually((tmp_path / "first").exists)
+    second = Build([unit])
+    first.cancel()
+    assert second.load()[0].answer() == 42
+    assert [path.suffix for path in folder.iterdir()] == [".so"]
 
 
 @pytest.mark.parametrize(
     ("script", "cause"),
-    [("echo no cc1 here; exit 3", "status 3\nno cc1 here"), ("exit 0", "cannot be loaded")],
+    [("echo no cc1 here; exit 3", "status 3\nno cc1 here"), ("exit 0", "it made nothing")],
 )
 def test_a_compiler_that_fails_is_quoted(folder, tmp_path, monkeypatch, script, cause):
     fake_compiler(tmp_path, monkeypatch, script)
