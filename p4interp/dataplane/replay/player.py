@@ -96,7 +96,7 @@ class Player:
             except P4Error as error:
                 raise self._numbered(error) from None
             for out_port, output in outputs:
-                if len(output) == len(frame) <= MAX_FRAME_BYTES:
+                if len(output) == len(frame):
                     records[out_port].append(header + output)
                 else:
                     resized = header[:STAMP_BYTES] + record_lengths(len(output))

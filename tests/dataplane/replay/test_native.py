@@ -104,7 +104,7 @@ def test_each_format(form):
     assert replayed("native", form(packets(1))) == expected
 
 
-def test_a_frame_that_its_new_ethernet_header_makes_too_long_is_cut_in_the_record():
+def test_a_frame_that_its_new_ethernet_header_makes_too_long_is_cut():
     capture = pcap([(0, b"\x45" + bytes(262_143))], link_type=101)
     expected = replayed("compiled", capture)
     assert len(expected[2]["port0.pcap"]) == 24 + 16 + 262_144
