@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -82,14 +82,16 @@ class Decision:
         self._latest: Attempt | None = None
         self._in_doubt: list[Violation] = []
 
-    def decide(self) -> None:
+    def decide(self, progress: Callable[[str], None] = lambda state: None) -> None:
         for bound in unroll_bounds(lambda: self._latest.prover.work if self._latest else 0):
             attempt = self._latest = Attempt(self.goal, self._prover(bound))
             if self._is_vacuous(attempt):
                 self._latest = None
                 return
             self._in_doubt = []
-            self.violations.extend(attempt.violations(self._open(attempt)))
+            for violation in attempt.violations(self._open(attempt)):
+                self.violations.append(violation)
+                progress(f"{len(self.violations)} findings so far")
             may_forget = attempt.record.may_forget
             if may_forget in attempt.record.allowances:
                 self._in_doubt.extend(attempt.violations(self._open(attempt), [may_forget]))

@@ -51,7 +51,7 @@ class Reporter:
         decision = Decision(goal, self._rules, self._deadline, self._report.mtu)
         try:
             try:
-                decision.decide()
+                decision.decide(self._request.progress)
             finally:
                 has_errors = self._take(decision)
             if any(map(self._is_stretched, decision.violations)):

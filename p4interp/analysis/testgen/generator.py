@@ -101,7 +101,7 @@ class Generator:
 
     def _seek(self, goal: Goal, condition: Expr, paths: Execution) -> str:
         """Adds a test if it can. Otherwise it says why not."""
-        reason = "no packet was found within the bound on loops"
+        reason = "no packet was found that gets there and then ends, within the bound on loops"
         excluded: list[Expr] = []
         for attempt in range(MAX_TRIES):
             try:

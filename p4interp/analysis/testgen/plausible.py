@@ -62,7 +62,9 @@ class _Wishes:
             yield from self._for_value(f"{action.name}.{parameter.name}", value)
 
     def _for_value(self, name: str, value: Value, is_state: bool = False) -> Iterator[Wish]:
-        if isinstance(value.type, ir.BitsType) and value.type.width:
+        if isinstance(value.type, ir.EnumType):
+            return
+        if isinstance(bits := ir.representation(value.type), ir.BitsType) and bits.width:
             [leaf] = value.leaves
             if not is_state:
                 yield _wish(leaf, self._number(name, leaf.width))

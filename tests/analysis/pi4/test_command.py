@@ -8,9 +8,12 @@ import sys
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
+from helpers.proofs import program
 
 from p4interp.analysis.symbolic.deadline import Deadline, OutOfTime
 from p4interp.analysis.symbolic.solver import Solver
+from p4interp.cli.check import check
 from p4interp.midend.flat import build
 from p4interp.midend.flat.expressions import Var
 
@@ -81,3 +84,20 @@ def test_a_signal_is_heard_while_the_solver_works():
     solver = Solver([product], Deadline(600), is_lazy=False)
     with pytest.raises(OutOfTime), Deadline(0).enforced():
         solver.solve()
+
+
+def test_entries_are_checked_and_narrow_the_proof(tmp_path):
+    declare = """action use() { hdr.ipv4.g = 1; }
+        table t { key = { hdr.eth.f: exact; } actions = { use; } }"""
+    (tmp_path / "p.p4").write_text(program("t.apply();", declare=declare).text)
+
+    def run(entry, *options):
+        (tmp_path / "entries.txt").write_text(entry)
+        arguments = [str(tmp_path / "p.p4"), "--entries", str(tmp_path / "entries.txt"), *options]
+        return CliRunner().invoke(check, arguments, catch_exceptions=False)
+
+    assert [run(f"table_add t {action} 5 =>").exit_code for action in ("use", "lose")] == [0, 1]
+    assert run("table_add t use 5 =>", "--pi4").exit_code == 1
+    proved = run("table_add t use 4 =>", "--pi4", "--mtu=300")
+    assert proved.exit_code == 0
+    assert "up to 300 bytes, with the given entries alone" in proved.stderr
