@@ -1,4 +1,4 @@
-"""p4c's STF tests, on both engines."""
+"""p4c's STF tests, on all engines."""
 
 from pathlib import Path
 

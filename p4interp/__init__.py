@@ -1,4 +1,4 @@
-"""A definitional interpreter and software switch for P4_16. See docs/python.md."""
+"""A definitional interpreter and software switch for P4. See docs/python.md."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING

@@ -49,7 +49,7 @@ class _LazyGroup(click.Group):
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="p4interp")
 def p4interp() -> None:
-    """A definitional interpreter and software switch for P4_16.
+    """A definitional interpreter and software switch for P4.
 
     \b
     Example:

@@ -1,4 +1,4 @@
-"""Both engines on the corpus. `P4INTERP_DIFFERENTIAL=all` takes every program and policy."""
+"""All engines on the corpus. `P4INTERP_DIFFERENTIAL=all` takes every program and policy."""
 
 import os
 
