@@ -49,11 +49,13 @@ def _remoteness(table: Table, entry: Entry, key: list[int]) -> tuple[int, float,
     return len(shares), sum(shares), -table.schema.rank(entry.match, entry.priority)
 
 
-def _describe_entry(table: Table, entry: Entry) -> dict[str, Any]:
+def show_match(table: Table, entry: Entry) -> dict[str, str]:
     patterns = zip(table.schema.keys, entry.match, strict=True)
-    result: dict[str, Any] = {
-        "match": {key.name: _show_pattern(key, *pattern) for key, pattern in patterns}
-    }
+    return {key.name: _show_pattern(key, *pattern) for key, pattern in patterns}
+
+
+def _describe_entry(table: Table, entry: Entry) -> dict[str, Any]:
+    result: dict[str, Any] = {"match": show_match(table, entry)}
     if table.schema.has_priorities:
         result["priority"] = entry.priority
     if entry.span:

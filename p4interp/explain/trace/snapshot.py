@@ -11,6 +11,10 @@ from p4interp.semantics.evaluator.frame import Frame
 
 class Snapshot(NamedTuple):
     variables: tuple[tuple[ir.Variable, ir.Value], ...] = ()
+    scalars: tuple[tuple[ir.Variable, ir.Value], ...] = ()  # The running action's or function's.
+
+    def arguments(self) -> dict[str, str]:
+        return {each.name: values.show(each.name, each.type, value) for each, value in self.scalars}
 
     def headers(self) -> dict[str, dict[str, str]]:
         return {
@@ -27,9 +31,7 @@ class Snapshot(NamedTuple):
         }
 
     def _items(self) -> Iterator[tuple[str, ir.Type, ir.Value]]:
-        pending = [(variable.name, variable.type, value) for variable, value in self.variables][
-            ::-1
-        ]
+        pending = [(each.name, each.type, value) for each, value in reversed(self.variables)]
         while pending:
             _, type_, _ = item = pending.pop()
             yield item
@@ -39,16 +41,28 @@ class Snapshot(NamedTuple):
 
 def take_snapshot(frame: Frame) -> Snapshot:
     """The parameters of the running calls. An inner one hides the outer that it is a copy of."""
-    scopes = [r.parameters for r, _ in frame.calls if not r.span.source.is_library]
+    running = [routine for routine, _ in frame.calls if not routine.span.source.is_library]
+    scalars = _scalar_arguments(running[-1]) if running else []
+    scopes = [[p for p in r.parameters if p not in _scalar_arguments(r)] for r in running]
     if not scopes:
-        scopes = [tuple(v for v in frame.pipeline.variables if isinstance(v.type, ir.RecordType))]
+        scopes = [[v for v in frame.pipeline.variables if isinstance(v.type, ir.RecordType)]]
     visible: list[ir.Variable] = []
     for scope in scopes:
         names = {variable.name for variable in scope}
         structs = {variable.type for variable in scope if isinstance(variable.type, ir.StructType)}
         visible = [v for v in visible if v.name not in names and v.type not in structs]
         visible += scope
-    return Snapshot(tuple((variable, frame.variables[variable]) for variable in visible))
+    return Snapshot(
+        tuple((variable, frame.variables[variable]) for variable in visible),
+        tuple((variable, frame.variables[variable]) for variable in scalars),
+    )
+
+
+def _scalar_arguments(routine: ir.Routine) -> list[ir.Variable]:
+    """Those of an action or a function are no metadata, as a parser's or a control's are."""
+    if isinstance(routine, ir.Parser | ir.Control):
+        return []
+    return [each for each in routine.parameters if isinstance(each.type, ir.ScalarType)]
 
 
 def operands(condition: ir.Expression, frame: Frame) -> dict[str, str]:

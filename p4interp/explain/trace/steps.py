@@ -49,7 +49,7 @@ class Step:
 
     @property
     def metadata(self) -> dict[str, str]:
-        """The fields of the running blocks' other parameters, after this step."""
+        """The fields of the running parsers' and controls' other parameters, after this step."""
         return self._snapshot.metadata()
 
     @deep_recursion
@@ -102,6 +102,11 @@ class Trace:
 def span_of(step: Step) -> Span | None:
     """For our own layers. It is no attribute, since `Step` is public and `Span` is not."""
     return step._span
+
+
+def arguments_of(step: Step) -> dict[str, str]:
+    """The numbers that the running action or function was given. This is for our own layers too."""
+    return step._snapshot.arguments()
 
 
 def source_as_json(span: Span) -> dict[str, str | int]:

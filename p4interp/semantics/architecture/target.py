@@ -1,4 +1,4 @@
-"""What an architecture must provide. Both engines and both checkers work from this alone."""
+"""What an architecture must provide. The engines and the checkers work from this alone."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""How long one packet may run. Both engines stop here, with these words."""
+"""How long one packet may run. All engines stop here, with these words."""
 
 from p4interp.support.diagnostics import Diagnostic, Span
 

@@ -1,5 +1,5 @@
 """The browser interface. See docs/playground.md.
 
-`server` hands out the `assets` and the `menu`, reads `requests`, and runs each job of `checking`,
-`running` and `captures` in one of the `workers`. The page itself is in `page/`.
+`server` hands out the `assets` and the `menu`, reads `requests`, and runs each job in one of the
+`workers`. The page itself is in `page/`.
 """

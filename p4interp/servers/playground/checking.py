@@ -12,19 +12,19 @@ from p4interp.servers.playground.requests import Json, Program
 
 def check_types(request: Program) -> Json:
     program = check_tree(parse_program(*request), request.options)
-    return Files(request.source).answer(list(program.warnings))
+    return Files(*request.sources).answer(list(program.warnings))
 
 
 def check_safep4(request: Program) -> Json:
     report = safep4.check_program(load_program(*request), request.options)
-    return Files(request.source).answer(report.grouped)
+    return Files(*request.sources).answer(report.grouped)
 
 
 def check_pi4(request: Program) -> Json:
     tree = desugar(parse_program(*request))
     limits = pi4.Limits(timeout=PI4_SECONDS)
     found = pi4.check_program(tree, elaborate(tree), request.options.target, limits)
-    files = Files(request.source)
+    files = Files(*request.sources)
     findings = [
         files.finding(diagnostic) | {"counterexample": packet and _counterexample(packet)}
         for diagnostic, packet in found.findings[:MAX_FINDINGS]

@@ -36,6 +36,8 @@ class Item(NamedTuple):
     program: Path
     entries: Path | None = None
     packet: str = _USUAL_PACKET
+    # A program that is mended for one checker may be beyond the other, which waits to be asked.
+    on_request: tuple[str, ...] = ()
 
     def as_json(self) -> dict[str, object]:
         """With the files as they are now."""
@@ -47,6 +49,7 @@ class Item(NamedTuple):
             "program": _read(self.program),
             "entries": _read(self.entries) if self.entries else "",
             "packet": self.packet,
+            "on_request": self.on_request,
         }
 
 
@@ -87,6 +90,8 @@ def _bugs() -> Iterator[Item]:
         for path in sorted((_EXAMPLES / folder).glob(f"*{faulty}.p4")):
             name = path.stem.removesuffix(faulty)
             title = " ".join(_SPELLINGS.get(word, word) for word in name.capitalize().split("_"))
-            for ending, state in (faulty, "bug"), (mended, "mended"):
-                program = path.with_stem(name + ending)
-                yield Item(f"{folder}/{program.stem}", group, f"{title}: {state}", program)
+            others = tuple(other for other, *_ in _CHECKERS if other != folder)
+            yield Item(f"{folder}/{path.stem}", group, f"{title}: bug", path)
+            program = path.with_stem(name + mended)
+            id_ = f"{folder}/{program.stem}"
+            yield Item(id_, group, f"{title}: mended", program, on_request=others)

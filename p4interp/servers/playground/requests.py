@@ -1,8 +1,11 @@
 """What the page may ask for, and reading that from JSON."""
 
 import json
+import os
 import re
 from base64 import b64decode
+from dataclasses import replace
+from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from p4interp.loading import ProgramOptions
@@ -23,7 +26,18 @@ _Value = TypeVar("_Value")
 
 class Program(NamedTuple):
     source: Source  # The page's text, under the name of the file that it came from.
-    options: ProgramOptions
+    options: ProgramOptions  # Its `buffers` are the included files that the page has edited.
+
+    @property
+    def sources(self) -> tuple[Source, ...]:
+        """The files whose text the page has."""
+        return self.source, *self.options.buffers.values()
+
+
+class Cursor(NamedTuple):
+    program: Program
+    source: Source
+    offset: int
 
 
 class Run(NamedTuple):
@@ -49,7 +63,28 @@ def read_program(request: object, menu: Menu) -> Program:
     item = menu.items.get(_field(request, "id", str))
     if item is None:
         raise _refusal("this program is not in the menu", "reload the page")
-    return Program(_text(request, "program", str(item.program)), menu.options_for(item))
+    options = menu.options_for(item)
+    edited = _field(request, "included", dict, {})
+    buffers = {_own_path(name, options): _text(edited, name, name) for name in edited}
+    return Program(_text(request, "program", str(item.program)), replace(options, buffers=buffers))
+
+
+def _own_path(name: str, options: ProgramOptions) -> str:
+    """The page may stand in only for a file that the program could include anyway."""
+    path = Path(os.path.realpath(name.replace("\0", "")))
+    if not any(path.is_relative_to(os.path.realpath(each)) for each in options.include_dirs):
+        raise _refusal(f"`{name}` is outside the program's folders", 'press "Reset"')
+    return str(path)
+
+
+def read_cursor(request: object, menu: Menu) -> Cursor:
+    program, name = read_program(request, menu), _field(request, "file", str)
+    known = (each for each in program.sources if each.name == name)
+    source = next(known, None) or _text(request, "text", name)
+    line, column = _field(request, "line", int), _field(request, "column", int)
+    if not (0 < line < len(source.line_starts) and 0 < column <= len(source.line_text(line)) + 1):
+        raise _refusal("the cursor is outside its file")
+    return Cursor(program, source, source.line_starts[line - 1] + column - 1)
 
 
 def read_run(request: object, menu: Menu) -> Run:
@@ -76,8 +111,8 @@ def read_upload(request: object, _: Menu) -> Upload:
     return Upload(_field(request, "name", str), data)
 
 
-def _field(request: object, name: str, type_: type[_Value]) -> _Value:
-    value = request.get(name) if isinstance(request, dict) else None
+def _field(request: object, name: str, type_: type[_Value], default: object = None) -> _Value:
+    value = request.get(name, default) if isinstance(request, dict) else None
     if not isinstance(value, type_):
         raise _refusal(f"the request needs `{name}`, of type {type_.__name__}")
     return value
@@ -86,7 +121,7 @@ def _field(request: object, name: str, type_: type[_Value]) -> _Value:
 def _text(request: object, name: str, file: str) -> Source:
     text = _field(request, name, str)
     if len(text) > MAX_TEXT_CHARACTERS:
-        message = f"the text of the {name} is over the limit of {MAX_TEXT_CHARACTERS:,} characters"
+        message = f"the text of `{file}` is over the limit of {MAX_TEXT_CHARACTERS:,} characters"
         raise _refusal(message, "the command line takes larger files")
     return text_source(file, _HALF_CHARACTER.sub("\ufffd", text))
 

@@ -6,10 +6,11 @@ from p4interp.control.formats.stf.model import PACKET_INTERVAL
 from p4interp.dataplane.packets.notation import read_packet
 from p4interp.explain.info.graph import graphs
 from p4interp.explain.trace import Step, Trace, phrases, record, view
-from p4interp.explain.trace.steps import span_of
+from p4interp.explain.trace.steps import arguments_of, span_of
 from p4interp.loading import RunOptions
 from p4interp.servers.playground.answers import Files
 from p4interp.servers.playground.requests import PACKET_FILE, Json, Run
+from p4interp.servers.playground.state import describe_state, read_state
 from p4interp.switch import OpenSwitch, open_switch
 
 
@@ -23,9 +24,9 @@ def start(request: Run) -> OpenSwitch:
     return open_switch(*request.program, RunOptions(havoc=request.havoc), [request.entries])
 
 
-def send_all(request: Run, switch: OpenSwitch) -> list[Sent]:
+def send_all(packets: list[tuple[int, str]], switch: OpenSwitch) -> list[Sent]:
     sent = []
-    for port, text in request.packets:
+    for port, text in packets:
         data = read_packet(text, PACKET_FILE)
         switch.require_port(port)
         switch.pipeline.runtime.clock.now += PACKET_INTERVAL  # So that a saved run repeats.
@@ -35,8 +36,10 @@ def send_all(request: Run, switch: OpenSwitch) -> list[Sent]:
 
 def run(request: Run) -> Json:
     switch = start(request)
-    trace = send_all(request, switch)[-1].trace
-    files = Files(request.program.source, request.entries)
+    send_all(request.packets[:-1], switch)
+    before = read_state(switch.pipeline.runtime)
+    [(_, _, trace)] = send_all(request.packets[-1:], switch)
+    files = Files(*request.program.sources, request.entries)
     steps = _Steps(files)
     steps.add(trace.steps, copy=0)
     drawn = graphs(switch.pipeline.program)
@@ -47,6 +50,7 @@ def run(request: Run) -> Json:
         switch.warnings,
         steps=steps.rows,
         snapshots=steps.snapshots,
+        state=describe_state(before, read_state(switch.pipeline.runtime)),
         graphs=[graph.as_json() for graph in drawn],
     )
 
@@ -71,7 +75,11 @@ class _Steps:
                 previous = len(self.rows) - 1
 
     def _row(self, step: Step) -> Json:
-        snapshot = {"headers": step.headers, "metadata": step.metadata}
+        snapshot = {
+            "headers": step.headers,
+            "metadata": step.metadata,
+            "arguments": arguments_of(step),
+        }
         if snapshot not in self.snapshots[-1:]:
             self.snapshots.append(snapshot)
         return {

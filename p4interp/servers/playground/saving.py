@@ -15,10 +15,15 @@ def save(request: Run) -> Json:
     """The files to download, by name: the test, and the entries if the test cannot hold them."""
     switch = start(request)
     setup = setup_of(switch.control)
-    sent = send_all(request, switch)
+    sent = send_all(request.packets, switch)
     program = PurePath(request.program.source.name)
     test, entries = f"{program.stem}_playground.stf", f"{program.stem}_playground.entries"
     command = ["p4interp", "test", test, "--program", program.name]
+    options = request.program.options
+    if options.target:
+        command += ["--target", options.target]
+    for extension in options.extensions:
+        command += ["--extension", extension]
     if request.havoc != "target":
         command += ["--havoc", request.havoc]
     beside = {}
@@ -36,7 +41,7 @@ def _repeats(request: Run, setup: list[model.SetupCommand], sent: list[Sent]) ->
         switch = start(request._replace(entries=Source(ENTRIES_FILE, print_test(setup))))
     except P4Error:
         return False
-    again = send_all(request, switch)
+    again = send_all(request.packets, switch)
     return [each.trace.outputs for each in again] == [each.trace.outputs for each in sent]
 
 

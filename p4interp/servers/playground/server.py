@@ -10,7 +10,16 @@ from http.server import BaseHTTPRequestHandler
 from socketserver import ThreadingTCPServer
 from typing import Any
 
-from p4interp.servers.playground import captures, checking, requests, running, saving
+from p4interp.servers.playground import (
+    assisting,
+    captures,
+    checking,
+    generating,
+    requests,
+    running,
+    saving,
+    sources,
+)
 from p4interp.servers.playground.answers import Files
 from p4interp.servers.playground.assets import find_assets
 from p4interp.servers.playground.limits import MAX_REQUEST_BYTES, READ_SECONDS
@@ -23,6 +32,11 @@ _JOBS: dict[str, tuple[Callable[[object, Menu], object], Callable[[Any], request
     "/api/types": (requests.read_program, checking.check_types),
     "/api/safep4": (requests.read_program, checking.check_safep4),
     "/api/pi4": (requests.read_program, checking.check_pi4),
+    "/api/included": (requests.read_program, sources.list_included),
+    "/api/bundle": (requests.read_program, sources.bundle),
+    "/api/generate": (requests.read_program, generating.generate),
+    "/api/complete": (requests.read_cursor, assisting.complete),
+    "/api/hover": (requests.read_cursor, assisting.hover),
     "/api/run": (requests.read_run, running.run),
     "/api/save": (requests.read_run, saving.save),
     "/api/capture": (requests.read_upload, captures.list_frames),
@@ -42,7 +56,7 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-store",
 }
-_MOST_BYTES_DISCARDED = 8 * MAX_REQUEST_BYTES
+_MAX_DISCARDED_BYTES = 8 * MAX_REQUEST_BYTES
 
 
 class Server(ThreadingTCPServer):
@@ -132,7 +146,7 @@ class _Handler(BaseHTTPRequestHandler):
             raise _Refusal(HTTPStatus.LENGTH_REQUIRED, "bad-request", "give a Content-Length")
         if (length := int(stated)) <= MAX_REQUEST_BYTES:
             return self.rfile.read(length)
-        if length <= _MOST_BYTES_DISCARDED:  # A browser reads no answer before it has sent all.
+        if length <= _MAX_DISCARDED_BYTES:  # A browser reads no answer before it has sent all.
             self.rfile.read(length)
         message = f"the request is over the limit of {MAX_REQUEST_BYTES // 2**20} MiB"
         raise _Refusal(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, "request-too-large", message)

@@ -1,11 +1,14 @@
 """The page, in headless Chromium."""
 
+import json
+import zipfile
 from pathlib import Path
 
 import pytest
+from helpers.captures import command
 from helpers.playground import Page, chromium
 from helpers.stf_cases import run_stf
-from selenium.webdriver import Keys
+from selenium.webdriver import ActionChains, Keys
 
 ROOT = Path(__file__).parents[3]
 
@@ -55,6 +58,9 @@ def test_first_visit_and_stepping(page, url):
     page.find("#back").click()
     assert page.lit_line() == "hdr.ethernet.dst = mac;"
     assert "ttl64" in page.texts("#headers .field")
+    assert page.texts("#headers h3") == ["ethernet", "ipv4", "meta", "args"]
+    assert page.texts("#headers .header:last-child dt") == ["mac", "port"]
+    assert "mac" not in page.texts("#headers .metadata dt")
 
     script = "return performance.getEntriesByType('resource').map((each) => each.name)"
     assert all(name.startswith(url) for name in page.driver.execute_script(script))
@@ -122,7 +128,7 @@ def test_counterexample_and_havoc(page):
     page.sees("#outcome", "stopped")
 
     page.find("#steps .extract").click()
-    assert page.texts("#tabs [aria-selected=true]") == ["common.p4included"]
+    assert page.texts("#tabs [aria-selected=true]") == ["common.p4"]
     assert page.lit_line() == "packet.extract(hdr.ethernet);"
 
     page.find("#notice button").click()
@@ -146,6 +152,8 @@ def test_keyboard(page):
     page.edit("// Expired.", "// Too old.")
     page.settle()
     page.press(Keys.ESCAPE)
+    page.press(Keys.TAB)
+    assert page.driver.switch_to.active_element == page.find("#divide-program")
     page.press(Keys.TAB)
     assert page.driver.switch_to.active_element == page.find("#packet")
     page.press(Keys.CONTROL, "a")
@@ -193,3 +201,91 @@ def test_text_stays_text_and_limits_leave_the_page_usable(page):
     page.send("Ether()/ARP()")
     page.sees("#outcome", "dropped")
     assert not page.all("#notice .error")
+
+
+def test_completion_and_hover(page):
+    page.edit("hdr.ipv4.ttl - 1", "hdr.ipv4")
+    page.press(".")
+    page.sees(".suggest-widget .monaco-list-row", "checksum")
+    page.press("tt")
+    page.sees(".suggest-widget .monaco-list-row.focused", "ttlbit<8>")
+    page.press(Keys.TAB)
+    assert "hdr.ipv4.ttl = hdr.ipv4.ttl;" in page.editor_text()
+    page.driver.execute_script("""
+        const [editor] = monaco.editor.getEditors();
+        editor.setPosition(editor.getPosition().delta(0, -1));
+        editor.trigger("test", "editor.action.showHover");
+    """)
+    page.sees(".monaco-hover", "8 bits")
+
+
+def test_an_included_file_is_edited_kept_and_reset(page):
+    page.choose("#menu", "safep4/control_bug")
+    page.settle()
+    page.find("#files option + option")
+    page.choose("#files", str(ROOT / "examples/safep4/common.p4"))
+    page.edit(
+        "packet.extract(hdr.ethernet);",
+        "packet.extract(hdr.ethernet); verify(false, error.NoMatch);",
+    )
+    page.sees("#steps li", "reject: NoMatch")
+    page.driver.refresh()
+    page.sees("#steps li", "reject: NoMatch")
+    page.sees("#tabs button", "common.p4edited")
+    page.find("#files option + option")
+    page.find("#reset").click()
+    page.until(lambda: not page.all("#steps .reject"))
+    assert "common.p4edited" not in page.texts("#tabs button")
+
+
+def test_a_draft_of_version_1_opens(page):
+    program = (ROOT / "examples/router/router.p4").read_text().replace("ttl - 1", "ttl - 9")
+    draft = json.dumps({"program": program, "port": "2"})
+    page.driver.execute_script("localStorage.setItem('p4interp:draft:router', arguments[0])", draft)
+    page.driver.refresh()
+    page.sees("#steps li", "hdr.ipv4.ttl = 55")
+    assert page.texts("#steps .text")[0].startswith("in on port 2")
+
+
+def test_the_other_checker_waits_to_be_asked_about_a_mended_program(page):
+    page.choose("#menu", "pi4/round_trip_safe")
+    page.sees("#check-pi4", "proved")
+    assert page.texts("#check-safep4") == ["SafeP4 run"]
+    page.find("#check-safep4 button").click()
+    page.sees("#check-safep4", "error")
+
+
+def test_registers_and_counters(page):
+    page.choose("#menu", "firewall")
+    page.find("#show-state.has-news").click()
+    page.sees("#state .changed", "[0]1 pkt, 54 B")
+    assert page.find("#state").is_displayed() and not page.find("#headers").is_displayed()
+
+
+def test_panes_keep_the_size_that_they_are_dragged_to(page):
+    def size():
+        return page.find(".program").size["width"], page.find(".headers").size["height"]
+
+    width, height = size()
+    ActionChains(page.driver).drag_and_drop_by_offset(
+        page.find("#divide-program"), 100, 0
+    ).perform()
+    ActionChains(page.driver).drag_and_drop_by_offset(
+        page.find("#divide-headers"), 0, -60
+    ).perform()
+    page.driver.refresh()
+    assert size() == pytest.approx((width + 100, height + 60), abs=3)
+    ActionChains(page.driver).double_click(page.find("#divide-program")).perform()
+    assert size()[0] == width
+
+
+def test_generated_tests_pass_where_they_are_unzipped(page, downloads):
+    page.choose("#menu", "safep4/control_fixed")
+    page.find("#generate").click()
+    page.sees("#notice", "p4interp test control_fixed_tests")
+    archive = downloads / "control_fixed_tests.zip"
+    page.until(lambda: archive.exists() and zipfile.is_zipfile(archive))
+    with zipfile.ZipFile(archive) as files:
+        files.extractall(downloads)
+    assert list(downloads.glob("control_fixed_tests/*.stf"))
+    assert command("test", downloads / "control_fixed_tests").status == 0

@@ -10,9 +10,10 @@ import pytest
 from helpers.playground import ask, codes, request, serving
 from helpers.stf_cases import run_stf
 
-from p4interp.loading import ProgramOptions
+from p4interp.loading import ProgramOptions, load_program
 from p4interp.servers.playground import limits
 from p4interp.servers.playground.menu import Menu
+from p4interp.support.diagnostics import Source
 
 ROOT = Path(__file__).parents[3]
 ITEMS = {item["id"]: item for item in Menu(None, None, ProgramOptions()).as_json()}
@@ -156,3 +157,31 @@ def test_wrong_usage_is_refused_before_serving(url, tmp_path):
         result = subprocess.run(command, capture_output=True, text=True, timeout=60)
         assert result.returncode == 2
         assert message in result.stderr
+
+
+def test_a_downloaded_program_needs_no_other_file(tmp_path):
+    files = {
+        "main.p4": '#include <core.p4>\n#include "a.p4"\n#include "b.p4"\nconst int c = a + b;\n',
+        "a.p4": '#ifndef A\n#define A\n#include "b.p4"\nconst bit<8> a = b;\n#endif\n',
+        "b.p4": '#pragma once\n#include "a.p4"\nconst bit<8> b = 1;\n',
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    edited = {str(tmp_path / "b.p4"): files["b.p4"].replace("1", "TWO")}
+    with serving(tmp_path / "main.p4", "-D", "TWO=2") as url:
+        item = ask(url, "menu")["items"][0] | {"included": edited}
+        on_disk = {str(tmp_path / name): files[name] for name in ("a.p4", "b.p4")}
+        assert ask(url, "included", **item)["included"] == on_disk
+        text = ask(url, "bundle", **item)["downloads"]["main.p4"]
+    assert load_program(Source("alone.p4", text), ProgramOptions()).constants["c"].value == 4
+
+
+def test_the_page_stands_in_only_for_the_programs_own_files(url, tmp_path):
+    outside = {"included": {str(tmp_path / "other.p4"): ""}}
+    assert codes(ask(url, "types", **ITEMS["router"], **outside)) == ["bad-request"]
+
+
+@pytest.mark.parametrize(("line", "column"), [(0, 1), (10**6, 1), (1, 10**6), (1, 0)])
+def test_a_cursor_outside_its_file_is_refused(url, line, column):
+    answer = ask(url, "hover", **ITEMS["router"], line=line, column=column)
+    assert codes(answer) == ["bad-request"]

@@ -4,7 +4,7 @@ import { ask } from "./api.js";
 import { byId, count, html } from "./dom.js";
 import { notify, notifyOf } from "./notice.js";
 
-const MOST_BYTES_SENT = 4 * 2 ** 20; // Only the first packets are listed, so the rest can stay.
+const MAX_BYTES_SENT = 4 * 2 ** 20; // Only the first packets are listed, so the rest can stay.
 
 export function offerCaptures(onChoice) {
   const [input, list] = [byId("capture"), byId("frames")];
@@ -15,7 +15,7 @@ export function offerCaptures(onChoice) {
     if (!file) return;
     const answer = await ask("capture", {
       name: file.name,
-      base64: await toBase64(file.slice(0, MOST_BYTES_SENT)),
+      base64: await toBase64(file.slice(0, MAX_BYTES_SENT)),
     });
     input.value = "";
     if (!answer) return;
@@ -31,7 +31,7 @@ export function offerCaptures(onChoice) {
       list.focus();
       await onChoice(list.value);
     }
-    const isCutByUs = file.size > MOST_BYTES_SENT && frames.length > 0;
+    const isCutByUs = file.size > MAX_BYTES_SENT && frames.length > 0;
     if (problem && !isCutByUs) notifyOf(problem);
     else if (!answer.is_whole)
       notify("note", `The list has the first ${count(frames.length, "packet")} of ${file.name}.`);

@@ -2,7 +2,7 @@
 
 import { ask, cancel, hasError } from "./api.js";
 import { byId, count, html, prose } from "./dom.js";
-import { fileTitle } from "./editor.js";
+import { fileTitle } from "./tabs.js";
 
 const CHECKERS = {
   types: { title: "Types", passed: "ok", about: "The type checker" },
@@ -15,18 +15,26 @@ const CHECKERS = {
 };
 const RUNNING = "checking";
 const SKIPPED = "not run";
+const ON_REQUEST = "on request";
 // The codes that say nothing of the program.
 const NO_VERDICT = /^(no-server|server-busy|worker-died|(time|memory)-limit|pi4-unknown)$/;
 
 export class Checks {
   #editor;
   #onCounterexample;
-  #results = {}; // For each checker: its findings, RUNNING or SKIPPED.
+  #results = {}; // For each checker: its findings, RUNNING, SKIPPED or ON_REQUEST.
+  #onRequest = new Set();
+  #program;
   #ofEntries = [];
 
   constructor(editor, onCounterexample) {
     this.#editor = editor;
     this.#onCounterexample = onCounterexample;
+  }
+
+  /** These checkers wait until they are asked. */
+  hold(checkers) {
+    this.#onRequest = new Set(checkers);
   }
 
   /** The program has changed. What is listed stays, dimmed, until the type checker answers. */
@@ -42,14 +50,23 @@ export class Checks {
     const answer = await ask("types", program);
     if (!answer) return null;
     const isTyped = !hasError(answer.findings);
-    const others = isTyped ? RUNNING : SKIPPED;
-    this.#results = { types: RUNNING, safep4: others, pi4: others };
+    this.#program = program;
+    this.#results = { types: RUNNING, safep4: SKIPPED, pi4: SKIPPED };
+    for (const checker of isTyped ? ["safep4", "pi4"] : []) {
+      if (this.#onRequest.has(checker)) this.#results[checker] = ON_REQUEST;
+      else this.#start(checker);
+    }
     byId("findings").classList.remove("stale");
     this.#accept("types", answer);
-    for (const checker of isTyped ? ["safep4", "pi4"] : []) {
-      ask(checker, program).then((later) => later && this.#accept(checker, later));
-    }
     return isTyped;
+  }
+
+  async #start(checker) {
+    this.#onRequest.delete(checker);
+    this.#results[checker] = RUNNING;
+    this.#drawStatus((name) => this.#results[name]);
+    const answer = await ask(checker, this.#program);
+    if (answer) this.#accept(checker, answer);
   }
 
   showForEntries(findings) {
@@ -74,7 +91,10 @@ export class Checks {
         "span",
         { id: `check-${name}`, class: `check ${state}`, title: about },
         html("b", {}, title),
-        ` ${text}`,
+        " ",
+        text === ON_REQUEST
+          ? html("button", { class: "link", click: () => this.#start(name) }, "run")
+          : text,
       );
     };
     byId("checks").replaceChildren(...Object.entries(CHECKERS).map(chip));
@@ -131,7 +151,7 @@ const abridged = (text) => text.replace(/([0-9a-f]{32})[0-9a-f]{8,}/, "$1…");
 
 function summary(result, passed) {
   if (result === RUNNING) return ["running", result];
-  if (result === SKIPPED) return ["skipped", result];
+  if (result === SKIPPED || result === ON_REQUEST) return ["skipped", result];
   if (result.length && result.every((each) => NO_VERDICT.test(each.code)))
     return ["warning", "unknown"];
   const errors = result.filter((each) => each.severity === "error").length;

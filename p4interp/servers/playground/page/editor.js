@@ -1,11 +1,8 @@
-// The editor, with a tab for the program, one for its entries, and one for each included file.
+// The editor, which holds the program, its entries, and the files that it includes.
 
-import { byId, html } from "./dom.js";
+import { byId } from "./dom.js";
 import { matchTheme, registerLanguages } from "./language.js";
-
-export const ENTRIES = "<entries>";
-
-export const fileTitle = (file) => (file === ENTRIES ? "Entries" : file.split("/").pop());
+import { drawFileList, drawTabs, ENTRIES } from "./tabs.js";
 
 const OPTIONS = {
   model: null,
@@ -24,7 +21,10 @@ const OPTIONS = {
   folding: false,
   links: false,
   colorDecorators: false,
-  quickSuggestions: false,
+  quickSuggestions: { other: true, comments: false, strings: false },
+  quickSuggestionsDelay: 200,
+  wordBasedSuggestions: "off",
+  acceptSuggestionOnEnter: "smart",
   occurrencesHighlight: "off",
   renderLineHighlight: "none",
   renderValidationDecorations: "on",
@@ -35,7 +35,7 @@ const OPTIONS = {
   minimap: { enabled: false },
   stickyScroll: { enabled: false },
   scrollbar: { verticalScrollbarSize: 10, useShadows: false },
-  readOnlyMessage: { value: "An included file cannot be changed here." },
+  readOnlyMessage: { value: "The architecture's files cannot be changed." },
   ariaLabel: "Editor. Press Escape to leave it.",
 };
 
@@ -49,7 +49,8 @@ export async function loadEditor(onEdit) {
 }
 
 class Editor {
-  #files = new Map(); // By name: a model, where it was scrolled to, and its notes.
+  #files = new Map(); // By name: a model, where it was scrolled to, its notes and its tab.
+  #onDisk = new Map(); // The text of the included files that can be edited.
   #program;
   #shown;
   #onEdit;
@@ -68,29 +69,83 @@ class Editor {
       () => byId("findings").focus(),
       hasNothingToClose,
     );
+    byId("files").addEventListener("change", ({ target }) => {
+      this.show(target.value);
+      target.value = "";
+    });
   }
 
   get program() {
-    return this.#files.get(this.#program).model.getValue();
+    return this.textOf(this.#program);
   }
 
   get entries() {
-    return this.#files.get(ENTRIES).model.getValue();
+    return this.textOf(ENTRIES);
+  }
+
+  /** The included files that differ from those on disk, by name. */
+  get included() {
+    const edited = [...this.#onDisk.keys()].filter((file) => this.#isEdited(file));
+    return Object.fromEntries(edited.map((file) => [file, this.textOf(file)]));
+  }
+
+  get shown() {
+    return this.#shown;
+  }
+
+  textOf(file) {
+    return this.#files.get(file).model.getValue();
+  }
+
+  /** Undefined for a file that cannot be edited. */
+  fileOf(model) {
+    const [file] = [...this.#files].find(([, each]) => each.model === model);
+    return this.#isEditable(file) ? file : undefined;
   }
 
   matchTheme(isDark) {
     matchTheme(monaco, isDark);
   }
 
-  open(file, program, entries) {
+  open(file, { program, entries, included }) {
     this.#monaco.setModel(null);
     for (const { model } of this.#files.values()) model.dispose();
     this.#files.clear();
+    this.#onDisk.clear();
     this.#program = file;
-    this.#add(file, program, "p4").onDidChangeContent(() => this.#onEdit(file));
-    this.#add(ENTRIES, entries, "entries").onDidChangeContent(() => this.#onEdit(ENTRIES));
+    this.#add(file, program);
+    this.#add(ENTRIES, entries).open = true;
+    this.restoreIncluded(included);
+    drawFileList([]);
     this.#shown = undefined;
     this.show(file);
+  }
+
+  /** Gives these included files this text, and all others what they have on disk. */
+  restoreIncluded(edited) {
+    for (const file of Object.keys(edited)) {
+      if (!this.#files.has(file)) this.#add(file, edited[file]);
+      if (!this.#onDisk.has(file)) this.#onDisk.set(file, null); // The server will tell.
+    }
+    for (const [file, original] of this.#onDisk) {
+      const text = edited[file] ?? original;
+      if (text === null) this.#onDisk.delete(file);
+      else this.replace(file, text);
+    }
+  }
+
+  /** Takes the program's own included files, as they are on disk. What was edited stays. */
+  offer(texts = {}) {
+    for (const [file, text] of Object.entries(texts)) {
+      const isEdited = this.#isEdited(file);
+      this.#onDisk.delete(file); // So that to bring it up to date counts as no edit.
+      if (!this.#files.has(file)) this.#add(file, text);
+      else if (!isEdited) this.replace(file, text);
+      this.#onDisk.set(file, text);
+    }
+    drawFileList(Object.keys(texts));
+    this.#monaco.updateOptions({ readOnly: !this.#isEditable(this.#shown) });
+    this.#drawTabs();
   }
 
   /** As an edit, which can be undone. */
@@ -105,7 +160,7 @@ class Editor {
   /** Adds the included files that an answer speaks of. */
   include(texts = {}) {
     for (const [file, text] of Object.entries(texts)) {
-      if (!this.#files.has(file)) this.#add(file, text, "p4");
+      if (!this.#files.has(file)) this.#add(file, text);
       else if (!this.#isEditable(file)) this.replace(file, text);
     }
     this.#drawTabs();
@@ -115,7 +170,7 @@ class Editor {
     if (file === this.#shown) return;
     if (this.#shown) this.#files.get(this.#shown).view = this.#monaco.saveViewState();
     this.#shown = file;
-    const { model, view } = this.#files.get(file);
+    const { model, view } = Object.assign(this.#files.get(file), { open: true });
     this.#monaco.setModel(model);
     this.#monaco.restoreViewState(view);
     this.#monaco.updateOptions({ readOnly: !this.#isEditable(file) });
@@ -149,19 +204,27 @@ class Editor {
       const firsts = new Map(here.toReversed().map((each) => [each.place.line, each]));
       const notes = [...firsts.values()].map((each) => note(each, file.model));
       file.notes = file.model.deltaDecorations(file.notes, notes);
-      file.hasError = here.some((each) => each.severity === "error");
+      file.faulty = here.some((each) => each.severity === "error");
     }
     this.#drawTabs();
   }
 
-  #add(file, text, language) {
-    const model = monaco.editor.createModel(text, language);
-    this.#files.set(file, { model, view: null, notes: [], hasError: false });
-    return model;
+  #add(file, text) {
+    const model = monaco.editor.createModel(text, file === ENTRIES ? "entries" : "p4");
+    model.onDidChangeContent(() => {
+      if (!this.#isEditable(file)) return;
+      this.#drawTabs();
+      this.#onEdit(file);
+    });
+    return this.#files.set(file, { model, view: null, notes: [] }).get(file);
   }
 
   #isEditable(file) {
-    return file === this.#program || file === ENTRIES;
+    return file === this.#program || file === ENTRIES || this.#onDisk.has(file);
+  }
+
+  #isEdited(file) {
+    return this.#onDisk.has(file) && this.#onDisk.get(file) !== this.textOf(file);
   }
 
   #reveal(place) {
@@ -175,28 +238,14 @@ class Editor {
   }
 
   #drawTabs() {
-    const tabs = byId("tabs");
-    const hadFocus = tabs.contains(document.activeElement);
-    const names = [...this.#files.keys()];
-    const tab = (file, at) =>
-      html(
-        "button",
-        {
-          role: "tab",
-          class: this.#files.get(file).hasError ? "has-error" : undefined,
-          "aria-selected": file === this.#shown,
-          tabindex: file === this.#shown ? 0 : -1,
-          click: () => this.show(file),
-          keydown: ({ key }) => {
-            const move = { ArrowLeft: -1, ArrowRight: 1 }[key];
-            if (move) this.show(names.at((at + move) % names.length));
-          },
-        },
-        fileTitle(file),
-        !this.#isEditable(file) && html("small", {}, "included"),
-      );
-    tabs.replaceChildren(...names.map(tab));
-    if (hadFocus) tabs.querySelector("[aria-selected=true]").focus();
+    const files = [...this.#files].map(([name, { open, faulty }]) => ({
+      name,
+      open,
+      faulty,
+      edited: this.#isEdited(name),
+      readOnly: !this.#isEditable(name),
+    }));
+    drawTabs(files, this.#shown, (file) => this.show(file));
   }
 }
 

@@ -1,4 +1,4 @@
-// The valid headers and the metadata, as they are after one step.
+// The valid headers, the metadata that is not zero and an action's arguments, as they are after one step.
 
 import { byId, html, reveal } from "./dom.js";
 
@@ -32,6 +32,9 @@ export function drawHeaders(snapshot, before, colourOf) {
   if (rows.length === 0)
     rows.push(html("p", { class: "empty" }, "No header is valid at this step."));
   if (shown.length > 0) rows.push(row("meta", "metadata", shown, isChanged, headerKey));
+  const given = Object.entries(snapshot.arguments);
+  const isAssigned = (name) => differs(before?.arguments[name], snapshot.arguments[name]);
+  if (given.length > 0) rows.push(row("args", "colour-5", given, isAssigned));
   pane.replaceChildren(...rows);
   const changed = pane.querySelector(".changed");
   if (changed) reveal(pane, changed, 8);

@@ -5,6 +5,8 @@ import { offerCaptures } from "./capture.js";
 import { byId, html } from "./dom.js";
 import { loadEditor } from "./editor.js";
 import { notifyOf } from "./notice.js";
+import { offerDividers } from "./panes.js";
+import { offerStateTab } from "./state.js";
 import { recall, remember } from "./storage.js";
 import { Workbench } from "./workbench.js";
 
@@ -55,6 +57,8 @@ function offerMenu(items, workbench) {
 function offerButtons(workbench) {
   onClick("reset", () => workbench.reset());
   onClick("download", () => workbench.downloadProgram());
+  onClick("download-file", () => workbench.downloadFile());
+  onClick("generate", () => workbench.generateTests());
   onClick("save", () => workbench.saveTest());
   onClick("help", () => byId("keys").showModal());
   byId("sender").addEventListener("submit", (event) => {
@@ -88,6 +92,8 @@ function offerKeys(workbench) {
 }
 
 showTheme();
+offerDividers();
+offerStateTab();
 const [menu, editor] = await Promise.all([
   load("menu"),
   loadEditor((file) => workbench.edited(file)),

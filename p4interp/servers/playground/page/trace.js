@@ -2,9 +2,10 @@
 
 import { drawBytes } from "./bytes.js";
 import { byId, html, reveal } from "./dom.js";
-import { ENTRIES, fileTitle } from "./editor.js";
+import { ENTRIES, fileTitle } from "./tabs.js";
 import { Graphs } from "./graph.js";
 import { drawHeaders, headerColours } from "./headers.js";
+import { drawState } from "./state.js";
 
 const MOVES = {
   ArrowUp: -1,
@@ -16,7 +17,7 @@ const MOVES = {
   Home: -Infinity,
   End: Infinity,
 };
-const DEEPEST_INDENT = 10;
+const MAX_INDENT = 10;
 
 export class TraceView {
   #editor;
@@ -51,6 +52,7 @@ export class TraceView {
     byId("steps").replaceChildren(...run.steps.map((step, index) => this.#row(step, index)));
     byId("outcome").replaceChildren(...outcome(run));
     this.#graphs.draw(run.graphs, run.steps);
+    drawState(run.state);
     this.select(at, follow);
   }
 
@@ -62,7 +64,7 @@ export class TraceView {
 
   clear() {
     this.#run = null;
-    for (const id of ["steps", "outcome", "position", "graphs", "headers", "bytes"])
+    for (const id of ["steps", "outcome", "position", "graphs", "headers", "state", "bytes"])
       byId(id).replaceChildren();
     this.outdate();
   }
@@ -130,8 +132,8 @@ export class TraceView {
             html("span", { class: "link", click: goToEntry }, `Entries:${entry.line}`),
         ),
     );
-    text.style.setProperty("--depth", Math.min(step.depth, DEEPEST_INDENT));
-    text.style.setProperty("--copy", Math.min(step.copy, DEEPEST_INDENT));
+    text.style.setProperty("--depth", Math.min(step.depth, MAX_INDENT));
+    text.style.setProperty("--copy", Math.min(step.copy, MAX_INDENT));
     const attributes = {
       id: `step-${index}`,
       role: "option",

@@ -1,16 +1,18 @@
 // The open program with its entries and packets: keeping, checking and running them as they change.
 
 import { ask, cancel } from "./api.js";
+import { offerAssistance } from "./assist.js";
 import { Checks } from "./checks.js";
-import { byId, download } from "./dom.js";
-import { ENTRIES, fileTitle } from "./editor.js";
+import { byId, count, download } from "./dom.js";
 import { dismiss, isShowingError, notify, notifyOf } from "./notice.js";
 import { recall, remember } from "./storage.js";
+import { ENTRIES, fileTitle } from "./tabs.js";
 import { firstOfInterest, stepAt, TraceView } from "./trace.js";
 
 const TYPING_PAUSE = 150; // Milliseconds.
 const FIELDS = ["packet", "port", "havoc"];
 const PACKET = "<packet>";
+const DRAFT_VERSION = 2; // Version 1 had no `version`, and no `included`.
 
 export class Workbench {
   #editor;
@@ -28,12 +30,17 @@ export class Workbench {
     this.trace = new TraceView(editor);
     for (const id of FIELDS) byId(id).addEventListener("input", () => this.#keep());
     byId("havoc").addEventListener("change", () => this.#run());
+    offerAssistance(
+      () => this.#program(),
+      (model) => editor.fileOf(model),
+    );
   }
 
   open(item) {
     this.#item = item;
     const draft = { ...this.#original(), ...recall(`draft:${item.id}`) };
-    this.#editor.open(item.file, draft.program, draft.entries);
+    this.#editor.open(item.file, draft);
+    this.#checks.hold(item.on_request);
     for (const id of FIELDS) byId(id).value = draft[id];
     this.#displaced = draft.displaced;
     this.trace.clear();
@@ -78,13 +85,39 @@ export class Workbench {
     notify("note", `Saved. Run it with \`${command}\``);
   }
 
-  downloadProgram() {
-    download(fileTitle(this.#item.file), this.#editor.program);
+  async generateTests() {
+    notify("note", "Generating tests…");
+    const answer = await ask("generate", this.#program());
+    if (!answer) return;
+    if (!answer.base64) return notifyOf(answer.findings[0]);
+    const { folder, tests, covered, statements } = answer;
+    download(
+      `${folder}.zip`,
+      Uint8Array.from(atob(answer.base64), (byte) => byte.charCodeAt(0)),
+    );
+    const reach = `${covered} of ${count(statements, "statement")}`;
+    const rest = covered < statements ? " `report.txt` says why not the rest." : "";
+    const usage = `Unzip them, and run \`p4interp test ${folder}\``;
+    notify("note", `Saved ${count(tests, "test")}, reaching ${reach}.${rest} ${usage}`);
+  }
+
+  async downloadProgram() {
+    const answer = await ask("bundle", this.#program());
+    if (!answer) return;
+    // What was typed can be saved even when the server has gone.
+    const files = answer.downloads ?? { [fileTitle(this.#item.file)]: this.#editor.program };
+    for (const [name, text] of Object.entries(files)) download(name, text);
+    if (!answer.downloads) notifyOf(answer.findings[0]);
+  }
+
+  downloadFile() {
+    const file = this.#editor.shown;
+    download(file === ENTRIES ? "entries.txt" : fileTitle(file), this.#editor.textOf(file));
   }
 
   #original() {
     const { program, entries, packet } = this.#item;
-    return { program, entries, packet, port: "1", havoc: "target", displaced: null };
+    return { program, entries, included: {}, packet, port: "1", havoc: "target", displaced: null };
   }
 
   #draft() {
@@ -92,6 +125,7 @@ export class Workbench {
     return {
       program: this.#editor.program,
       entries: this.#editor.entries,
+      included: this.#editor.included,
       ...fields,
       displaced: this.#displaced,
     };
@@ -101,9 +135,10 @@ export class Workbench {
   #keep() {
     const original = this.#original();
     const changes = Object.entries(this.#draft()).filter(
-      ([name, value]) => value !== original[name],
+      ([name, value]) => JSON.stringify(value) !== JSON.stringify(original[name]),
     );
-    if (!remember(`draft:${this.#item.id}`, Object.fromEntries(changes))) {
+    const stored = { version: DRAFT_VERSION, ...Object.fromEntries(changes) };
+    if (!remember(`draft:${this.#item.id}`, stored)) {
       notify("warning", "The browser cannot store this, so a reload will lose it.");
     }
     byId("reset").disabled = changes.length === 0;
@@ -114,6 +149,7 @@ export class Workbench {
     for (const id of FIELDS) byId(id).value = draft[id];
     this.#editor.replace(this.#item.file, draft.program);
     this.#editor.replace(ENTRIES, draft.entries);
+    this.#editor.restoreIncluded(draft.included);
   }
 
   #restore(draft) {
@@ -138,7 +174,8 @@ export class Workbench {
   async #refresh() {
     clearTimeout(this.#timer);
     if (this.#needsCheck) {
-      const program = { id: this.#item.id, program: this.#editor.program };
+      const program = this.#program();
+      ask("included", program).then((answer) => answer && this.#editor.offer(answer.included));
       if (!(await this.#checks.check(program))) return;
       this.#needsCheck = false;
     }
@@ -149,9 +186,13 @@ export class Workbench {
     return { port: Math.trunc(Number(byId("port").value)), text: byId("packet").value };
   }
 
+  #program() {
+    return { id: this.#item.id, program: this.#editor.program, included: this.#editor.included };
+  }
+
   #request(packets) {
-    const { program, entries, havoc } = this.#draft();
-    return { id: this.#item.id, program, entries, havoc, packets };
+    const { entries, havoc } = this.#draft();
+    return { ...this.#program(), entries, havoc, packets };
   }
 
   /** Sends what is wanted, or else the same packets again, with the trace left at its step. */
