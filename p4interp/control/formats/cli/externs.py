@@ -81,7 +81,9 @@ def register_read(session: Session, name: str, index: str | None = None) -> Line
 def register_write(session: Session, name: str, index: str, value: str) -> None:
     """Beyond BMv2, the value may be some fields of a struct: `FIELD=VALUE,FIELD=VALUE`."""
     at = read_integer(index, "index")
-    fields = dict(pair.partition("=")[::2] for pair in value.split(",")) if "=" in value else None
+    pairs = [pair.partition("=")[::2] for pair in value.split(",")] if "=" in value else []
+    if len(fields := dict(pairs)) < len(pairs):
+        raise refusal("repeated-field", f"a field is given twice in {quoted(value)}")
     session.model.arrays.write_register(name, range(at, at + 1), fields or value)
 
 

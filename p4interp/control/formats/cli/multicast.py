@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from p4interp.control.by_handle.arrays import Mirror
+from p4interp.control.errors import refusal
 from p4interp.control.formats.cli.profiles import ITEM_RULE, SECTION_RULE
 from p4interp.control.formats.cli.session import Lines, Session, Words, command, query, read_handle
 from p4interp.control.replication import read_exclusion_id
@@ -53,6 +54,8 @@ def mc_node_associate(session: Session, group: str, handle: str, *exclusion: str
 def mc_ecmp_associate(session: Session, group: str, *words: str) -> None:
     """BMv2 has no such command. Each packet takes one of the nodes."""
     id_, (handles, exclusion) = read_integer(group, "group"), _around_bar(words)
+    if not handles:
+        raise refusal("bad-command", "`mc_ecmp_associate` needs at least one node")
     with session.control.batch():
         for member, handle in enumerate(handles):
             branch = Branch(_exclusion_id(exclusion), ecmp_member=member, ecmp_size=len(handles))
