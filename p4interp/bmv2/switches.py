@@ -2,13 +2,11 @@
 
 import os
 import re
-import socket
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
-from importlib.util import find_spec
 from pathlib import Path
 
 from p4interp.bmv2.file_ports import FilePorts
@@ -21,7 +19,7 @@ from p4interp.loading import ProgramOptions, RunOptions
 from p4interp.semantics.runtime.clock import SECOND
 from p4interp.servers import thrift
 from p4interp.servers.p4runtime.tls import Tls
-from p4interp.servers.protocols import StartServer
+from p4interp.servers.protocols import RunningSwitch, Server, StartServer
 from p4interp.support.diagnostics import InputError
 from p4interp.support.diagnostics.render import write
 
@@ -47,8 +45,6 @@ def run_switch(name: str, arguments: list[str]) -> int:
 def _more_servers(name: str, given: Namespace, program: Program | None) -> Iterator[StartServer]:
     if given.use_files is not None:
         yield partial(FilePorts, names=dict(given.interfaces), delay=given.use_files)
-    if name == _GRPC and given.thrift_port is None and not _can_serve_thrift():
-        return  # It is built with and without Thrift, and many scripts never ask for a port.
     settings = thrift.ThriftSettings(
         port=thrift.DEFAULT_PORT if given.thrift_port is None else given.thrift_port,
         host=given.thrift_ip,
@@ -57,14 +53,18 @@ def _more_servers(name: str, given: Namespace, program: Program | None) -> Itera
         allows_swap=given.allows_swap or given.no_p4,
         configuration=program and program.configuration,
     )
-    yield partial(thrift.serve, settings=settings)
+    # `simple_switch_grpc` is built with and without Thrift, and many scripts never ask for a port.
+    is_optional = name == _GRPC and given.thrift_port is None
+    yield partial(_serve_thrift_if_possible if is_optional else thrift.serve, settings=settings)
 
 
-def _can_serve_thrift() -> bool:
-    """Whether the extra is installed, and the usual port is free."""
-    with suppress(OSError), socket.create_server((thrift.LOOPBACK, thrift.DEFAULT_PORT)):
-        return find_spec("thrift") is not None
-    return False
+def _serve_thrift_if_possible(
+    switch: RunningSwitch, settings: thrift.ThriftSettings
+) -> Server | None:
+    """The extra may be missing, or another switch that starts just now may have taken the port."""
+    with suppress(InputError):
+        return thrift.serve(switch, settings)
+    return None
 
 
 def _settings(given: Namespace, program: Program | None, servers: list[StartServer]) -> Settings:

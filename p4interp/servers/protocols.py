@@ -99,4 +99,4 @@ class Server(Protocol):
     def stop(self) -> None: ...
 
 
-StartServer = Callable[[RunningSwitch], Server]
+StartServer = Callable[[RunningSwitch], Server | None]  # One that is optional may not start.

@@ -239,3 +239,13 @@ def test_an_install_replaces_only_its_own_files(tmp_path):
 def test_bad_flags(arguments, complaint):
     with refused("bad-option", complaint):
         stand_in("simple_switch", *arguments)
+
+
+def test_switches_that_start_together_do_not_fight_over_the_usual_thrift_port(bin_):
+    require_privilege()
+    with Place.new() as place:
+        command = *place.prefix, bin_ / "simple_switch_grpc", "--no-p4", "--grpc-server-addr=0"
+        with Running(command) as one, Running(command) as other:
+            for each in one, other:
+                each.wait_for("ready: ")
+            assert sorted("Thrift" in each.said for each in (one, other)) == [False, True]

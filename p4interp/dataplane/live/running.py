@@ -66,7 +66,8 @@ def running(
         sys.setswitchinterval(_THREAD_SWITCH_SECONDS)
         for start in _servers(settings):
             # No client is served before its server hears the switch's news.
-            stack.callback(switch.exclusively(partial(_start, switch, start)).stop)
+            if server := switch.exclusively(partial(_start, switch, start)):
+                stack.callback(server.stop)
         switch.exclusively(switch.recorder.start)  # Last: a failed start replaces no capture.
         if watcher:
             watcher.start(partial(reload, switch, console))
@@ -81,9 +82,9 @@ def _servers(settings: Settings) -> Iterator[StartServer]:
     yield from settings.more_servers
 
 
-def _start(switch: LiveSwitch, start: StartServer) -> Server:
-    server = start(switch)
-    switch.servers.append(server)
+def _start(switch: LiveSwitch, start: StartServer) -> Server | None:
+    if server := start(switch):
+        switch.servers.append(server)
     return server
 
 
