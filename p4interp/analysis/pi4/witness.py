@@ -32,6 +32,8 @@ from p4interp.midend.flat import walk
 from p4interp.midend.flat.build import any_of, not_
 from p4interp.midend.flat.expressions import Expr, Value, Var
 
+MAX_MINIMISED_HEADERS = 32  # In a larger parser, to seek the fewest headers takes too long.
+
 Witness = tuple[Counterexample, list[str]]  # With what to say of it.
 
 
@@ -174,6 +176,8 @@ class _Search:
     def _simplicity(self) -> Iterator[Expr]:
         """What makes a test short and likely to run, the least important first."""
         record, search = self._record, self._search
+        if len(record.extractions) <= MAX_MINIMISED_HEADERS:
+            yield from (not_(each.is_made) for each in record.extractions)
         yield from search.little_setup()
         yield from map(search.is_initial, record.cells)
         yield from search.portable_setup()
