@@ -61,6 +61,7 @@ class Search:
         self._writer = SetupWriter(executor.environment, self._record, self.taint)
         self._registers = executor.environment.pipeline.runtime.registers
         self._wished: dict[Wish, Expr] = {}
+        self.max_conflicts = MAX_CONFLICTS
         self._random = Random(0)
         self.is_exact = all_of([arrival.fits(max_size), *self._exactness()])
 
@@ -174,7 +175,7 @@ class Search:
         pinned: dict[Computation, Expr] = {}  # The inputs for which a hash is known.
         for _ in range(MAX_CORRECTIONS):
             soft = [*preferences, *pinned.values()]
-            model = self.solver.solve_softly([*conditions, *samples], soft, MAX_CONFLICTS)
+            model = self.solver.solve_softly([*conditions, *samples], soft, self.max_conflicts)
             if model is None:
                 return None
             held = [*self._facts, *conditions, *(each for each in supported if model[each])]

@@ -67,7 +67,7 @@ class Solver:
             literals = [self._literal(each) for each in (chosen, *conditions)]
             solver = self._incremental
             answer = self._check(solver, literals, min(MAX_LAZY_CONFLICTS, max_conflicts))
-        if answer == z3.unknown:
+        if answer == z3.unknown and not (self._is_lazy and max_conflicts <= MAX_LAZY_CONFLICTS):
             # A solver that is asked only once simplifies first, and is far better at arithmetic.
             solver = z3.Solver(ctx=self._translation.context)
             asked = map(self._translation.wrapped, (build.any_of(options), *conditions))
@@ -92,7 +92,9 @@ class Solver:
         }
         while kept:
             literals = [*needed, *reversed(kept.values())]
-            answer = self._check(self._incremental, literals, MAX_PREFERENCE_CONFLICTS)
+            answer = self._check(
+                self._incremental, literals, min(MAX_PREFERENCE_CONFLICTS, max_conflicts)
+            )
             if answer == z3.sat:
                 return Solution(self._incremental.model(), self._translation)
             if answer == z3.unknown:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from p4interp.analysis.symbolic.deadline import Deadline
 from p4interp.analysis.symbolic.environment import Environment
 from p4interp.analysis.symbolic.loops import unroll_bounds
+from p4interp.analysis.symbolic.search import MAX_CONFLICTS
 from p4interp.analysis.symbolic.solver import Undecided
 from p4interp.analysis.testgen.cases import Case, Exchange, Oracle
 from p4interp.analysis.testgen.goals import Goal, Goals
@@ -20,6 +21,7 @@ from p4interp.midend.flat.expressions import Expr
 from p4interp.midend.flat.flatten import flatten_for_coverage
 from p4interp.support.diagnostics import P4Error
 
+MAX_QUICK_CONFLICTS = 1_500
 MAX_TRIES = 4  # For one goal, if the evaluator does not bear the solver out.
 
 
@@ -90,24 +92,38 @@ class Generator:
         ]
         pending.sort(key=lambda goal: not isinstance(goal, Point))
         paths.tests.search.solver.expect(conditions.get(goal, FALSE) for goal in pending)
-        reasons: dict[Expr, str] = {}  # Why no test came of a condition that has been tried.
-        for goal in dict.fromkeys(pending):
-            condition = conditions.get(goal, FALSE)
-            if goal not in self._shown and condition not in reasons:
-                self._report_progress()
-                reasons[condition] = self._seek(goal, condition, paths.tests)
-            if goal not in self._covered:
-                self._verdicts[goal] = paths.proofs.verdict(goal, reasons[condition])
+        # Hard questions wait until all the easy ones are answered.
+        for effort in MAX_QUICK_CONFLICTS, MAX_CONFLICTS:
+            pending = self._settle(list(dict.fromkeys(pending)), paths, effort)
 
-    def _seek(self, goal: Goal, condition: Expr, paths: Execution) -> str:
+    def _settle(self, goals: list[Goal], paths: Paths, effort: int) -> list[Goal]:
+        """Finds a test or a verdict for each goal. Returns those on which the solver gave up."""
+        reasons: dict[Expr, str] = {}  # Why no test came of a condition that has been tried.
+        hard: set[Expr] = set()
+        conditions = {goal: paths.tests.conditions.get(goal, FALSE) for goal in goals}
+        for goal, condition in conditions.items():
+            if goal in self._shown:
+                continue
+            verdict = Verdict("unknown", "the solver gave up")
+            try:
+                if condition not in hard:
+                    if condition not in reasons:
+                        self._report_progress()
+                        reasons[condition] = self._seek(goal, condition, paths.tests, effort)
+                    if goal not in self._covered:
+                        proved = paths.proofs.verdict(goal, effort)
+                        verdict = proved or Verdict("unknown", reasons[condition])
+            except Undecided:
+                hard.add(condition)
+            self._verdicts[goal] = verdict
+        return [goal for goal in goals if conditions[goal] in hard and goal not in self._covered]
+
+    def _seek(self, goal: Goal, condition: Expr, paths: Execution, effort: int) -> str:
         """Adds a test if it can. Otherwise it says why not."""
         reason = "no packet was found that gets there and then ends, within the bound on loops"
         excluded: list[Expr] = []
         for attempt in range(MAX_TRIES):
-            try:
-                found = paths.find([condition, *excluded], f"{self._seed} {attempt}")
-            except Undecided:
-                return "the solver gave up"
+            found = paths.find([condition, *excluded], f"{self._seed} {attempt}", effort)
             if found is None:
                 break
             setup, port, data = found.scenario

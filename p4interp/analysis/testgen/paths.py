@@ -11,7 +11,7 @@ from p4interp.analysis.symbolic.arrival import Arrival
 from p4interp.analysis.symbolic.deadline import Deadline
 from p4interp.analysis.symbolic.environment import Environment
 from p4interp.analysis.symbolic.record import Origin
-from p4interp.analysis.symbolic.search import MAX_CONFLICTS, MAX_SMALL_WORK, Found, Search
+from p4interp.analysis.symbolic.search import MAX_SMALL_WORK, Found, Search
 from p4interp.analysis.symbolic.solver import Undecided
 from p4interp.analysis.symbolic.taint import Taint
 from p4interp.analysis.symbolic.terms import implies
@@ -98,7 +98,9 @@ class Execution:
             self._repeatable[key] = self.search.is_repeatable(taint)
         return self._repeatable[key]
 
-    def find(self, conditions: list[Expr], seed: str) -> Found | None:
+    def find(self, conditions: list[Expr], seed: str, max_conflicts: int) -> Found | None:
+        """Raises `Undecided`."""
+        self.search.max_conflicts = max_conflicts
         style = plausible.style(self._record, self._arrival, seed)
         return self.search.find([self._is_test, *conditions], self._preferences, style)
 
@@ -119,29 +121,28 @@ class Execution:
         model = found.model
         return not_(all_of(choices()))
 
-    def verdict(self, goal: Goal, reason: str) -> Verdict:
-        """Of a goal for which no test was found, for this reason."""
+    def verdict(self, goal: Goal, max_conflicts: int) -> Verdict | None:
+        """Of a goal that has no test. None if one may yet exist. Raises `Undecided`."""
         condition = self.conditions.get(goal, FALSE)
         if condition not in self._verdicts:
-            self._verdicts[condition] = None
-            with suppress(Undecided):
-                self._verdicts[condition] = self._prove(condition)
-        return self._verdicts[condition] or Verdict("unknown", reason)
+            self._verdicts[condition] = self._prove(condition, max_conflicts)
+        return self._verdicts[condition]
 
-    def _prove(self, condition: Expr) -> Verdict | None:
+    def _prove(self, condition: Expr, max_conflicts: int) -> Verdict | None:
         def is_possible(*conditions: Expr) -> bool:
-            return bool(
-                self.search.solver.solve(condition, *conditions, max_conflicts=MAX_CONFLICTS)
-            )
+            solver = self.search.solver
+            return bool(solver.solve(condition, *conditions, max_conflicts=max_conflicts))
 
         if not is_possible():
             return Verdict("unreachable")
         if is_possible(self._is_repeatable(*Origin)):
             return None
         blamed = [each for each in Origin if each in self._record.origins.values()]
-        for origin in list(blamed):
+        # To narrow the blame only improves the wording, which is not worth a large program's time.
+        for origin in list(blamed) if self.explorer.work <= MAX_SMALL_WORK else ():
             others = [each for each in blamed if each is not origin]
-            if others and not is_possible(self._is_repeatable(*others)):
-                blamed = others
+            with suppress(Undecided):
+                if others and not is_possible(self._is_repeatable(*others)):
+                    blamed = others
         names = " or ".join(each.value for each in blamed)
         return Verdict("untestable", f"the path of every packet that gets there depends on {names}")
