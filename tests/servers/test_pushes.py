@@ -77,3 +77,12 @@ def test_a_switch_without_a_program_needs_one(bench):
         empty.folders = [bench.home]
         client.push("RECONCILE_AND_COMMIT", p4_device_config=built(bench, program="p.p4"))
         assert empty.send(b"ab")[0][0] == 1
+
+
+def test_what_p4c_adds_of_its_own_is_no_disagreement(bench):
+    document = json.loads(built(bench, program="p.p4"))
+    tables, action = document["pipelines"][0]["tables"], document["actions"][0]
+    tables.append(tables[0] | {"name": "switch_0_table"})
+    document["actions"].append(action | {"id": 99, "runtime_data": [{"bitwidth": 9}]})
+    (bench.home / "p.p4").write_text(program(6))
+    assert push(bench, json.dumps(document).encode()) == 6

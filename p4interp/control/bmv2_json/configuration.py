@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -20,6 +21,7 @@ _NAMED_SECTIONS = (
     *("tables", "actions", "action_profiles", "counter_arrays", "meter_arrays", "register_arrays"),
     *("parse_vsets", "learn_lists"),
 )
+_SWITCH_TABLE = re.compile(r"switch_\d+_table")  # p4c makes one for a `switch` on a value.
 _BMV2_VERSION = [2, 23]
 REMEDY = "compile the program again, with the `p4c` that `p4interp bmv2 --install` writes"
 
@@ -136,15 +138,17 @@ def _shapes(document: Json) -> Iterator[tuple[str, object]]:
         for header in document["headers"]
         for field in [*types[header["header_type"]], (VALIDITY, 1)]
     }
-    actions = {each["name"]: each["runtime_data"] for each in document["actions"]}
+    # An action that is also called directly has a second copy under its name, with no data.
+    actions = {each["id"]: each for each in document["actions"]}
 
     def key_shape(key: Json) -> tuple[str, Any]:
         is_validity = key["match_type"] == "valid"
         return ("exact", 1) if is_validity else (key["match_type"], widths[tuple(key["target"])])
 
     for table in (table for pipeline in document["pipelines"] for table in pipeline["tables"]):
-        if table["key"]:
-            data = {name: [each["bitwidth"] for each in actions[name]] for name in table["actions"]}
+        if table["key"] and not _SWITCH_TABLE.fullmatch(table["name"]):
+            listed = [actions[id_] for id_ in table["action_ids"]]
+            data = {a["name"]: [each["bitwidth"] for each in a["runtime_data"]] for a in listed}
             data.pop("NoAction", None)
             yield f"table `{table['name']}`", ([key_shape(key) for key in table["key"]], data)
     for noun in "counter", "meter", "register":
