@@ -19,6 +19,7 @@ _SWITCHES = (
     ("router", "IPv4 router", _USUAL_PACKET),
     ("learning_switch", "Learning switch", 'Ether(src="02:00:00:00:00:01")/IP()/ICMP()'),
     ("firewall", "Stateful firewall", 'Ether()/IP(src="10.0.1.1", dst="198.51.100.9")/TCP()'),
+    ("heavy_hitters", "Heavy hitters, for Tofino", 'Ether()/IP(dst="10.0.2.7")/UDP()'),
     ("ebpf_filter", "eBPF filter", 'Ether()/IP(src="203.0.113.5")/UDP()'),
 )
 # Each checker's folder, its group in the menu, and the endings of a faulty and a mended program.

@@ -15,12 +15,15 @@ _PRAGMA_ONCE = re.compile(r"^[ \t]*#[ \t]*pragma[ \t]+once\b.*\n?", re.MULTILINE
 
 
 def list_included(request: Program) -> Json:
-    """The program's own included files, each with the text that it has on disk."""
+    """The program's own included files, each as it is on disk, and the program as one file."""
     edited, texts = set(request.options.buffers.values()), {}
     for source in dict.fromkeys(_own_includes(request).values()):
         with suppress(P4Error):  # An edited file may have gone from the disk.
             texts[source.name] = (read_source(source.name) if source in edited else source).text
-    return {"findings": [], "included": texts}
+    answer: Json = {"findings": [], "included": texts}
+    with suppress(P4Error):  # `bundle` says why, if the page asks for it.
+        answer["whole"] = as_one_file(request)
+    return answer
 
 
 def bundle(request: Program) -> Json:

@@ -21,6 +21,7 @@ export class Workbench {
   #sent = []; // The packets that the switch has had. The trace is of the last.
   #wanted = null; // Packets whose trace has not come yet, and what chooses its first step.
   #displaced = null; // The entries and the packet that a counterexample has replaced.
+  #whole; // The program as one file, once the server has made that of the latest edit.
   #timer;
   #needsCheck = false;
 
@@ -63,6 +64,7 @@ export class Workbench {
     this.trace.outdate();
     if (file !== ENTRIES) {
       this.#needsCheck = true;
+      this.#forgetWhole();
       this.#checks.outdate();
     }
     this.#keep();
@@ -102,6 +104,8 @@ export class Workbench {
   }
 
   async downloadProgram() {
+    // A browser allows one download for each click, so a late one would use up the next click's.
+    if (this.#whole) return download(fileTitle(this.#item.file), this.#whole);
     const answer = await ask("bundle", this.#program());
     if (!answer) return;
     // What was typed can be saved even when the server has gone.
@@ -113,6 +117,11 @@ export class Workbench {
   downloadFile() {
     const file = this.#editor.shown;
     download(file === ENTRIES ? "entries.txt" : fileTitle(file), this.#editor.textOf(file));
+  }
+
+  #forgetWhole() {
+    cancel("included");
+    this.#whole = undefined;
   }
 
   #original() {
@@ -159,6 +168,7 @@ export class Workbench {
 
   #startAfresh() {
     cancel("run");
+    this.#forgetWhole();
     this.#sent = [];
     this.#needsCheck = true;
     this.#want([this.#packet()], firstOfInterest);
@@ -175,7 +185,11 @@ export class Workbench {
     clearTimeout(this.#timer);
     if (this.#needsCheck) {
       const program = this.#program();
-      ask("included", program).then((answer) => answer && this.#editor.offer(answer.included));
+      ask("included", program).then((answer) => {
+        if (!answer) return;
+        this.#editor.offer(answer.included);
+        this.#whole = answer.whole;
+      });
       if (!(await this.#checks.check(program))) return;
       this.#needsCheck = false;
     }
