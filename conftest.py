@@ -1,6 +1,7 @@
 """Settings for both test folders."""
 
 import os
+import signal
 from collections import defaultdict
 from pathlib import Path
 from unittest.mock import patch
@@ -19,6 +20,9 @@ os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
 # Native code is compiled with warnings as errors, and is kept apart from the user's own cache.
 os.environ.setdefault("P4INTERP_CFLAGS", "-O1 -Wall -Wextra -Werror")
 os.environ["XDG_CACHE_HOME"] = str(Path(__file__).with_name("build") / "cache")
+
+# A shell's background job ignores Ctrl-C, and so would the commands that our tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
