@@ -96,6 +96,7 @@ def test_every_command_runs_from_a_wheel(checkout, tmp_path):
     ]:
         assert expected in run(p4interp, *arguments, cwd=tmp_path)
     assert "4 out" in run(p4interp, *NATIVE, cwd=tmp_path, **NO_COMPILER)
+    run(p4interp.with_name("python"), "-c", "import p4.v1.p4runtime_pb2, p4.tmp", cwd=tmp_path)
     check_dask(p4interp, tmp_path)
     check_language_server(p4interp, tmp_path)
     check_playground(p4interp, tmp_path)
