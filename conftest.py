@@ -18,7 +18,8 @@ from p4interp.midend.flat.verifier import verify
 os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
 
 # Native code is compiled with warnings as errors, and is kept apart from the user's own cache.
-os.environ.setdefault("P4INTERP_CFLAGS", "-O1 -Wall -Wextra -Werror")
+# Optimising some thousand programs would take minutes, so that is left to the sanitizers' test.
+os.environ.setdefault("P4INTERP_CFLAGS", "-O0 -Wall -Wextra -Werror")
 os.environ["XDG_CACHE_HOME"] = str(Path(__file__).with_name("build") / "cache")
 
 # A shell's background job ignores Ctrl-C, and so would the commands that our tests interrupt.
