@@ -22,8 +22,11 @@ os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
 os.environ.setdefault("P4INTERP_CFLAGS", "-O0 -Wall -Wextra -Werror")
 os.environ["XDG_CACHE_HOME"] = str(Path(__file__).with_name("build") / "cache")
 
-# A shell's background job ignores Ctrl-C, and so would the commands that our tests interrupt.
-signal.signal(signal.SIGINT, signal.default_int_handler)
+# Tests may run in the background or under `nohup`. The commands that they start would inherit an
+# ignored signal, but not a handler.
+for _number in signal.SIGINT, signal.SIGHUP:
+    if signal.getsignal(_number) == signal.SIG_IGN:
+        signal.signal(_number, lambda *_: None)
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")

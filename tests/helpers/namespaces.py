@@ -19,7 +19,6 @@ from pathlib import Path
 
 import pytest
 from helpers.captures import tool
-from helpers.signals import let_children_hear
 from helpers.waiting import PATIENCE, eventually
 
 P4INTERP = [sys.executable, "-m", "p4interp"]
@@ -111,7 +110,6 @@ class Running(ExitStack):
         super().__init__()
         self._output = self.enter_context(tempfile.TemporaryFile("a+b"))  # noqa: SIM115
         options = {"stdout": self._output, "stderr": self._output, "stdin": subprocess.PIPE} | more
-        let_children_hear()
         self.process = self.enter_context(subprocess.Popen([*map(str, command)], **options))
         self.callback(self.process.kill)
 

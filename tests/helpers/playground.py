@@ -12,7 +12,6 @@ from contextlib import closing, contextmanager
 from urllib.parse import urlsplit
 
 import pytest
-from helpers.signals import let_children_hear
 from helpers.waiting import PATIENCE
 from selenium import webdriver
 from selenium.common.exceptions import StaleElementReferenceException
@@ -29,7 +28,6 @@ _FLAGS = (
 def serving(*arguments):
     """Gives the address of `p4interp playground`, which must stop quietly on Ctrl-C."""
     command = [sys.executable, "-m", "p4interp", "playground", "--port", "0", *map(str, arguments)]
-    let_children_hear()
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
     ) as server:
