@@ -3,15 +3,12 @@
 With names as arguments, only the programs whose paths contain one are run.
 """
 
-import json
-import os
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[1]
-CORPUS = Path(os.environ.get("P4INTERP_SHARED", ROOT.parent / "shared")) / "corpus"
+from workloads import CORPUS, measure
+
 LARGE = (
     "p4_16_samples/fabric_20190420/fabric.p4",
     "p4_16_samples/pins/pins_middleblock.p4",
@@ -23,13 +20,9 @@ FIGURES = ("tests", "statements", "covered", "unreachable", "untestable", "unkno
 
 def generate(path: Path) -> str:
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "p4interp", "generate", "--format=json", "--out", folder]
-        with subprocess.Popen([*command, path], stdout=subprocess.PIPE) as process:
-            assert process.stdout
-            record = json.load(process.stdout)
-            usage = os.wait4(process.pid, 0)[2]
-    figures = ", ".join(f"{record[name]} {name}" for name in FIGURES)
-    return f"CPU {usage.ru_utime + usage.ru_stime:6.1f} s {usage.ru_maxrss >> 10:5} MB  {figures}"
+        run = measure("generate", path, "--out", folder)
+    figures = ", ".join(f"{run.records[0][name]} {name}" for name in FIGURES)
+    return f"CPU {run.cpu:6.1f} s {int(run.peak_mib):5} MB  {figures}"
 
 
 def main() -> None:
