@@ -17,14 +17,14 @@ POLICIES = ("zero", "ones", "stale", "random")
 
 
 class Generated:
-    def __init__(self, source, entries=None, seed=0, options=None, plugins=()):
+    def __init__(self, source, entries=None, seed=0, options=None, plugins=(), seconds=3600):
         self.options, self.plugins = options or ProgramOptions(), plugins
         self.program = load_program(source, self.options)
         pipeline = self.start()
         if entries is not None:
             load_entries(ControlPlane(pipeline), text_source("entries.stf", entries))
         self.suite = testgen.generate(
-            pipeline, 3600, has_fixed_entries=entries is not None, seed=seed
+            pipeline, seconds, has_fixed_entries=entries is not None, seed=seed
         )
         self.tests = {test.name: test.text for test in self.suite.tests}
         self.text = "".join(self.tests.values())

@@ -38,9 +38,10 @@ class Suite:
             for case in cases
         ]
         self.counts: dict[str, Counter[str]] = {"statement": Counter()}  # By kind, and by status.
+        self.verdicts = {goal: generator.verdict(goal) for goal in descriptions}  # None if covered.
         self.remaining: list[tuple[Description, Verdict]] = []
-        for goal, description in descriptions.items():
-            verdict = generator.verdict(goal)
+        for goal, verdict in self.verdicts.items():
+            description = descriptions[goal]
             statuses = self.counts.setdefault(description.kind, Counter())
             statuses[verdict.status if verdict else "covered"] += 1
             if verdict:
