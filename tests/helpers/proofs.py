@@ -1,5 +1,7 @@
 """Small programs for the Π4 checker, and ways to run what it finds on the evaluator."""
 
+from helpers.skeleton import skeleton
+
 from p4interp.analysis import pi4
 from p4interp.analysis.pi4.report import Request
 from p4interp.analysis.symbolic.deadline import Deadline
@@ -22,42 +24,9 @@ PARSER = """
 """
 
 
-def program(ingress="", *, typed=None, declare="", parser=PARSER, egress="", top=""):
-    """`typed` maps the blocks P, I and D to their annotations."""
-
-    def note(block):
-        text = (typed or {}).get(block, "")
-        return text if not text or text.startswith("@") else f'@pi4("{text}")'
-
-    return text_source(
-        "test.p4",
-        f"""#include <core.p4>
-#include <v1model.p4>
-header h_t {{ bit<8> f; bit<8> g; }}
-header var_t {{ varbit<32> data; }}
-header_union u_t {{ h_t a; h_t b; }}
-struct headers_t {{ h_t eth; h_t ipv4; h_t ipv6; h_t[3] stack; u_t u; var_t var; }}
-struct meta_t {{ bit<8> x; bool flag; }}
-{top}
-{note("P")}
-parser P(packet_in packet, out headers_t hdr, inout meta_t meta, inout standard_metadata_t std) {{
-{parser}
-}}
-control N(inout headers_t hdr, inout meta_t meta) {{ apply {{}} }}
-{note("I")}
-control I(inout headers_t hdr, inout meta_t meta, inout standard_metadata_t std) {{
-{declare}
-apply {{
-{ingress}
-}} }}
-control E(inout headers_t hdr, inout meta_t meta, inout standard_metadata_t std) {{ apply {{
-{egress}
-}} }}
-{note("D")}
-control D(packet_out packet, in headers_t hdr) {{ apply {{ packet.emit(hdr); }} }}
-V1Switch(P(), N(), I(), E(), N(), D()) main;
-""",
-    )
+def program(ingress="", *, parser=PARSER, **parts):
+    headers = "h_t eth; h_t ipv4; h_t ipv6; h_t[3] stack; u_t u; var_t var;"
+    return skeleton(headers=headers, parser=parser, ingress=ingress, **parts)
 
 
 def request(**settings):

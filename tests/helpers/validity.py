@@ -1,8 +1,9 @@
 """Small V1Model programs for the SafeP4 checker, with the expected findings marked in them."""
 
+from helpers.skeleton import skeleton
+
 from p4interp.analysis import safep4
 from p4interp.loading import ProgramOptions, load_program
-from p4interp.support.reading import text_source
 
 PARSER = """
     state start {
@@ -16,37 +17,9 @@ PARSER = """
 """
 
 
-def program(ingress="", declare="", parser=PARSER, egress="", compute="", top="", deparser=""):
-    return text_source(
-        "test.p4",
-        f"""#include <core.p4>
-#include <v1model.p4>
-header h_t {{ bit<8> f; bit<8> g; }}
-header_union u_t {{ h_t a; h_t b; }}
-struct headers_t {{ h_t eth; h_t vlan; h_t ipv4; h_t ipv6; h_t tcp; h_t[3] stack; u_t u; }}
-struct meta_t {{ bit<8> x; bit<1> bit1; bool flag; }}
-{top}
-parser P(packet_in packet, out headers_t hdr, inout meta_t meta, inout standard_metadata_t std) {{
-{parser}
-}}
-control V(inout headers_t hdr, inout meta_t meta) {{ apply {{}} }}
-control I(inout headers_t hdr, inout meta_t meta, inout standard_metadata_t std) {{
-{declare}
-apply {{
-{ingress}
-}} }}
-control E(inout headers_t hdr, inout meta_t meta, inout standard_metadata_t std) {{ apply {{
-{egress}
-}} }}
-control C(inout headers_t hdr, inout meta_t meta) {{ apply {{
-{compute}
-}} }}
-control D(packet_out packet, in headers_t hdr) {{ apply {{ packet.emit(hdr);
-{deparser}
-}} }}
-V1Switch(P(), V(), I(), E(), C(), D()) main;
-""",
-    )
+def program(ingress="", declare="", parser=PARSER, **parts):
+    headers = "h_t eth; h_t vlan; h_t ipv4; h_t ipv6; h_t tcp; h_t[3] stack; u_t u;"
+    return skeleton(headers=headers, parser=parser, ingress=ingress, declare=declare, **parts)
 
 
 def report(source, **options):

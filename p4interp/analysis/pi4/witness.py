@@ -58,9 +58,7 @@ class Witnesses:
 
     def _prover(self) -> Prover:
         like = self._like
-        # The blocks of a type may come after a deparser.
-        bound = max(like.unroll_bound, 1) if isinstance(self._goal, TypeGoal) else like.unroll_bound
-        prover = Prover(like.rules, self._deadline, bound, like.mtu)
+        prover = Prover(like.rules, self._deadline, like.unroll_bound, like.mtu)
         prover.contract_of, prover.trusts_contracts = self._goal.contract_of, False
         prover.short_packets, prover.summarises = "followed", False
         return prover

@@ -12,7 +12,7 @@ from p4interp.analysis.symbolic.bits import Bits
 from p4interp.analysis.symbolic.cases import Cases
 from p4interp.analysis.symbolic.deadline import Deadline
 from p4interp.analysis.symbolic.environment import Environment
-from p4interp.analysis.symbolic.intrinsics import Call, Intrinsics
+from p4interp.analysis.symbolic.intrinsics import Call, Intrinsics, is_pure_hash
 from p4interp.analysis.symbolic.loops import run_graph
 from p4interp.analysis.symbolic.record import Extraction, Fork, Membership, Origin, Record
 from p4interp.analysis.symbolic.state import State, join, merge
@@ -34,15 +34,14 @@ from p4interp.midend.flat.expressions import (
 )
 from p4interp.midend.flat.layout import Layout
 
-RELOADS_IN_ROUND = 4  # A target may deparse and parse a packet several times on its way through.
 _NO_RESULT = Value(ir.VOID, ())
 
 
 class Executor:
     """An analysis derives from this, and overrides the public rules that concern it.
 
-    Loops are followed for `unroll_bound` rounds, and so are deparsed packets that are parsed again.
-    Code that uses no table and no extern needs no environment.
+    Loops are followed for `unroll_bound` rounds. Code that uses no table and no extern needs no
+    environment.
     """
 
     def __init__(
@@ -52,7 +51,6 @@ class Executor:
         self.record, self.deadline, self.unroll_bound = record, deadline, unroll_bound
         self.layout, self.cases = Layout(), Cases()
         self.waiting: dict[object, list[State]] = {}  # By label, or by stage.
-        self.max_reloads = RELOADS_IN_ROUND * unroll_bound
         self.summarises = True  # Or else the paths past the bound are left out.
         self.work = 0  # The statements that have been executed.
 
@@ -149,7 +147,7 @@ class Executor:
             case flat.Rewind():
                 packets.restart(state.packets.arrived, state)
             case flat.Reload(max_bytes):
-                return self._reload(max_bytes and self.evaluate(max_bytes, state), state)
+                self._reload(max_bytes and self.evaluate(max_bytes, state), state)
             case flat.Blame():
                 pass
             case flat.Fail() | flat.ForeignStatement():
@@ -269,22 +267,21 @@ class Executor:
         state.assume(not_(is_copy))
         return self.branch(has_copies, (), replicate.if_none, state)
 
-    def _reload(self, max_bytes: Expr | None, state: State) -> State | None:
-        if state.reloads < self.max_reloads:
-            state.reloads += 1
-            output = packets.in_whole_bytes(packets.output(state))
-            if max_bytes:
-                self.fork(max_bytes, state)
-                output = packets.truncated(output, max_bytes)
-            packets.restart(output, state)
-            return state
-        state.assume(self.record.allow(self.record.may_forget, TRUE))
-        packets.restart(Bits.unknown(), state)
-        return state if self.summarises else None
+    def _reload(self, max_bytes: Expr | None, state: State) -> None:
+        output = packets.in_whole_bytes(packets.output(state))
+        if max_bytes:
+            self.fork(max_bytes, state)
+            output = packets.truncated(output, max_bytes)
+        packets.restart(output, state)
 
 
 def _only_assigns(statement: flat.Statement) -> bool:
     """Such a conditional chooses between values, and not between paths."""
-    if isinstance(statement, flat.If):
-        return all(map(_only_assigns, statement.then + statement.otherwise))
+    match statement:
+        case flat.If(_, then, otherwise):
+            return all(map(_only_assigns, then + otherwise))
+        case flat.Scope(_, body):
+            return all(map(_only_assigns, body))
+        case flat.Perform():
+            return is_pure_hash(statement.operation)
     return isinstance(statement, flat.Assign)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from copy import copy
-from typing import NamedTuple, assert_never
+from typing import Any, NamedTuple, assert_never
 
 from p4interp import ir
 from p4interp.analysis.symbolic import registers
@@ -26,6 +26,7 @@ from p4interp.midend.flat.build import FALSE, TRUE, all_of, choose, const, resiz
 from p4interp.midend.flat.expressions import Expr, Value
 from p4interp.semantics.runtime import intrinsics as definitions
 from p4interp.semantics.runtime.entry import DEFAULT_ID
+from p4interp.semantics.runtime.state import Runtime
 
 MAX_COMPARED_HASHES = 16  # A hash is made to agree with this many earlier ones.
 
@@ -47,6 +48,18 @@ class Call(NamedTuple):
 
     def number(self, position: int) -> Expr:
         return self.value(position).leaves[0]
+
+    def outcome(self, runtime: Runtime, read: Reader, cases: Cases) -> Any:
+        """What the operation really gives, for the arguments in a model."""
+        arguments = [
+            concrete_bytes(each, read, cases) if isinstance(each, Bits) else concrete(each, read)
+            for each in self.arguments
+        ]
+        return definitions.meaning(self.operation, runtime)(*arguments)
+
+
+def is_pure_hash(operation: intrinsics.Operation) -> bool:
+    return isinstance(operation, intrinsics.Hash) and operation.is_removable
 
 
 def origin_of(operation: intrinsics.Operation) -> Origin | None:
@@ -158,8 +171,7 @@ class Intrinsics:
             number = 0
             for call in calls:
                 if read(call.is_made):
-                    arguments = [self._concrete(each, read) for each in call.arguments]
-                    number = definitions.meaning(call.operation, runtime)(*arguments)
+                    number = call.outcome(runtime, read, self._cases)
             return ir.unsigned(number, result.leaves[0].width)
 
         inputs = [each for call in calls for each in call.inputs]
@@ -167,11 +179,6 @@ class Intrinsics:
         self._record.derived[result.leaves[0]] = tuple(inputs)
         computation = Computation(tuple(inputs), result.leaves[0], calls[-1].is_made, compute)
         self._record.computations.append(computation)
-
-    def _concrete(self, argument: Value | Bits, read: Reader) -> ir.Value | bytes:
-        if isinstance(argument, Bits):
-            return concrete_bytes(argument, read, self._cases)
-        return concrete(argument, read)
 
     def _agree_with_earlier(self, operation: intrinsics.Hash, call: Call, result: Expr) -> None:
         """The same algorithm gives the same hash of the same data."""

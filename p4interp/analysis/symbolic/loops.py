@@ -43,10 +43,11 @@ class _Summary:
     def __init__(self, first: State) -> None:
         self._first = first
         self._forgotten: dict[Var | int, None] = {}  # Variables, and positions in `Packets`.
+        self._ragged = _ragged(first)
 
     def cover(self, state: State) -> bool:
         """Returns whether it had to forget more."""
-        values, known = self._first.values, len(self._forgotten)
+        values, known = self._first.values, (len(self._forgotten), self._ragged)
         for variable in state.values | values:
             zero = Const(0, variable.width)
             if state.values.get(variable, zero) != values.get(variable, zero):
@@ -54,17 +55,26 @@ class _Summary:
         for at, (old, new) in enumerate(zip(self._first.packets, state.packets, strict=True)):
             if old.segments != new.segments:
                 self._forgotten[at] = None
-        return len(self._forgotten) > known
+        self._ragged |= _ragged(state)
+        return (len(self._forgotten), self._ragged) != known
 
-    def any_state(self, reached: Expr, reloads: int) -> State:
+    def any_state(self, reached: Expr) -> State:
         first, forgotten = self._first, self._forgotten
         fresh = {
             each: unknown(each.name, each.width) for each in forgotten if isinstance(each, Var)
         }
-        packets = (Bits.unknown() if at in forgotten else b for at, b in enumerate(first.packets))
+        packets = (
+            Bits.forgotten(at not in self._ragged) if at in forgotten else bits
+            for at, bits in enumerate(first.packets)
+        )
         # With an unknown of its own, so that no packet has to reach both this state and another.
         reached = both(reached, unknown("summarised"))
-        return State(Packets(*packets), reached, first.values | fresh, {}, first.resets, reloads)
+        return State(Packets(*packets), reached, first.values | fresh, {}, first.resets)
+
+
+def _ragged(state: State) -> frozenset[int]:
+    """The positions in `Packets` of the strings that may end within a byte."""
+    return frozenset(at for at, bits in enumerate(state.packets) if not bits.has_whole_bytes)
 
 
 def run_graph(executor: Executor, nodes: Mapping[Node, flat.Body], start: State) -> State | None:
@@ -107,7 +117,7 @@ def _remaining_rounds(
         for node, body in nodes.items():
             arrivals = waiting.pop(node, [])
             if node in summaries:
-                arrivals.append(summaries[node].any_state(reached, executor.max_reloads))
+                arrivals.append(summaries[node].any_state(reached))
                 registers.forget(arrivals[-1].path_condition, record)
             finished.append(executor.run(body, merge(arrivals)))
         has_grown = False

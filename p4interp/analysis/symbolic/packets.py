@@ -45,6 +45,8 @@ def output(state: State) -> Bits:
 
 
 def in_whole_bytes(bits: Bits) -> Bits:
+    if bits.has_whole_bytes:
+        return bits
     padding = offset(slice_(minus(ZERO, bits.length), 0, 3))
     return Bits.join([bits, Bits.of(const(0, 7), padding)])
 

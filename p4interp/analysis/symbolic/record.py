@@ -131,7 +131,7 @@ class Record:
     derived: dict[Expr, tuple[Expr | Bits, ...]] = field(default_factory=dict)  # From which terms.
 
     # Allowances. While one is false, the paths that it stands for are left out.
-    # A loop or a deparsed packet has been summarised, so the path may not be real.
+    # A loop has been summarised, so the path may not be real.
     may_forget: Var = field(default_factory=lambda: Var("may_forget", 1))
     # Another copy of the packet has changed the registers, or a map was full.
     may_interfere: Var = field(default_factory=lambda: Var("may_interfere", 1))

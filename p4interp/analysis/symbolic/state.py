@@ -25,7 +25,6 @@ class State:
     values: dict[Var, Expr] = field(default_factory=dict)  # A variable that is not here is zero.
     known: dict[Expr, Const] = field(default_factory=dict)  # Conditions that the path decides.
     resets: int = 0  # How often the output has been made the input, with no target's say.
-    reloads: int = 0  # The most times that any of its packets was deparsed and parsed again.
 
     def __getitem__(self, variable: Var) -> Expr:
         value = self.values.get(variable)
@@ -91,7 +90,6 @@ def join(condition: Expr, then: State, otherwise: State) -> State:
         values,
         {term: value for term, value in then.known.items() if otherwise.known.get(term) is value},
         then.resets,
-        max(then.reloads, otherwise.reloads),
     )
 
 

@@ -5,7 +5,17 @@ from dataclasses import dataclass
 
 from p4interp.midend.flat import build
 from p4interp.midend.flat.build import TRUE, all_of, binary, choose, const, equals, not_, resize
-from p4interp.midend.flat.expressions import Binary, Const, Expr, ForeignExpr, Not, Var
+from p4interp.midend.flat.expressions import (
+    Binary,
+    Concat,
+    Const,
+    Expr,
+    ForeignExpr,
+    Ite,
+    Not,
+    Slice,
+    Var,
+)
 
 OFFSET_WIDTH = 32  # Of lengths, and of offsets, which are signed.
 _LENGTH_WIDTH = 24  # Of an unknown length, so that sums of them do not wrap.
@@ -97,6 +107,27 @@ def _cancel(total: Expr) -> Expr:
         for _ in range(abs(sum(each))):
             total = binary("add" if sum(each) > 0 else "sub", total, term)
     return total
+
+
+def is_multiple_of_8(number: Expr) -> bool:
+    """Whether its form alone shows that."""
+    pending, seen = [number], set()
+    while pending:
+        if (term := pending.pop()) in seen:
+            continue
+        seen.add(term)
+        match term:
+            case Const(value) | Binary("mul", _, Const(value)) if value % 8 == 0:
+                pass
+            case Binary("shl", _, Const(amount)) if amount >= 3:
+                pass
+            case Binary("add" | "sub", left, right) | Ite(_, left, right):
+                pending += left, right
+            case Slice(lowest, 0) | Concat((*_, lowest)) if lowest.width >= 3:
+                pending.append(lowest)
+            case _:
+                return False
+    return True
 
 
 def both(left: Expr, right: Expr) -> Expr:

@@ -8,7 +8,7 @@ from p4interp import ir
 from p4interp.analysis.symbolic.arrival import Arrival
 from p4interp.analysis.symbolic.deadline import Deadline
 from p4interp.analysis.symbolic.environment import Environment
-from p4interp.analysis.symbolic.executor import RELOADS_IN_ROUND, Executor
+from p4interp.analysis.symbolic.executor import Executor
 from p4interp.analysis.symbolic.record import Lookup, Record
 from p4interp.analysis.symbolic.state import State
 from p4interp.analysis.symbolic.tables import Decision
@@ -41,7 +41,6 @@ class Explorer(Executor):
         self, environment: Environment, goals: Goals, deadline: Deadline, unroll_bound: int
     ) -> None:
         super().__init__(environment, _Visits(), deadline, unroll_bound)
-        self.max_reloads += RELOADS_IN_ROUND  # A test must follow its packet to the end.
         self._goals = goals
         self._latest: object = None  # The node that was reached last.
 

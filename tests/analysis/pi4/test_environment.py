@@ -78,7 +78,7 @@ def test_an_assertion_is_proved_or_refuted_and_an_assumption_is_honoured():
 def test_an_assertion_is_checked_beside_annotations_and_other_blocks_are_named():
     checked = Checked(program("assert(std.ingress_port != 2);" + BREAK, typed={"D": "(x: ⊤) -> ⊤"}))
     assert checked.errors == ["pi4-assertion"]
-    assert checked.report.unchecked_blocks == ["P", "N", "I", "E"]
+    assert checked.report.unchecked_blocks == ["P", "V", "I", "E", "Sums"]
 
 
 @pytest.mark.parametrize(
