@@ -17,6 +17,7 @@ from p4interp.analysis.symbolic.deadline import Deadline
 from p4interp.analysis.symbolic.environment import Environment
 from p4interp.analysis.symbolic.executor import Executor
 from p4interp.analysis.symbolic.intrinsics import Call, origin_of
+from p4interp.analysis.symbolic.models import Model
 from p4interp.analysis.symbolic.record import Origin, Record
 from p4interp.analysis.symbolic.state import Packets, State
 from p4interp.analysis.symbolic.tables import Decision
@@ -50,6 +51,13 @@ class Log:
 class Output(NamedTuple):
     port: int
     bits: Expr
+
+
+class _Zeros(Model):
+    """A term that is not tainted has the same value in every model, so this one will do."""
+
+    def _choose(self, unknown: Expr) -> int:
+        return 0
 
 
 class Tracer(Executor):
@@ -136,16 +144,22 @@ class Tracer(Executor):
 
     def perform(self, perform: flat.Perform, state: State) -> State | None:
         call, like = self.call(perform, state), perform.result
-        logged = _next(self._log.results[type(call.operation)])
-        is_tainted = self._note_effect(call)
+        is_tainted = self._note_effect(call) or origin_of(call.operation)
+        # A hash is computed anew: under a tainted condition, the evaluator may not have taken it.
+        if not isinstance(call.operation, intrinsics.Hash):
+            outcome = _next(self._log.results[type(call.operation)])
+        elif not is_tainted:
+            runtime = self.environment.pipeline.runtime
+            outcome = call.outcome(runtime, _Zeros().__getitem__, self.cases)
         if like is None:
             return state
-        result = constant_like(logged, like).leaves
-        if is_tainted or origin_of(call.operation):
+        if is_tainted:
             result = unknown_like("tainted", like).leaves
             self.record.origins.update(dict.fromkeys(result, Origin.UNDEFINED))
-        elif isinstance(call.operation, intrinsics.ReadRegister):
-            result = self._cells.get(_cell(call.operation.register, call), result)
+        else:
+            result = constant_like(outcome, like).leaves
+            if isinstance(call.operation, intrinsics.ReadRegister):
+                result = self._cells.get(_cell(call.operation.register, call), result)
         state.assign(like.leaves, result)
         return state
 

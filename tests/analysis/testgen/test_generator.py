@@ -70,6 +70,17 @@ def test_a_tainted_value_is_followed_through_a_register():
     assert "**" in text
 
 
+@pytest.mark.parametrize("algorithm", ["csum16", "crc16"])
+def test_a_checksum_whose_condition_reads_an_invalid_header_decides_no_path(algorithm):
+    """This is how P4_14's `update if (ipv4.ihl == 5)` is translated."""
+    checksum = f"""update_checksum(hdr.ipv4.f == 5, {{ hdr.ipv4.f, hdr.eth.g }}, hdr.ipv4.g,
+        HashAlgorithm.{algorithm});"""
+    later = "hash(hdr.eth.g, HashAlgorithm.crc32, 8w0, { hdr.eth.f }, 9w256);"
+    result = generated("", compute=checksum, egress=f"if (hdr.eth.isValid()) {{ {later} }}")
+    assert result.suite.remaining == []
+    assert "*" not in result.text
+
+
 def test_a_wanted_hash_is_found():
     parser = "state start { packet.extract(hdr.eth); packet.extract(hdr.ipv4); transition accept; }"
     ingress = """if (hdr.ipv4.isValid()) { bit<16> h;
