@@ -1,4 +1,4 @@
-"""Cheaper forms of the remainders that checksums and hashes take. A divider is dear to a solver."""
+"""Dividers and multipliers, which are dear to a solver, and cheaper forms of some."""
 
 from functools import partial, reduce
 
@@ -6,6 +6,21 @@ from p4interp.midend.flat.build import binary, choose, const, resize, slice_
 from p4interp.midend.flat.expressions import Binary, Concat, Const, Expr
 
 MIN_DIGIT_WIDTH = 8
+MIN_DEAR_WIDTH = 16
+
+
+def is_dear(term: Expr) -> bool:
+    """Whether it is a wide product, quotient or remainder, with no cheap form."""
+    match term:
+        case Binary("mul", _, Const()):
+            return False
+        case Binary("udiv" | "urem", _, Const(divisor)) if divisor.bit_count() == 1:
+            return False
+        case Binary("urem", _, divisor) if _is_all_ones(divisor):
+            return False
+        case Binary("mul" | "udiv" | "urem" | "sdiv" | "srem", left, right):
+            return max(_significant_bits(left), _significant_bits(right)) >= MIN_DEAR_WIDTH
+    return False
 
 
 def without_division(term: Expr) -> Expr | None:
@@ -17,10 +32,14 @@ def without_division(term: Expr) -> Expr | None:
     if needed < term.width:
         narrow = binary("urem", resize(dividend, needed), resize(divisor, needed))
         return resize(narrow, term.width)
-    width = _significant_bits(divisor)
-    if width >= MIN_DIGIT_WIDTH and divisor == Const((1 << width) - 1, divisor.width):
-        return resize(_digit_sum(dividend, width), term.width)
+    if _is_all_ones(divisor):
+        return resize(_digit_sum(dividend, _significant_bits(divisor)), term.width)
     return None
+
+
+def _is_all_ones(divisor: Expr) -> bool:
+    width = _significant_bits(divisor)
+    return width >= MIN_DIGIT_WIDTH and divisor == Const((1 << width) - 1, divisor.width)
 
 
 def _significant_bits(term: Expr) -> int:

@@ -5,6 +5,7 @@ depends on its parts, is many times as fast.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from typing import Any
 
 import z3  # type: ignore[import-untyped]
@@ -94,8 +95,23 @@ class Solution(Model):
     def _choose(self, unknown: Expr) -> int:
         if not isinstance(unknown, Exists) and not self._translation.may_constrain(unknown):
             return 0
-        found = self._model.eval(self._translation.wrapped(unknown), model_completion=True)
-        return int(z3.is_true(found)) if unknown.width == 1 else int(found.as_binary_string(), 2)
+        return self._as_solved(unknown)
+
+    def _as_solved(self, term: Expr) -> int:
+        found = self._model.eval(self._translation.wrapped(term), model_completion=True)
+        return int(z3.is_true(found)) if term.width == 1 else int(found.as_binary_string(), 2)
+
+    def misjudged(self, conditions: Iterable[Expr]) -> list[Binary]:
+        """The abstracted terms for which Z3 took a wrong value, if a condition fails by that."""
+        suspects = list(self._translation.abstracted)
+        # Only Z3 can evaluate a function or a quantifier, so with those every term must be right.
+        if suspects and self._translation.is_propositional:
+            failing = [each for each in conditions if not self[each]]
+            traced = Solution(self._model, self._translation)
+            for condition in failing:
+                traced[condition]  # This evaluates just the terms that decide it.
+            suspects = [term for term in suspects if term in traced._values]
+        return [term for term in suspects if self[term] != self._as_solved(term)]
 
 
 def _apply(term: Binary, first: int, second: int) -> int:

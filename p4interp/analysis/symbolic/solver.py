@@ -1,9 +1,10 @@
 """Z3, asked about terms."""
 
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import Any
+from itertools import count
+from typing import Any, NamedTuple
 
 import z3  # type: ignore[import-untyped]
 
@@ -11,12 +12,13 @@ from p4interp.analysis.symbolic.deadline import Deadline, OutOfTime
 from p4interp.analysis.symbolic.models import Model, Solution
 from p4interp.analysis.symbolic.translation import Translation
 from p4interp.midend.flat import build
-from p4interp.midend.flat.expressions import Const, Expr, Var
+from p4interp.midend.flat.expressions import Binary, Const, Expr, Var
 
 # Effort is counted in conflicts and not in seconds, so that runs repeat.
 MAX_CONFLICTS = 2**32 - 1
 MAX_LAZY_CONFLICTS = 20_000
 MAX_PREFERENCE_CONFLICTS = 3_000
+MAX_GUESSES = 4  # At the values of dear terms, before the solver is given their circuits.
 MAX_WAIT_MS = 2**31
 _STOPPING_SECONDS = 0.02
 _STOPPING_TRIES = 50
@@ -26,17 +28,24 @@ class Undecided(Exception):
     """The solver has used up the effort that it was allowed."""
 
 
+class _Answer(NamedTuple):
+    status: Any  # One of Z3's `sat`, `unsat` and `unknown`.
+    model: Solution | None = None
+
+
 class Solver:
     """`is_lazy` suits a whole pipeline, where most of a formula has no bearing on the answer."""
 
     def __init__(self, facts: Iterable[Expr], deadline: Deadline, is_lazy: bool) -> None:
         self._is_lazy, self.deadline = is_lazy, deadline
-        self._translation = Translation()
-        self._facts = [self._translation.wrapped(fact) for fact in facts if fact != build.TRUE]
+        self._translation = Translation(abstracts=is_lazy)
+        self._given = [fact for fact in facts if fact != build.TRUE]
+        self._facts = [self._translation.wrapped(fact) for fact in self._given]
         self._solver: Any = None
         self._is_propositional = True
         self._definitions: list[Any] = []
         self._asserted = 0  # How many of them the solver has.
+        self._circuits: list[Any] = []  # Those among them of the dear terms that have mattered.
         self._names: dict[Expr, Var] = {}
         self._literals: dict[Expr, Any] = {}
         self._conditions: dict[int, Expr] = {}  # By the id of the literal.
@@ -60,22 +69,18 @@ class Solver:
         self.deadline.check()
         if build.FALSE in conditions or not options:
             return None
-        answer = z3.unknown
+        asked, answer = [build.any_of(options), *conditions], _Answer(z3.unknown)
         if self._is_lazy:
             self.expect(options)
             chosen = build.any_of(self._names[each] for each in options)
-            literals = [self._literal(each) for each in (chosen, *conditions)]
-            solver = self._incremental
-            answer = self._check(solver, literals, min(MAX_LAZY_CONFLICTS, max_conflicts))
-        if answer == z3.unknown and not (self._is_lazy and max_conflicts <= MAX_LAZY_CONFLICTS):
-            # A solver that is asked only once simplifies first, and is far better at arithmetic.
-            solver = z3.Solver(ctx=self._translation.context)
-            asked = map(self._translation.wrapped, (build.any_of(options), *conditions))
-            solver.add(*self._facts, *asked)
-            answer = self._check(solver, [], max_conflicts)
-        if answer == z3.unknown:
+            effort = min(MAX_LAZY_CONFLICTS, max_conflicts)
+            answer = self._exactly(partial(self._assuming, effort, [chosen, *conditions]), asked)
+        is_spent = self._is_lazy and max_conflicts <= MAX_LAZY_CONFLICTS
+        if answer.status == z3.unknown and not is_spent:
+            answer = self._exactly(partial(self._afresh, max_conflicts, asked), asked)
+        if answer.status == z3.unknown:
             raise OutOfTime if max_conflicts == MAX_CONFLICTS else Undecided
-        return Solution(solver.model(), self._translation) if answer == z3.sat else None
+        return answer.model
 
     def solve_softly(
         self, conditions: Sequence[Expr], preferences: Sequence[Expr], max_conflicts: int
@@ -83,28 +88,60 @@ class Solver:
         """As `solve`, but also meets most preferences. The first of them are given up first."""
         if build.FALSE in conditions:
             return None
-        needed = [self._literal(condition) for condition in conditions]
-        is_needed = set(conditions)
-        kept = {
-            each: self._literal(each)
-            for each in preferences
+        is_needed, effort = set(conditions), min(MAX_PREFERENCE_CONFLICTS, max_conflicts)
+        kept = [
+            each
+            for each in dict.fromkeys(preferences)
             if not isinstance(each, Const) and each not in is_needed
-        }
+        ]
+        self.expect([*conditions, *kept])
         while kept:
-            literals = [*needed, *reversed(kept.values())]
-            answer = self._check(
-                self._incremental, literals, min(MAX_PREFERENCE_CONFLICTS, max_conflicts)
-            )
-            if answer == z3.sat:
-                return Solution(self._incremental.model(), self._translation)
-            if answer == z3.unknown:
-                kept = dict(list(kept.items())[len(kept) // 2 + 1 :])
+            asked = [*conditions, *reversed(kept)]
+            status, model = self._exactly(partial(self._assuming, effort, asked), asked)
+            if model:
+                return model
+            if status == z3.unknown:
+                del kept[: len(kept) // 2 + 1]
                 continue
             core = {self._conditions[each.get_id()] for each in self._incremental.unsat_core()}
             if (least := next((each for each in kept if each in core), None)) is None:
                 return None
-            del kept[least]
+            kept.remove(least)
         return self.solve(*conditions, max_conflicts=max_conflicts)
+
+    def _exactly(self, ask: Callable[[list[Expr]], _Answer], asked: Sequence[Expr]) -> _Answer:
+        """Asks again until no dear term's wrong value matters.
+
+        Such a term is first held to the operands that the solver chose, and to their true result.
+        """
+        guesses: dict[Binary, Expr] = {}
+        for attempt in count(1):
+            answer = ask(list(guesses.values()))
+            if model := answer.model:
+                if not (wrong := model.misjudged([*self._given, *asked])):
+                    break
+                for term in wrong:
+                    parts = term.left, term.right, term
+                    guesses[term] = build.all_of(build.equals(each, model[each]) for each in parts)
+            elif not guesses:
+                break
+            if not model or attempt > MAX_GUESSES:
+                circuits = [self._translation.define(each) for each in guesses]
+                self._circuits += circuits
+                self._definitions += circuits
+                guesses.clear()
+        return answer
+
+    def _assuming(self, conflicts: int, asked: Sequence[Expr], guesses: list[Expr]) -> _Answer:
+        literals = [self._literal(each) for each in (*asked, *guesses)]
+        return self._check(self._incremental, literals, conflicts)
+
+    def _afresh(self, conflicts: int, asked: Sequence[Expr], guesses: list[Expr]) -> _Answer:
+        """A solver that is asked only once simplifies first, and is far better at arithmetic."""
+        solver = z3.Solver(ctx=self._translation.context)
+        conditions = map(self._translation.wrapped, (*asked, *guesses))
+        solver.add(*self._facts, *self._circuits, *conditions)
+        return self._check(solver, [], conflicts)
 
     @property
     def _incremental(self) -> Any:
@@ -130,14 +167,15 @@ class Solver:
             self._conditions[literal.get_id()] = condition
         return self._literals[condition]
 
-    def _check(self, solver: Any, literals: list[Any], conflicts: int) -> Any:
+    def _check(self, solver: Any, literals: list[Any], conflicts: int) -> _Answer:
         self.deadline.check()
         wait = min(self.deadline.seconds_left * 1000, MAX_WAIT_MS)
         solver.set(timeout=max(1, int(wait)), max_conflicts=conflicts, ctrl_c=False)
-        answer = _interruptibly(solver, literals)
-        if answer == z3.unknown:
+        status = _interruptibly(solver, literals)
+        if status == z3.unknown:
             self.deadline.check()
-        return answer
+        model = Solution(solver.model(), self._translation) if status == z3.sat else None
+        return _Answer(status, model)
 
 
 def _interruptibly(solver: Any, literals: list[Any]) -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 import z3  # type: ignore[import-untyped]
 
 from p4interp.analysis.symbolic.bits import Unknown
-from p4interp.analysis.symbolic.division import without_division
+from p4interp.analysis.symbolic.division import is_dear, without_division
 from p4interp.analysis.symbolic.terms import Byte, Decided, Deferred, Exists, operands
 from p4interp.midend.flat.expressions import (
     Binary,
@@ -35,9 +35,14 @@ _CONNECTIVES = {"and": z3.Z3_mk_and, "or": z3.Z3_mk_or}
 
 
 class Translation:
-    """A term of one bit becomes a Boolean, and any other a bit vector."""
+    """A term of one bit becomes a Boolean, and any other a bit vector.
 
-    def __init__(self) -> None:
+    If it `abstracts`, a dear term becomes an unknown, of which nothing is said until `define`.
+    """
+
+    def __init__(self, abstracts: bool) -> None:
+        self._abstracts = abstracts
+        self.abstracted: dict[Binary, None] = {}
         self.context = z3.Context()
         # Released before the context, which takes quadratic time to free terms that are left.
         self._owned = z3.AstVector(ctx=self.context)
@@ -49,6 +54,15 @@ class Translation:
 
     def wrapped(self, term: Expr) -> Any:
         return (z3.BoolRef if term.width == 1 else z3.BitVecRef)(self._ast(term), self.context)
+
+    def define(self, term: Binary) -> Any:
+        """The fact that makes an abstracted term exact."""
+        del self.abstracted[term]
+        self._abstracts = False
+        cheaper = without_division(term)
+        exact = self._translate(term) if cheaper is None else self._ast(cheaper)
+        self._abstracts = True
+        return z3.BoolRef(self._make(z3.Z3_mk_eq, self._done[term], exact), self.context)
 
     def may_constrain(self, unknown: Expr) -> bool:
         """Whether anything that was translated so far bears on the unknown."""
@@ -64,6 +78,9 @@ class Translation:
                 pending.pop()
             elif missing := [each for each in operands(term) if each not in self._done]:
                 pending += missing
+            elif self._abstracts and isinstance(term, Binary) and is_dear(term):
+                self.abstracted[term] = None
+                self._done[term] = self._translate(Var(term.operator, term.width))
             elif (cheaper := without_division(term)) is not None:
                 self._done[term] = self._ast(cheaper)
             else:
