@@ -10,7 +10,7 @@ from p4interp.analysis.pi4.goals import Goal, PipelineGoal, TypeGoal
 from p4interp.analysis.pi4.obligations import Obligation
 from p4interp.analysis.pi4.prover import Prover, Rules
 from p4interp.analysis.symbolic.deadline import Deadline
-from p4interp.analysis.symbolic.loops import unroll_bounds
+from p4interp.analysis.symbolic.loops import UNROLL_BOUNDS, may_deepen
 from p4interp.analysis.symbolic.models import Model
 from p4interp.analysis.symbolic.solver import Solver
 from p4interp.midend.flat.build import not_
@@ -83,7 +83,7 @@ class Decision:
         self._in_doubt: list[Violation] = []
 
     def decide(self, progress: Callable[[str], None] = lambda state: None) -> None:
-        for bound in unroll_bounds(lambda: self._latest.prover.work if self._latest else 0):
+        for bound in UNROLL_BOUNDS:
             attempt = self._latest = Attempt(self.goal, self._prover(bound))
             if self._is_vacuous(attempt):
                 self._latest = None
@@ -95,7 +95,7 @@ class Decision:
             may_forget = attempt.record.may_forget
             if may_forget in attempt.record.allowances:
                 self._in_doubt.extend(attempt.violations(self._open(attempt), [may_forget]))
-            if not self._in_doubt:
+            if not (self._in_doubt and may_deepen(attempt.prover, attempt.solver)):
                 break
         reason = f"it holds for {bound} rounds of each loop, and could not be shown for more"
         for doubt in self._in_doubt:

@@ -22,7 +22,7 @@ from p4interp.analysis.symbolic.terms import (
     offset,
     plus,
 )
-from p4interp.midend.flat.build import binary, choose, concat, const, slice_
+from p4interp.midend.flat.build import binary, choose, concat, slice_
 from p4interp.midend.flat.expressions import Const, Expr
 
 

@@ -51,6 +51,7 @@ class Executor:
         self.record, self.deadline, self.unroll_bound = record, deadline, unroll_bound
         self.layout, self.cases = Layout(), Cases()
         self.waiting: dict[object, list[State]] = {}  # By label, or by stage.
+        self.regions: dict[object, list[slice]] = {}  # Of each graph, by its first node.
         self.summarises = True  # Or else the paths past the bound are left out.
         self.work = 0  # The statements that have been executed.
 

@@ -7,8 +7,8 @@ failure that needs the forgetting may not be real.
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from typing import TYPE_CHECKING, TypeVar
 
 from p4interp.analysis.symbolic import registers
@@ -22,19 +22,21 @@ from p4interp.midend.flat.expressions import Const, Expr, Var
 
 if TYPE_CHECKING:
     from p4interp.analysis.symbolic.executor import Executor
+    from p4interp.analysis.symbolic.solver import Solver
 
 Node = TypeVar("Node")
 
 
-UNROLL_BOUNDS = (0, 1, 4, 16, 64)
-MAX_WORK_TO_DEEPEN = 12_000  # Statements executed, past which no higher bound is tried.
+UNROLL_BOUNDS = (0, 1, 4, 8, 16, 32, 64)
+# Past so many statements executed, or terms given to the solver, no higher bound is tried.
+MAX_WORK_TO_DEEPEN = 12_000
+MAX_TERMS_TO_DEEPEN = 15_000
 
 
-def unroll_bounds(work_of_latest: Callable[[], int]) -> Iterator[int]:
-    """The bounds to try in turn. One round is always worth it: it gets past a deparser."""
-    for bound in UNROLL_BOUNDS:
-        if bound <= 1 or work_of_latest() <= MAX_WORK_TO_DEEPEN:
-            yield bound
+def may_deepen(executor: Executor, solver: Solver) -> bool:
+    """Whether the next of `UNROLL_BOUNDS` is worth trying. One round always is."""
+    is_small = executor.work <= MAX_WORK_TO_DEEPEN and solver.size <= MAX_TERMS_TO_DEEPEN
+    return is_small or executor.unroll_bound == 0
 
 
 class _Summary:
@@ -79,26 +81,46 @@ def _ragged(state: State) -> frozenset[int]:
 
 def run_graph(executor: Executor, nodes: Mapping[Node, flat.Body], start: State) -> State | None:
     """Jumps go to `executor.waiting`. Returns the states that ran out of a body."""
-    order, waiting = list(nodes), executor.waiting
-    positions: dict[object, int] = {node: position for position, node in enumerate(order)}
-    waiting[order[0]] = [start]
-    returns: Counter[Node] = Counter()
-    unfinished: dict[Node, list[State]] = {}
-    finished = []
-    latest = -1
-    while ready := [positions[node] for node in waiting if node in positions]:
-        node = order[min(ready)]
-        returns[node] += min(ready) <= latest
-        if min(ready) <= latest and returns[node] > executor.unroll_bound:
-            unfinished.setdefault(node, []).extend(waiting.pop(node))
-        else:
-            latest = min(ready)
-            finished.append(executor.run(nodes[node], merge(waiting.pop(node))))
+    entry, waiting = next(iter(nodes)), executor.waiting
+    if entry not in executor.regions:
+        executor.regions[entry] = _regions(nodes)
+    order, waiting[entry], finished = list(nodes), [start], []
+    for positions in executor.regions[entry]:
+        region = order[positions]
+        # A round runs all of the region, or else one of its loops would use up the rounds.
+        for _ in range(executor.unroll_bound + 1):
+            for node in region:
+                if node in waiting:
+                    finished.append(executor.run(nodes[node], merge(waiting.pop(node))))
+            if not any(node in waiting for node in region):
+                break
+    unfinished = {node: waiting.pop(node) for node in nodes if node in waiting}
     if unfinished and not executor.summarises:
         executor.record.allow(executor.record.may_forget, TRUE)
     elif unfinished:
         finished += _remaining_rounds(executor, nodes, unfinished)
     return merge(finished)
+
+
+def _regions(nodes: Mapping[Node, flat.Body]) -> list[slice]:
+    """The shortest stretches of the nodes such that no jump goes back to an earlier stretch."""
+    positions: dict[object, int] = {node: position for position, node in enumerate(nodes)}
+    starts: list[int] = []
+    for position, body in enumerate(nodes.values()):
+        earliest = min((positions.get(goal, position) for goal in _goals(body)), default=position)
+        starts.append(position)
+        while starts[-1] > earliest:
+            starts.pop()
+    return [slice(*bounds) for bounds in pairwise([*starts, len(nodes)])]
+
+
+def _goals(body: flat.Body) -> Iterator[object]:
+    """The states and stages that it may go on to."""
+    for statement in walk.statements(body):
+        if isinstance(statement, flat.Goto | flat.Replicate):
+            yield statement.stage
+        elif isinstance(statement, flat.Jump):
+            yield statement.label
 
 
 def _remaining_rounds(
@@ -138,9 +160,9 @@ def in_flow_order(stages: Mapping[str, flat.Body]) -> dict[str, flat.Body]:
 
     def visit(name: str) -> None:
         seen.add(name)
-        for statement in walk.statements(stages[name]):
-            if isinstance(statement, flat.Goto | flat.Replicate) and statement.stage not in seen:
-                visit(statement.stage)
+        for goal in _goals(stages[name]):
+            if isinstance(goal, str) and goal not in seen:
+                visit(goal)
         ended.append(name)
 
     visit(next(iter(stages)))

@@ -50,6 +50,11 @@ class Solver:
         self._literals: dict[Expr, Any] = {}
         self._conditions: dict[int, Expr] = {}  # By the id of the literal.
 
+    @property
+    def size(self) -> int:
+        """How many terms the questions so far depend on."""
+        return self._translation.size
+
     def expect(self, conditions: Iterable[Expr]) -> None:
         """Takes in what will be asked about. That is far quicker at once than bit by bit."""
         for condition in conditions:

@@ -52,6 +52,10 @@ class Translation:
         self._functions: dict[object, Any] = {}
         self._one, self._zero = self._number(1, 1), self._number(0, 1)
 
+    @property
+    def size(self) -> int:
+        return len(self._done)
+
     def wrapped(self, term: Expr) -> Any:
         return (z3.BoolRef if term.width == 1 else z3.BitVecRef)(self._ast(term), self.context)
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from p4interp.analysis.symbolic.deadline import Deadline
 from p4interp.analysis.symbolic.environment import Environment
-from p4interp.analysis.symbolic.loops import unroll_bounds
+from p4interp.analysis.symbolic.loops import UNROLL_BOUNDS
 from p4interp.analysis.symbolic.search import MAX_CONFLICTS
 from p4interp.analysis.symbolic.solver import Undecided
 from p4interp.analysis.testgen.cases import Case, Exchange, Oracle
@@ -58,12 +58,10 @@ class Generator:
         """Raises `OutOfTime`."""
         program = flatten_for_coverage(self._environment.pipeline)
         self._oracle = Oracle(self._environment, program, self.goals, self._deadline)
-        work = [0]
-        for bound in unroll_bounds(lambda: work[-1]):
+        for bound in UNROLL_BOUNDS:
             paths = Paths(self._environment, program, self.goals, self._deadline, bound)
-            work.append(paths.tests.explorer.work)
             self._seek_all(paths)
-            if not paths.tests.is_cut or not any(map(self._is_open, self.goals.descriptions)):
+            if not paths.may_deepen or not any(map(self._is_open, self.goals.descriptions)):
                 break
         self._add_probes()
 

@@ -7,6 +7,7 @@ from contextlib import suppress
 from functools import cached_property, partial
 from typing import Literal, NamedTuple
 
+from p4interp.analysis.symbolic import loops
 from p4interp.analysis.symbolic.arrival import Arrival
 from p4interp.analysis.symbolic.deadline import Deadline
 from p4interp.analysis.symbolic.environment import Environment
@@ -48,6 +49,11 @@ class Paths:
         exact = self._explorer()
         exact.summarises = False
         self.tests = Execution(exact, program)
+
+    @property
+    def may_deepen(self) -> bool:
+        tests = self.tests
+        return tests.is_cut and loops.may_deepen(tests.explorer, tests.search.solver)
 
     @cached_property
     def proofs(self) -> Execution:

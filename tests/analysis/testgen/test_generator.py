@@ -108,6 +108,23 @@ def test_copies_and_recirculation_are_followed():
     assert generated(ingress, egress=egress).suite.remaining == []
 
 
+def test_a_loop_of_resubmissions_leaves_rounds_for_recirculation():
+    ingress = """if (hdr.eth.g == 1) { resubmit_preserving_field_list(0); }
+        if (std.instance_type == 4 && hdr.eth.g == 2) {\nmeta.x = 1; }"""
+    egress = """if (hdr.eth.isValid() && hdr.eth.g == 3) {
+        hdr.eth.g = 2; recirculate_preserving_field_list(0); }"""
+    assert "meta.x = 1;" not in generated(ingress, egress=egress).remaining()
+
+
+def test_a_product_of_wide_numbers_is_solved_only_where_it_decides_the_path():
+    ingress = """bit<64> wide = (bit<64>) hdr.eth.g * 0x123456789 + 77;
+        r.write(0, wide * wide / (wide + 1)); r.read(wide, 0); hdr.eth.f = (bit<8>) wide;
+        bit<16> square = (bit<16>) hdr.eth.g * (hdr.eth.g ++ hdr.eth.g);
+        if (square == 0x9090) {\nmeta.x = 1; } if (square == 2) {\nmeta.x = 2; }"""
+    result = generated(ingress, "register<bit<64>>(1) r;")
+    assert statuses(result) == {"meta.x = 2;": "unreachable"}
+
+
 def test_entries_are_of_every_kind_and_wildcard_what_is_undefined():
     declare = """action a() { meta.x = 1; } table t { actions = { a; } key = {
         hdr.eth.f: exact; std.packet_length: lpm; hdr.eth.g: range; std.ingress_port: optional;
