@@ -1,6 +1,5 @@
 """A line on standard error that says what a long analysis is doing."""
 
-import shutil
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -25,7 +24,9 @@ def progress_line(subject: str) -> Iterator[Callable[[str], None]]:
             return
         line = printable(f"{subject}: {activity}")
         if is_terminal:
-            write(_CLEAR_LINE + line[-(shutil.get_terminal_size().columns - 1) :], sys.stderr)
+            from shutil import get_terminal_size  # It takes 2 ms, which few runs need to spend.
+
+            write(_CLEAR_LINE + line[-(get_terminal_size().columns - 1) :], sys.stderr)
             is_shown = True
         else:
             write(f"{line}\n", sys.stderr)

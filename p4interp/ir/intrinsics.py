@@ -7,12 +7,12 @@ Each has a name, a signature and an effect. Its resource is named as the control
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from enum import Enum
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeAlias
 
 from p4interp.ir.hashes import ConfigurableCrc, HashAlgorithm
 from p4interp.support.diagnostics import Span
+from p4interp.support.trees import node
 
 if TYPE_CHECKING:
     from p4interp.ir.declarations import Table
@@ -46,7 +46,7 @@ class _Operation:
         return self.effect in (Effect.NONE, Effect.READS)
 
 
-@dataclass(slots=True, eq=False)
+@node
 class ReadRegister(_Operation):
     """An index out of range gives the register's initial value."""
 
@@ -54,7 +54,7 @@ class ReadRegister(_Operation):
     register: str
 
 
-@dataclass(slots=True, eq=False)
+@node
 class WriteRegister(_Operation):
     """The index is in range. A register that is at its capacity takes no new index."""
 
@@ -62,7 +62,7 @@ class WriteRegister(_Operation):
     register: str
 
 
-@dataclass(slots=True, eq=False)
+@node
 class FillRegister(_Operation):
     """Writes every index."""
 
@@ -70,7 +70,7 @@ class FillRegister(_Operation):
     register: str
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Count(_Operation):
     """An index out of range counts nothing. A direct counter's index comes from `LastEntry`."""
 
@@ -78,7 +78,7 @@ class Count(_Operation):
     counter: str
 
 
-@dataclass(slots=True, eq=False)
+@node
 class ExecuteMeter(_Operation):
     """A cell without rates, or out of range, gives `unconfigured` or else the same colour."""
 
@@ -87,7 +87,7 @@ class ExecuteMeter(_Operation):
     unconfigured: int | None = None
 
 
-@dataclass(slots=True, eq=False)
+@node
 class LastEntry(_Operation):
     """The id of the entry that the table's latest lookup hit, or zero after a miss."""
 
@@ -95,7 +95,7 @@ class LastEntry(_Operation):
     table: Table
 
 
-@dataclass(slots=True, eq=False)
+@node
 class AddEntry(_Operation):
     """Adds an entry for the matched keys, unless the latest lookup hit or the table is full.
 
@@ -108,7 +108,7 @@ class AddEntry(_Operation):
     capacity: int
 
 
-@dataclass(slots=True, eq=False)
+@node
 class RestartTimer(_Operation):
     """Of the entry that the table's latest lookup hit. With a timeout of zero it keeps its own."""
 
@@ -116,7 +116,7 @@ class RestartTimer(_Operation):
     table: Table
 
 
-@dataclass(slots=True, eq=False)
+@node
 class DeleteExpired(_Operation):
     """Deletes the entries whose timers have run out."""
 
@@ -124,7 +124,7 @@ class DeleteExpired(_Operation):
     table: Table
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Hash(_Operation):
     """Of the pieces that are present, padded with zeros to whole bytes, and then of the payload.
 
@@ -143,7 +143,7 @@ class Hash(_Operation):
         return Effect.READS if isinstance(self.algorithm, ConfigurableCrc) else Effect.NONE
 
 
-@dataclass(slots=True, eq=False)
+@node
 class ClearBuffer(_Operation):
     """A buffer gathers the input of a hash over several calls."""
 
@@ -151,7 +151,7 @@ class ClearBuffer(_Operation):
     buffer: int
 
 
-@dataclass(slots=True, eq=False)
+@node
 class AppendToBuffer(_Operation):
     """The pieces are those of `Hash`."""
 
@@ -160,7 +160,7 @@ class AppendToBuffer(_Operation):
     widths: tuple[int, ...]
 
 
-@dataclass(slots=True, eq=False)
+@node
 class HashBuffer(_Operation):
     """Its effect allows for the algorithm `random`."""
 
@@ -169,14 +169,14 @@ class HashBuffer(_Operation):
     algorithm: HashAlgorithm
 
 
-@dataclass(slots=True, eq=False)
+@node
 class ReadClock(_Operation):
     """The result has 64 bits."""
 
     name, signature, _effect = "clock", "() -> nanoseconds", Effect.READS
 
 
-@dataclass(slots=True, eq=False)
+@node
 class ReadBacklog(_Operation):
     """What lies ahead of a packet that joins a port's queue now. The result has 64 bits."""
 
@@ -184,21 +184,21 @@ class ReadBacklog(_Operation):
     measure: Literal["packets", "nanoseconds"]
 
 
-@dataclass(slots=True, eq=False)
+@node
 class JoinQueue(_Operation):
     """Takes a place for the packet in a port's queue. With no queue in use, it gives `JOINED`."""
 
     name, signature, _effect = "queue.join", "(port, priority) -> outcome", Effect.WRITES
 
 
-@dataclass(slots=True, eq=False)
+@node
 class DrawRandom(_Operation):
     """A number from zero to `greatest`, from the run's seeded source."""
 
     name, signature, _effect = "random", "(greatest) -> number", Effect.WRITES
 
 
-@dataclass(slots=True, eq=False)
+@node
 class ListReplicas(_Operation):
     """Only for `Replicate`. A multicast group or a clone session that does not exist has none.
 
@@ -211,7 +211,7 @@ class ListReplicas(_Operation):
     values: tuple[str | int, ...]
 
 
-@dataclass(slots=True, eq=False)
+@node
 class SendDigest(_Operation):
     """Queues a message for the control plane."""
 
@@ -219,14 +219,14 @@ class SendDigest(_Operation):
     digest: str
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Log(_Operation):
     """Each `{}` of the template stands for the next part of the data."""
 
     name, signature, _effect = "log", "(template, [data])", Effect.REPORTS
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Violate(_Operation):
     """Reached only where the condition of an `assert` or an `assume` is false."""
 
@@ -235,7 +235,7 @@ class Violate(_Operation):
     span: Span
 
 
-@dataclass(slots=True, eq=False)
+@node
 class HostCall(_Operation):
     """A plug-in's Python function. It is no intrinsic: nobody can tell what it does."""
 

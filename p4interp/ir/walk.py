@@ -2,7 +2,8 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import cast
+from functools import cache
+from typing import Any
 
 from p4interp.ir.declarations import (
     Control,
@@ -33,10 +34,7 @@ def declarations(program: Program, nodes_of: NodesOf | None = None) -> list[Decl
 
 
 def used_by(roots: Iterable[Declaration], nodes_of: NodesOf | None = None) -> list[Declaration]:
-    """These declarations and all that they use, each after those that it uses.
-
-    A caller that walks often can pass a `nodes` that remembers.
-    """
+    """These declarations and all that they use, each after those that it uses."""
     found: dict[Declaration, None] = {}
     seen: set[Declaration] = set()
 
@@ -78,25 +76,52 @@ def _mentioned_by(declaration: Declaration, nodes_of: NodesOf) -> Iterator[Decla
         case Table(actions=actions):
             yield from (listed.action for listed in actions)
     for node in nodes_of(declaration):
-        match node:
-            case Call(callee):
-                yield callee
-            case Constant(ExternInstance() as instance):
-                yield instance
+        if type(node) is Call:
+            yield node.callee
+        elif type(node) is Constant and isinstance(node.value, ExternInstance):
+            yield node.value
 
 
 def nodes(root: Declaration | Statement | Expression) -> Iterator[Statement | Expression]:
     """The statements and expressions in `root`, outermost first, but not those of its callees."""
-    pending: list[object] = [_code_of(root) if isinstance(root, Declaration) else root]
+    pending: list[Any] = [_code_of(root) if isinstance(root, Declaration) else root]
     while pending:
         item = pending.pop()
-        if isinstance(item, (StatementNode, ExpressionNode)):
-            yield cast("Statement | Expression", item)
-            if not isinstance(item, Constant):
-                names: tuple[str, ...] = type(item).__match_args__
-                pending.extend([getattr(item, name) for name in reversed(names)])
+        if (names := _fields_last_first(item.__class__)) is not None:
+            yield item
+            for name in names:
+                pending.append(getattr(item, name))
         elif isinstance(item, tuple):
-            pending.extend(reversed(item))
+            pending += item[::-1]
+
+
+def levels(root: Declaration) -> Iterator[list[Statement | Expression]]:
+    """The nodes at each depth, from the outside in, but for those that have no parts."""
+    parts: list[Any] = [_code_of(root)]
+    while parts:
+        level, below = [], []
+        while parts:
+            part = parts.pop()
+            if names := _fields_last_first(part.__class__):
+                level.append(part)
+                below += [getattr(part, name) for name in names]
+            elif isinstance(part, tuple):
+                parts += part
+        yield level
+        parts = below
+
+
+@cache
+def _fields_last_first(kind: Any) -> tuple[str, ...] | None:
+    """Those that may hold code. None if this is no kind of node."""
+    if not issubclass(kind, StatementNode | ExpressionNode):
+        return None
+    return () if kind is Constant else kind.__match_args__[::-1]
+
+
+def remembering_nodes() -> Callable[[Declaration], list[Statement | Expression]]:
+    """A `nodes` for a caller that walks the same declarations often."""
+    return cache(lambda declaration: list(nodes(declaration)))
 
 
 def has_effects(expression: Expression) -> bool:

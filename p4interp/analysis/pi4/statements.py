@@ -1,7 +1,6 @@
 """What the calculus and the annotations need beside the flat form's own statements."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from p4interp.analysis.pi4.language import ast
@@ -10,6 +9,7 @@ from p4interp.analysis.pi4.logic.strings import Strings
 from p4interp.analysis.symbolic.bits import Bits
 from p4interp.midend.flat import statements as flat
 from p4interp.midend.flat.expressions import Expr, ForeignExpr
+from p4interp.support.trees import node
 
 
 class View(NamedTuple):
@@ -35,18 +35,18 @@ class Contract(NamedTuple):
     resets: int = 0
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Ascribed(flat.ForeignStatement):
     body: flat.Body
     contract: Contract
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Reset(flat.ForeignStatement):
     """The output, followed by the input that is left, becomes the input."""
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Require(flat.ForeignStatement):
     """A premise of a typing rule."""
 
@@ -55,7 +55,7 @@ class Require(flat.ForeignStatement):
     message: str
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Observed(ForeignExpr):
     """An expression of the calculus, which means what it does in a type."""
 

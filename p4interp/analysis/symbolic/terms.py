@@ -1,7 +1,6 @@
 """Symbolic values are flat expressions whose variables are unknowns, with these few more nodes."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 from p4interp.midend.flat import build
 from p4interp.midend.flat.build import TRUE, all_of, binary, choose, const, equals, not_, resize
@@ -16,6 +15,7 @@ from p4interp.midend.flat.expressions import (
     Slice,
     Var,
 )
+from p4interp.support.trees import node
 
 OFFSET_WIDTH = 32  # Of lengths, and of offsets, which are signed.
 _LENGTH_WIDTH = 24  # Of an unknown length, so that sums of them do not wrap.
@@ -23,7 +23,7 @@ _LENGTH_WIDTH = 24  # Of an unknown length, so that sums of them do not wrap.
 ZERO = Const(0, OFFSET_WIDTH)
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Byte(ForeignExpr):
     """One byte of an unknown, endless string, which is known by the identity of `string`."""
 
@@ -32,14 +32,14 @@ class Byte(ForeignExpr):
     width: int = 8
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Exists(ForeignExpr):
     variables: tuple[Var, ...]
     body: Expr
     width: int = 1
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Deferred(ForeignExpr):
     """Stands for `value`, which is filled in before the solver sees it."""
 
@@ -47,7 +47,7 @@ class Deferred(ForeignExpr):
     width: int
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Decided(ForeignExpr):
     """Is `condition`, on which the packet's path has already turned. `Taint` looks no further."""
 

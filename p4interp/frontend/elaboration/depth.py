@@ -1,12 +1,11 @@
 """The limit on how deep code nests through its calls, which the engines follow by recursion."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from p4interp import ir
 from p4interp.frontend.elaboration import limits
 from p4interp.frontend.elaboration.problems import problem
-
-_NODES = (ir.Statement, ir.Expression)
+from p4interp.ir import walk
 
 
 def require_shallow_calls(callees_first: Iterable[ir.Declaration]) -> None:
@@ -18,7 +17,7 @@ def require_shallow_calls(callees_first: Iterable[ir.Declaration]) -> None:
 
 def _height(routine: ir.Routine, heights: dict[ir.Declaration, int]) -> int:
     height = 0
-    for depth, level in enumerate(_levels(routine), 1):
+    for depth, level in enumerate(walk.levels(routine), 1):
         height = max(height, depth)
         for node in level:
             for callee in _callees(node):
@@ -30,29 +29,8 @@ def _height(routine: ir.Routine, heights: dict[ir.Declaration, int]) -> int:
 
 
 def _callees(node: ir.Statement | ir.Expression) -> Iterable[ir.Routine]:
-    match node:
-        case ir.Call(callee):
-            return (callee,)
-        case ir.ApplyTable(table) | ir.SwitchAction(table):
-            return (listed.action for listed in table.actions)
+    if type(node) is ir.Call:
+        return (node.callee,)
+    if type(node) is ir.ApplyTable or type(node) is ir.SwitchAction:
+        return (listed.action for listed in node.table.actions)
     return ()
-
-
-def _levels(routine: ir.Routine) -> Iterator[list[ir.Statement | ir.Expression]]:
-    """The nodes at each depth, from the outside in."""
-    states = routine.states.values() if isinstance(routine, ir.Parser) else ()
-    parts: list[object] = [routine.body, *((state.body, state.transition) for state in states)]
-    while parts:
-        level: list[ir.Statement | ir.Expression] = []
-        while parts:
-            part = parts.pop()
-            if isinstance(part, tuple):
-                parts += part
-            elif isinstance(part, _NODES) and not isinstance(part, ir.Constant):
-                level.append(part)
-        yield level
-        parts = [getattr(node, name) for node in level for name in _field_names(node)]
-
-
-def _field_names(node: ir.Statement | ir.Expression) -> tuple[str, ...]:
-    return type(node).__match_args__

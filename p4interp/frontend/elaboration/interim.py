@@ -1,14 +1,15 @@
 """The expressions that exist only while checking. None is left in the IR."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from p4interp import ir
 from p4interp.frontend.elaboration.types import UNTYPED, BlockType, TypeVariable, describe
 from p4interp.support.diagnostics import Span
+from p4interp.support.trees import node
 
 
-@dataclass(slots=True, eq=False)
+@node
 class ListLiteral(ir.Interim):
     """`{a, b}`. Like the next three, it is `UNTYPED` until `coerce` or `settle` replaces it."""
 
@@ -16,7 +17,7 @@ class ListLiteral(ir.Interim):
     has_dots: bool = False
 
 
-@dataclass(slots=True, eq=False)
+@node
 class StructLiteral(ir.Interim):
     fields: dict[str, ir.Expression]
     has_dots: bool
@@ -35,24 +36,24 @@ class DefaultLiteral(ir.Interim):
     __slots__ = ()
 
 
-@dataclass(slots=True, eq=False)
+@node
 class TableResult(ir.Interim):
     table: ir.Table
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Effect(ir.Interim):
     """A call that the IR has a statement for."""
 
     statement: ir.Statement
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Instance(ir.Interim):
     declaration: ir.Parser | ir.Control | ir.Package
 
 
-@dataclass(slots=True, eq=False)
+@node
 class UnsolvedInstance(ir.Interim):
     """A generic parser or control whose `unsolved` type arguments must follow from its use."""
 

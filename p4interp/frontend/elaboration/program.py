@@ -28,7 +28,7 @@ from p4interp.frontend.elaboration.scope import (
 )
 from p4interp.frontend.elaboration.types import Template, is_object
 from p4interp.frontend.syntax import ast
-from p4interp.ir.walk import declarations
+from p4interp.ir.walk import declarations, remembering_nodes
 from p4interp.support.diagnostics import P4Error
 from p4interp.support.recursion import deep_recursion
 
@@ -79,15 +79,17 @@ def _program(run: Run) -> ir.Program:
     )
     names.qualify(elaborated.unused_blocks, "", run)
     if not run.report.failures:
-        _check_used(declarations(elaborated), run)
+        _check_used(elaborated, run)
     return elaborated
 
 
-def _check_used(used: list[ir.Declaration], run: Run) -> None:
+def _check_used(program: ir.Program, run: Run) -> None:
+    nodes_of = remembering_nodes()
+    used = declarations(program, nodes_of)
     names.require_unique(used, run)
     with run.report:
         depth.require_shallow_calls(used)
-    for error in widthless.variations(used):
+    for error in widthless.variations(used, nodes_of):
         run.report.add(error)
     known = set(used)
     for declaration, error in run.deferred_errors:

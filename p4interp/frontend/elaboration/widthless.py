@@ -16,11 +16,11 @@ from p4interp.ir import walk
 from p4interp.support.diagnostics import P4Error, Span
 
 
-def variations(used: Iterable[ir.Declaration]) -> Iterator[P4Error]:
+def variations(used: Iterable[ir.Declaration], nodes_of: walk.NodesOf) -> Iterator[P4Error]:
     # "Compile-time known and local compile-time known values"
     is_widthless = cache(ir.is_widthless)
     for declaration in used:
-        for type_, span, verb in _run_time_choices(declaration):
+        for type_, span, verb in _run_time_choices(declaration, nodes_of):
             if is_widthless(type_):
                 message = f"{describe(type_)} has no width, so it cannot {verb}"
                 hint = "use an enum, or numbers that have a width"
@@ -30,7 +30,7 @@ def variations(used: Iterable[ir.Declaration]) -> Iterator[P4Error]:
 _Choice = tuple[ir.Type, Span, str]
 
 
-def _run_time_choices(declaration: ir.Declaration) -> Iterator[_Choice]:
+def _run_time_choices(declaration: ir.Declaration, nodes_of: walk.NodesOf) -> Iterator[_Choice]:
     """Each place where a packet or an entry decides a value, with the value's type."""
     if isinstance(declaration, ir.Table):
         for listed in declaration.actions:
@@ -41,8 +41,10 @@ def _run_time_choices(declaration: ir.Declaration) -> Iterator[_Choice]:
         for later in list(_reachable_returns(declaration.body))[1:]:
             yield declaration.result, later.span, "depend on which `return` is reached"
     receivers: set[ir.Expression | None] = set()
-    for node in walk.nodes(declaration):
+    for node in nodes_of(declaration):
         match node:
+            case ir.Field() | ir.Read() | ir.Constant():
+                pass  # Most nodes are of these kinds.
             case ir.Assign(target):
                 yield target.type, node.span, "be assigned"
             case ir.Declare(variable, None):

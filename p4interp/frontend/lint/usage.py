@@ -1,10 +1,9 @@
 """The code that a program uses, walked once for all the warnings."""
 
 from collections.abc import Iterator
-from functools import cache
 
 from p4interp import ir
-from p4interp.ir.walk import declarations, nodes, used_by
+from p4interp.ir.walk import declarations, remembering_nodes, used_by
 from p4interp.support.diagnostics import Diagnostic, Label, Span
 
 Node = ir.Statement | ir.Expression
@@ -18,7 +17,7 @@ def warning(
 
 class Usage:
     def __init__(self, program: ir.Program) -> None:
-        nodes_of = cache(lambda declaration: list(nodes(declaration)))
+        nodes_of = remembering_nodes()
         self.nodes: dict[ir.Declaration, list[Node]] = {
             each: nodes_of(each) for each in declarations(program, nodes_of)
         }

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import NamedTuple
 
 from p4interp.midend.cfg.nodes import Instruction
 from p4interp.midend.flat.expressions import Expr, Var
 from p4interp.support.diagnostics import Span
+from p4interp.support.trees import node
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Block:
     """It has two successors after a `Branch`, none after any other `end`, and else one."""
 

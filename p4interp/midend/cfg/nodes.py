@@ -16,6 +16,7 @@ from p4interp.ir import intrinsics
 from p4interp.midend.flat import build
 from p4interp.midend.flat.expressions import Const, Expr, ForeignExpr, Value, Var
 from p4interp.support.diagnostics import Diagnostic, Span
+from p4interp.support.trees import node
 
 # Variables
 
@@ -53,7 +54,7 @@ class Input(ForeignExpr):
     start: int | None = None  # The window's, where that is known.
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Copied(ForeignExpr):
     """In the operands of an `EnqueueCopies`: a value that differs from copy to copy."""
 
@@ -61,7 +62,7 @@ class Copied(ForeignExpr):
     width: int
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Derived(ForeignExpr):
     operands: tuple[Expr, ...]
     width: int = 0

@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from p4interp import ir
 from p4interp.ir import Cause
+from p4interp.support.trees import node
 
 # A counter is a stack's next index or a loop's variable. A flag is a `bool`, or says which way
 # control went: a table's `hit` and chosen action, a parser's error.
@@ -37,7 +38,7 @@ class Const(ExprNode):
     width: int
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Var(ExprNode):
     """Known by identity. `name` is for people, as in `hdr.ipv4.ttl` and `hdr.ipv4.$valid`."""
 
@@ -48,13 +49,13 @@ class Var(ExprNode):
     is_in_stack: bool = False
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Not(ExprNode):
     operand: Expr
     width: int
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Binary(ExprNode):
     operator: Operator
     left: Expr
@@ -62,7 +63,7 @@ class Binary(ExprNode):
     width: int
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Ite(ExprNode):
     condition: Expr
     then: Expr
@@ -70,14 +71,14 @@ class Ite(ExprNode):
     width: int
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Slice(ExprNode):
     operand: Expr
     low: int
     width: int
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Concat(ExprNode):
     """The first part is the highest. Zero extension is a concatenation with a constant."""
 
@@ -85,13 +86,13 @@ class Concat(ExprNode):
     width: int
 
 
-@dataclass(slots=True, eq=False)
+@node
 class SignExtend(ExprNode):
     operand: Expr
     width: int
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Undefined(ExprNode):
     """Any value at all. An engine meets this only under the policy `random`."""
 
@@ -99,7 +100,7 @@ class Undefined(ExprNode):
     width: int
 
 
-@dataclass(slots=True, eq=False)
+@node
 class PacketSize(ExprNode):
     """The bytes of the input, its bits after the cursor, or the bytes that `Send` would send."""
 
@@ -107,7 +108,7 @@ class PacketSize(ExprNode):
     width: int = 32
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Static(ExprNode):
     """A string, a match kind or an instance. It occurs only in the `Value` of an argument."""
 

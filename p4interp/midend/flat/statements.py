@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, field
 from typing import NamedTuple, TypeAlias
 
 from p4interp import ir
@@ -11,9 +11,10 @@ from p4interp.ir.intrinsics import Operation
 from p4interp.ir.target_nodes import PacketBytes
 from p4interp.midend.flat.expressions import Expr, Value, Var
 from p4interp.support.diagnostics import Diagnostic, Span
+from p4interp.support.trees import node
 
 
-@dataclass(slots=True, eq=False)
+@node
 class StatementNode:
     """What all statements have. `Statement` is the union of their kinds."""
 
@@ -21,7 +22,7 @@ class StatementNode:
     span: Span  # Where the code comes from a target, that of the program's call.
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Label:
     name: str
 
@@ -29,20 +30,20 @@ class Label:
 # Values and control
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Assign(StatementNode):
     target: Var
     value: Expr
 
 
-@dataclass(slots=True, eq=False)
+@node
 class If(StatementNode):
     condition: Expr
     then: Body
     otherwise: Body = ()
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Scope(StatementNode):
     """A body that `Leave` can end early: an inlined call, a loop, an annotated block.
 
@@ -57,7 +58,7 @@ class Scope(StatementNode):
     annotations: ir.Annotations = ()
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Leave(StatementNode):
     """Goes on after the enclosing scope that has this label."""
 
@@ -70,7 +71,7 @@ class State(NamedTuple):
     origin: ir.State | None = None
 
 
-@dataclass(slots=True, eq=False)
+@node
 class StateMachine(StatementNode):
     """A parser's states, or a loop. It starts in the first state, and ends when a body runs out.
 
@@ -81,14 +82,14 @@ class StateMachine(StatementNode):
     states: tuple[State, ...]
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Jump(StatementNode):
     """To a state of an enclosing machine."""
 
     label: Label
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Fail(StatementNode):
     """Stops the packet at a limit or a trap. `explain` takes the arguments' values."""
 
@@ -96,7 +97,7 @@ class Fail(StatementNode):
     arguments: tuple[Expr, ...] = ()
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Access(StatementNode):
     """For checkers only: a field of `header` is read or written, which is safe if `valid`."""
 
@@ -106,7 +107,7 @@ class Access(StatementNode):
     key: tuple[ir.Table, int] | None = None  # If this is a read for a key of the next `Apply`.
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Bounds(StatementNode):
     """For checkers only: a stack or an extern's array is indexed."""
 
@@ -114,7 +115,7 @@ class Bounds(StatementNode):
     is_in_range: Expr
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Reach(StatementNode):
     """For the test generator only: the evaluator would tell its observer of this node here."""
 
@@ -129,7 +130,7 @@ class Arm(NamedTuple):
     body: Body
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Apply(StatementNode):
     """Looks the keys up, sets `hit` and `action`, runs `on_hit` on a hit, then `arms[action]`."""
 
@@ -145,7 +146,7 @@ class Apply(StatementNode):
         return self.schema.declaration
 
 
-@dataclass(slots=True, eq=False)
+@node
 class InValueSet(StatementNode):
     """Sets `target` to whether the keys are in a value set."""
 
@@ -154,7 +155,7 @@ class InValueSet(StatementNode):
     keys: tuple[Expr, ...]
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Perform(StatementNode):
     """Does an intrinsic or a host call. The leaves of `result` are variables."""
 
@@ -166,7 +167,7 @@ class Perform(StatementNode):
 # The packet. Nothing reads past its end: a test of `PacketSize` always comes first.
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Extract(StatementNode):
     """Fills the variables in turn from the cursor on, and moves it past them unless `peeks`."""
 
@@ -174,7 +175,7 @@ class Extract(StatementNode):
     peeks: bool = False
 
 
-@dataclass(slots=True, eq=False)
+@node
 class ExtractVarbit(StatementNode):
     """Moves the cursor on by `bits`, which `target` receives in its lowest places."""
 
@@ -182,12 +183,12 @@ class ExtractVarbit(StatementNode):
     bits: Expr
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Emit(StatementNode):
     values: tuple[Expr, ...]
 
 
-@dataclass(slots=True, eq=False)
+@node
 class EmitVarbit(StatementNode):
     """Emits the lowest `bits` bits of the value. The others are zero."""
 
@@ -198,24 +199,24 @@ class EmitVarbit(StatementNode):
 # Between the blocks. These mean what their namesakes in `ir.target_nodes` do.
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Rewind(StatementNode):
     pass
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Reload(StatementNode):
     max_bytes: Expr | None = None
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Blame(StatementNode):
     """Makes `line` what a later `Drop` of this packet or its copies names. At first it is None."""
 
     line: Span | None
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Replicate(StatementNode):
     stage: str
     copies: Perform
@@ -223,28 +224,28 @@ class Replicate(StatementNode):
     if_none: Body
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Goto(StatementNode):
     stage: str
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Send(StatementNode):
     port: Expr
     max_bytes: Expr | None = None
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Drop(StatementNode):
     reason: str
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Finish(StatementNode):
     pass
 
 
-@dataclass(slots=True, eq=False)
+@node
 class ForeignStatement(StatementNode):
     """The base of the statements that a later layer adds for its own use.
 

@@ -1,9 +1,9 @@
 """The trees of expressions, types and commands. Names are resolved later, against a heap."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from p4interp.support.diagnostics import Span
+from p4interp.support.trees import node
 
 
 class Name(NamedTuple):
@@ -14,30 +14,30 @@ class Name(NamedTuple):
 # Expressions. A formula is an expression whose value is true or false.
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Expression:
     span: Span
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Truth(Expression):
     value: bool
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Literal(Expression):
     value: int
     width: int | None  # As written. A decimal number has none.
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Path(Expression):
     """`y.vlan[0].vid` has the steps `y`, `vlan`, `[0]` and `vid`."""
 
     steps: tuple[Name, ...]
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Slice(Expression):
     """From bit `start` up to but without `end`, where the first bit on the wire is 0."""
 
@@ -46,22 +46,22 @@ class Slice(Expression):
     end: int | None
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Length(Expression):
     operand: Expression
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Not(Expression):
     operand: Expression
 
 
-@dataclass(slots=True, eq=False)
+@node
 class And(Expression):
     operands: tuple[Expression, ...]
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Binary(Expression):
     operator: str  # In its ASCII spelling.
     left: Expression
@@ -71,7 +71,7 @@ class Binary(Expression):
 # Types
 
 
-@dataclass(slots=True, eq=False)
+@node
 class HeapType:
     span: Span
 
@@ -84,26 +84,26 @@ class Top(HeapType):
     """`⊤`"""
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Exactly(HeapType):
     """`a.b`: these instances are valid, and no others. `ε` lists none."""
 
     instances: tuple[Name, ...]
 
 
-@dataclass(slots=True, eq=False)
+@node
 class AtLeast(HeapType):
     """`a~`"""
 
     instance: Name
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Choice(HeapType):
     alternatives: tuple[HeapType, ...]
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Refinement(HeapType):
     """`{binder : base | formula}`"""
 
@@ -112,7 +112,7 @@ class Refinement(HeapType):
     formula: Expression
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Sigma(HeapType):
     """`Σ binder : first . second`"""
 
@@ -121,7 +121,7 @@ class Sigma(HeapType):
     second: HeapType
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Substitution(HeapType):
     """`body[binder ↦ bound]`"""
 
@@ -130,7 +130,7 @@ class Substitution(HeapType):
     bound: HeapType
 
 
-@dataclass(slots=True, eq=False)
+@node
 class FunctionType:
     """`(binder : input) → output`"""
 
@@ -143,12 +143,12 @@ class FunctionType:
 # Commands, of the core calculus and of the compositions in annotations
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Command:
     span: Span
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Sequence(Command):
     """`skip` is the empty one."""
 
@@ -159,32 +159,32 @@ class Reset(Command):
     """`reset`"""
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Ascription(Command):
     command: Command
     type: FunctionType
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Block(Command):
     """A parser or a control of a P4 program."""
 
     name: str
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Primitive(Command):
     verb: str  # `extract`, `remit`, `add` or `remove`.
     instance: Name
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Assignment(Command):
     target: Expression
     value: Expression
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Conditional(Command):
     condition: Expression
     then: Command
