@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from p4interp.dataplane.packets.hex_text import refusal
-from p4interp.support.diagnostics import Span
+from p4interp.support.diagnostics import P4Error, Span
 
 _OFFSET = r"(?:0[xX])?(?P<offset>[0-9a-fA-F]{4,8})"
 # With no colon, an offset must stand out from what follows it, since `0000` is also plain hex.
@@ -20,14 +20,6 @@ _FIRST_ROW = re.compile(
     | ^0{{7}} (?:[ ][0-9a-f]{{4,6}})++ [ ]*+ (?:\n\*)? \n0[0-9a-f]{{6}}(?!\S)  # Words
     """,
     re.MULTILINE | re.VERBOSE | re.IGNORECASE,
-)
-_ROW = re.compile(
-    rf"(?<!\S)(?:0x)?0{{4,8}}:\s|^[ \t]*{_OFFSET}:[ \t]"
-    r"|^[ \t]*0{4,8}(?:[ \t]{2,}|\t)[0-9a-fA-F]{2}(?!\S)"
-    r"|^[ \t]*0{4,8}(?: [0-9a-fA-F]{2}){16}(?!\S).*?\s0+(?:10|20|16)(?!\S)"
-    r"|^0{6,7}(?: [0-9a-fA-F]{2})+(?: +>.*<)?\n0[0-9a-f]{5,6}$"
-    r"|^0{7}(?: [0-9a-f]{4})+ *\n(?:\*\n)?0[0-9a-f]{6}(?!\S)",
-    re.MULTILINE,
 )
 _ROW = re.compile(rf"\s*{_OFFSET}(?::|(?!\S))")
 _GROUP = re.compile(r"(?P<gap>\s+)(?P<digits>(?:[0-9a-fA-F]{2})+)(?!\S)")
@@ -102,19 +94,32 @@ def _lines(dump: Span) -> list[Span]:
 
 def _data(line: Span, position: int, may_be_swapped: bool) -> bytes:
     """The row's bytes, without the column that shows them again as text."""
-    text, data = line.text, b""
+    text, data, swapped = line.text, b"", b""
     while (group := _GROUP.match(text, position)) and len(data) <= _MAX_ROW_BYTES:
         if data and len(group["gap"]) > 1 and _shows(text[position:], data):
             return data
         if may_be_swapped and len(group["digits"]) > 2:
-            message = "this dump shows words, whose bytes may be in the wrong order"
-            raise refusal(message, line, "dump single bytes, with `hexdump -C` or `xxd`")
-        data, position = data + bytes.fromhex(group["digits"]), group.end()
+            raise _wrong_order(line)
+        word, position = bytes.fromhex(group["digits"]), group.end()
+        data, swapped = data + word, swapped + word[::-1]
+        if _is_column(text[position:], swapped) and not _is_column(text[position:], data):
+            raise _wrong_order(line)  # Only its column of text tells `xxd -e` from `xxd -g4`.
     rest = text[position:]
     if rest.strip() and not (data and (rest[:2].isspace() or _shows(rest, data))):
         stray = Span(line.source, line.end - len(rest.lstrip()), line.end)
         raise refusal("this is neither hex nor the row's bytes as text", stray)
     return data
+
+
+def _wrong_order(line: Span) -> P4Error:
+    message = "this dump shows words, whose bytes may be in the wrong order"
+    return refusal(message, line, "dump single bytes, with `hexdump -C` or `xxd`")
+
+
+def _is_column(rest: str, data: bytes) -> bool:
+    """Whether the rest of a row shows just these bytes as xxd does."""
+    shown = "".join(chr(byte) if 0x20 <= byte < 0x7F else "." for byte in data)
+    return rest[:2].isspace() and rest.strip() == shown.strip()
 
 
 def _shows(column: str, data: bytes) -> bool:

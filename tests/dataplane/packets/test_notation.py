@@ -91,6 +91,13 @@ def test_a_dump_may_have_lost_its_line_ends(tool):
     assert read_packet(DUMPS[tool](data).replace("\n", " ")) == data
 
 
+def test_little_endian_words_are_told_by_their_text_and_refused():
+    text = "  ..............E."
+    assert read_packet(f"00000000: 02000000 00fe0200 00000001 08004500{text}")[-4:] == b"\x08\0E\0"
+    with pytest.raises(InputError, match="wrong order"):
+        read_packet(f"00000000: 00000002 0002fe00 01000000 00450008 {text}")
+
+
 def test_a_star_repeats_a_row():
     assert read_packet(f"00000000  {'07 ' * 16}\n*\n00000030  01\n00000031") == b"\7" * 48 + b"\1"
 
