@@ -60,12 +60,18 @@ class Meter(Extern[Target]):
 
     @inline()
     def execute(self, site: Site[Target], index: Term, *colour: Term) -> Steps:
-        return _mark(site, self.array, index, INPUT_LENGTH, *colour)
+        return self._execute(site, index, INPUT_LENGTH, *colour)
 
     @inline()
     def dpdk_execute(self, site: Site[Target], index: Term, *rest: Term) -> Steps:
         *colour, length = rest
-        return _mark(site, self.array, index, length, *colour)
+        return self._execute(site, index, length, *colour)
+
+    def _execute(self, site: Site[Target], index: Term, length: Term, *colour: Term) -> Steps:
+        marked = _mark(site, self.array, index, length, *colour)
+        return when(
+            self.array.has(index), marked, otherwise=_give(site, out_of_range(self, _GREEN))
+        )
 
 
 class DirectMeter(OfTable):
@@ -95,7 +101,11 @@ def _mark(
     before = _GREEN
     if given is not None:
         before = choose(given == "GREEN", _GREEN, choose(given == "YELLOW", _YELLOW, _RED))
-    declare, after = local("colour", meter.execute(index, length, before))
+    return _give(site, meter.execute(index, length, before))
+
+
+def _give(site: Site[Target], number: Term) -> Steps:
+    declare, after = local("colour", number)
     green, yellow, red = (constant(name, site.method.result) for name in ("GREEN", "YELLOW", "RED"))
     return declare, give(choose(after == _GREEN, green, choose(after == _YELLOW, yellow, red)))
 
