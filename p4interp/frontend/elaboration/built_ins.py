@@ -11,6 +11,7 @@ from p4interp.frontend.elaboration.problems import already_reported, problem
 from p4interp.frontend.elaboration.scope import Scope
 from p4interp.frontend.elaboration.types import (
     BIT_32,
+    PADDING,
     UNKNOWN,
     Parameter,
     Signature,
@@ -19,6 +20,7 @@ from p4interp.frontend.elaboration.types import (
     is_open,
 )
 from p4interp.frontend.syntax import ast
+from p4interp.ir import walk
 from p4interp.support.diagnostics import Label, Span
 
 SIZE_METHODS = ("minSizeInBits", "minSizeInBytes", "maxSizeInBits", "maxSizeInBytes")
@@ -42,7 +44,7 @@ def method(receiver: ir.Expression, name: ast.Name, node: ast.Call, scope: Scope
     require_no_arguments(name, node)
     if name.text != "isValid":
         _require_writable(receiver, node, scope)
-        return _effect(ir.SetValidity(receiver, name.text == "setValid", span=node.span))
+        return _effect(_set_validity(receiver, name.text == "setValid", node.span))
     if isinstance(receiver, ir.Constant):
         headers = (receiver.value, *ir.components(receiver.value))
         is_valid = any(isinstance(each, ir.Header) and each.valid for each in headers)
@@ -73,6 +75,17 @@ def _in_written_order(
     early = ir.Variable(bound.signature.parameters[1].name, second.type, span=span)
     statement = build(first, ir.Read(early, type=early.type, span=span))
     return _effect(ir.Block((ir.Declare(early, second, span=span), statement), span=statement.span))
+
+
+def _set_validity(header: ir.Expression, is_valid: bool, span: Span) -> ir.Statement:
+    """No program can name the padding of a `@flexible` header, so it is given its zeros here."""
+    statement = ir.SetValidity(header, is_valid, span=span)
+    fields = header.type.fields if isinstance(header.type, ir.HeaderType) else {}
+    if not is_valid or PADDING not in fields or walk.has_effects(header):
+        return statement
+    type_ = fields[PADDING].type
+    padding = ir.Field(header, PADDING, type=type_, span=span)
+    return ir.Block((statement, ir.Assign(padding, constant(0, type_, span), span=span)), span=span)
 
 
 def _effect(statement: ir.Statement) -> Effect:

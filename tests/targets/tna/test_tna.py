@@ -76,6 +76,13 @@ def test_a_flexible_header_is_filled_up_to_whole_bytes():
     assert Switch.load(text).send(b"\xa0\x77").outputs == [(2, b"\xa0\x77")]
 
 
+@pytest.mark.parametrize("havoc", ["trap", "ones"])
+def test_the_padding_of_a_new_flexible_header_is_zero(havoc):
+    renew = f"{SEND} h.data.setInvalid(); h.data.setValid(); h.data.value = 7;"
+    text = program(renew).replace("{ bit<8> value; }", "{ @flexible bit<3> value; }")
+    assert Switch.load(text, havoc=havoc).send(b"\x1f").outputs == [(2, b"\xe0")]
+
+
 def test_a_table_that_is_never_applied_leaves_its_name_to_another():
     table = '@name("t") table {} {{ key = {{ h.data.value: exact; }} actions = {{ NoAction; }} }}'
     either = f"control Either(in headers_t h)(bool is_a) {{ {table.format('a')} {table.format('b')}"
