@@ -31,7 +31,10 @@ class Judge:
         """The first on each port, since those after it are often its consequences."""
         ports = sorted({*run.expected, *run.received})
         first = [next(self._port_failures(run, port), None) for port in ports]
-        failures = [*(check.diagnostic for check in run.failed_checks), *filter(None, first)]
+        failures = [check.diagnostic for check in run.failed_checks]
+        # A `no_packet` that has failed names the packet already.
+        named = {each.labels[0].span for each in failures if each.code == "stf-no-packet"}
+        failures += [each for each in first if each and each.span not in named]
         return sorted(failures, key=lambda failure: failure.span.start if failure.span else 0)
 
     def accepts(self, expect: model.Expectation, data: bytes) -> bool:

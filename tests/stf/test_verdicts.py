@@ -69,6 +69,11 @@ def test_fails(run, text, line, phrase):
     assert phrase in result.message
 
 
+def test_a_packet_before_no_packet_is_one_failure(run):
+    failures = run(f"packet 0 {PACKET}\nno_packet").diagnostics
+    assert [each["code"] for each in failures] == ["stf-no-packet"]
+
+
 @pytest.mark.parametrize(
     ("text", "code"),
     [
