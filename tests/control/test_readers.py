@@ -241,7 +241,7 @@ def test_an_empty_file_gets_a_warning(tmp_path, text, extension):
     assert (warning.code, warning.severity) == ("no-entries", "warning")
 
 
-ENTRY = {
+ENTRY_BY_EXTENSION = {
     "yaml": """tables:
         routes:
           - match:
@@ -259,7 +259,7 @@ ENTRY = {
 }
 
 
-@pytest.mark.parametrize("extension", ENTRY)
+@pytest.mark.parametrize("extension", ENTRY_BY_EXTENSION)
 @pytest.mark.parametrize(
     ("right", "wrong", "code", "line"),
     [
@@ -273,7 +273,7 @@ ENTRY = {
 )
 def test_a_mistake_in_a_long_entry_is_blamed_on_its_own_line(extension, right, wrong, code, line):
     with refused(code, line=line):
-        Lab(ENTRY[extension].replace(right, wrong), f"entries.{extension}")
+        Lab(ENTRY_BY_EXTENSION[extension].replace(right, wrong), f"entries.{extension}")
 
 
 def test_aliases_cannot_nest_past_the_limit():

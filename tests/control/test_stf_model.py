@@ -13,6 +13,7 @@ from p4interp.control.formats.stf.printer import print_command, print_test
 from p4interp.control.formats.stf.reader import read_test
 from p4interp.control.formats.stf.snapshot import setup_of
 from p4interp.explain.trace import record
+from p4interp.semantics.runtime.replication import branch_of
 from p4interp.support.diagnostics import NOWHERE
 from p4interp.support.reading import text_source
 
@@ -60,6 +61,30 @@ def test_a_snapshot_sets_a_new_switch_up_in_the_same_way():
     lab.tables["balance"].set_default(lab.control.profiles["paths"].set_group(1, []))
     original, copy = lab.snapshot(), Lab(print_test(setup_of(lab.control))).snapshot()
     assert copy | {"meters": None} == original | {"meters": None}
+
+
+def test_a_snapshot_keeps_the_branches_of_a_group_and_the_length_of_a_mirror():
+    entries = """multicast_groups:
+  1:
+    - {port: 3, instance: 9, exclusion_id: 7}
+    - {lag: [4, 5]}
+    - ecmp: [[5, 6], {lag: [7, 8]}]
+    - {ecmp: [1, 2], exclusion_id: 3}
+    - ecmp: [3, 4]
+clone_sessions:
+  2: {ports: [6], packet_length: 20}
+"""
+    lab = Lab(entries, "lab.yaml")
+    commands = setup_of(lab.control)
+    original, copy = (each.control.runtime for each in (lab, Lab(print_test(commands))))
+    assert list(map(branch_of, copy.multicast_groups[1])) == [
+        branch_of(each) for each in original.multicast_groups[1]
+    ]
+    assert [each.port for each in copy.multicast_groups[1] if not branch_of(each).lag] == [
+        *(3, 5, 6, 1, 2, 3, 4)
+    ]
+    assert copy.clone_sessions[2].packet_length == 20
+    assert not is_portable(commands[-1])
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,7 @@ from p4interp.control.formats.stf import model
 from p4interp.control.formats.stf.builder import Call, SetupBuilder
 from p4interp.control.formats.stf.snapshot import setup_of
 from p4interp.semantics.runtime.entry import Entry
+from p4interp.semantics.runtime.replication import Replica
 
 MAX_COPIED_ENTRIES = 200  # Of more fixed entries than this, only those that are hit are written.
 PRIORITY = 10
@@ -118,14 +119,14 @@ class SetupWriter:
         for (kind, id_), fields in reversed(wanted.items()):
             port, instance = fields.get("port", 0), fields.get("instance", 0)
             if kind == "multicast group":
-                builder.multicast_group(id_, [(port, instance)])
+                builder.multicast_group(id_, [Replica(port, instance)])
             elif not instance:
                 builder.mirror_to_port(id_, port)
             else:
                 spare_group += 1
                 while ("multicast group", spare_group) in wanted:
                     spare_group += 1
-                builder.multicast_group(spare_group, [(port, instance)])
+                builder.multicast_group(spare_group, [Replica(port, instance)])
                 builder.mirror_to_group(id_, spare_group)
 
 

@@ -15,6 +15,7 @@ from p4interp.control.formats.stf import keys, model
 from p4interp.control.matches import KeyReader
 from p4interp.control.table_editor import DEFAULT_PRIORITY, PRIORITY_LIMIT
 from p4interp.ir import Match
+from p4interp.semantics.runtime.replication import NO_EXCLUSION_ID, Replica, branch_of
 
 if TYPE_CHECKING:
     from p4interp.control.plane import ControlPlane
@@ -30,6 +31,7 @@ class SetupBuilder:
         self.commands: list[model.SetupCommand] = []
         self._control = control
         self._handles: Counter[tuple[str, str]] = Counter()  # They count from 0, as on BMv2.
+        self._lags: dict[tuple[int, ...], int] = {}  # The number of each, by its ports.
 
     def add(
         self,
@@ -81,18 +83,34 @@ class SetupBuilder:
         type_ = self._control.runtime.registers[name].element_type
         self._cli("register_write", name, index, _value(value, type_))
 
-    def multicast_group(self, group: int, replicas: Iterable[tuple[int, int]]) -> None:
-        """Each replica is a port and an instance. A node for each keeps their order."""
+    def multicast_group(self, group: int, replicas: Iterable[Replica]) -> None:
+        """A node for each replica keeps their order. An ECMP node has one for each alternative."""
         self._cli("mc_mgrp_create", group)
-        for port, instance in replicas:
-            self._cli("mc_node_create", instance, port)
-            self._cli("mc_node_associate", group, self._new_handle("node", ""))
+        for alternatives, exclusion_id in _choices(replicas):
+            nodes = [self._node(each) for each in alternatives]
+            exclusion = [] if exclusion_id == NO_EXCLUSION_ID else [exclusion_id]
+            if len(nodes) == 1:
+                self._cli("mc_node_associate", group, *nodes, *exclusion)
+            else:
+                self._cli("mc_ecmp_associate", group, *nodes, *_after_bar(exclusion))
 
-    def mirror_to_port(self, session: int, port: int) -> None:
-        self._cli("mirroring_add", session, port)
+    def _node(self, replicas: Sequence[Replica]) -> int:
+        ports, lags = [], []
+        for replica in replicas:
+            if members := branch_of(replica).lag:
+                lags.append(self._lags.setdefault(members, len(self._lags)))
+                self._cli("mc_set_lag_membership", lags[-1], *members)
+            else:
+                ports.append(replica.port)
+        instance = replicas[0].instance if replicas else 0
+        self._cli("mc_node_create", instance, *ports, *_after_bar(lags))
+        return self._new_handle("node", "")
 
-    def mirror_to_group(self, session: int, group: int) -> None:
-        self._cli("mirroring_add_mc", session, group)
+    def mirror_to_port(self, session: int, port: int, max_bytes: int = 0) -> None:
+        self._cli("mirroring_add", session, port, *filter(None, [max_bytes]))
+
+    def mirror_to_group(self, session: int, group: int, max_bytes: int = 0) -> None:
+        self._cli("mirroring_add_mc", session, group, *filter(None, [max_bytes]))
 
     def _cli(self, name: str, *words: str | int) -> None:
         self.commands.append(model.CliCommand(name, list(map(str, words))))
@@ -100,6 +118,24 @@ class SetupBuilder:
     def _new_handle(self, kind: str, owner: str) -> int:
         self._handles[kind, owner] += 1
         return self._handles[kind, owner] - 1
+
+
+def _choices(replicas: Iterable[Replica]) -> list[tuple[list[list[Replica]], int]]:
+    """The alternatives of each ECMP node, or a replica alone, with their exclusion id."""
+    choices: list[tuple[list[list[Replica]], int]] = []
+    latest = None
+    for replica in replicas:
+        exclusion_id, _, member, size = branch = branch_of(replica)
+        goes_on = latest and latest.ecmp_size == size > 1 and latest.ecmp_member <= member
+        if not goes_on or choices[-1][1] != exclusion_id:
+            choices.append(([[] for _ in range(size)], exclusion_id))
+        choices[-1][0][member].append(replica)
+        latest = branch
+    return choices
+
+
+def _after_bar(numbers: Sequence[int]) -> list[str | int]:
+    return ["|", *numbers] if numbers else []
 
 
 def _cli_key(key: KeyReader, pattern: tuple[int, int]) -> str:

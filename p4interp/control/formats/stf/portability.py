@@ -17,6 +17,7 @@ _PASSED_TO_BMV2 = {
     *("counter_read", "counter_write", "register_read", "register_write", "register_reset"),
     *("meter_get_rates", "meter_set_rates", "meter_array_set_rates"),
 }
+_TAKE_TWO_WORDS = ("mirroring_add", "mirroring_add_mc", "mc_node_associate")  # A third is ours.
 
 
 def is_portable(command: model.Command) -> bool:
@@ -39,7 +40,8 @@ def is_portable(command: model.Command) -> bool:
         case model.CliCommand(name, words):
             # The runner hands the words to `simple_switch_CLI` with no quotes.
             has_odd_word = any(" " in word or needs_escapes(word) for word in words)
-            return name in _PASSED_TO_BMV2 and not has_odd_word
+            is_extended = name in _TAKE_TWO_WORDS and len(words) > 2
+            return name in _PASSED_TO_BMV2 and not (has_odd_word or is_extended)
         case model.Send(_, data):
             return bool(data)
         case model.Wait(seconds):

@@ -24,8 +24,9 @@ def setup_of(
 ) -> list[model.SetupCommand]:
     """The commands for tables, profiles, value sets, registers, multicast and mirroring.
 
-    Meters, timeouts, weights, masks in value sets and mirroring to several ports are left out, so
-    run a test that is made of these before you rely on it.
+    STF cannot say it all. Meters, timeouts, weights, masks in value sets, direct registers,
+    mirroring to several ports, and all but the first instance in an ECMP alternative are left out.
+    So run a test that is made of these commands before you rely on it.
     """
     builder, runtime = SetupBuilder(control), control.runtime
     handles: _Handles = {}
@@ -46,9 +47,9 @@ def setup_of(
         builder.multicast_group(group, replicas)
     for id_, session in runtime.clone_sessions.items():
         if session.group is not None:
-            builder.mirror_to_group(id_, session.group)
+            builder.mirror_to_group(id_, session.group, session.packet_length)
         elif session.replicas:
-            builder.mirror_to_port(id_, session.replicas[0].port)
+            builder.mirror_to_port(id_, session.replicas[0].port, session.packet_length)
     return builder.commands
 
 
