@@ -1,7 +1,7 @@
 """What kind of thing a declaration is, and how its head reads."""
 
 import re
-from typing import Literal, assert_never, get_args
+from typing import Literal, assert_never
 
 from p4interp.frontend.syntax import ast
 from p4interp.frontend.syntax.printer.expressions import angled, commas, initializer, phrase
@@ -19,7 +19,6 @@ Named = (
     | ast.Instantiation | ast.Parameter | ast.Prototype | ast.Record | ast.State | ast.Table
     | ast.Typedef | ast.ValueSet | ast.Variable
 )  # fmt: skip
-NAMED: tuple[type, ...] = get_args(Named)
 
 _MAX_HEAD_LENGTH = 400
 _MAX_COMMENT_LINES = 30
