@@ -3,9 +3,10 @@
 from random import Random
 
 import pytest
-from helpers import rules
+from helpers import proofs, rules
+from helpers.differential import compare_engines
 
-from p4interp.loading import start_engine
+from p4interp.loading import ProgramOptions, load_program, start_engine
 
 WIDTHS = [1, 7, 32, 63, 64, 65, 127, 128, 129, 192, 333]
 
@@ -84,3 +85,10 @@ def test_the_widest_number_needs_no_stack():
         "native", f"{parts} show(({total})[159:0]);", parse="packet.extract(hdr.h);", packet="0100"
     )
     assert ran.shown == [2**150 - 1]
+
+
+def test_a_comparison_that_a_truth_value_cannot_meet_compiles_without_a_warning():
+    both = "(bit<8>) (bit<1>) (hdr.eth.f > hdr.eth.g && std.ingress_port > 1)"
+    source = proofs.program(f"if ({both} == 5) {{ std.egress_spec = 1; }}")
+    results = compare_engines(load_program(source, ProgramOptions()), "zero", count=8)
+    assert {port for outputs in results for port, _ in outputs} == {0}

@@ -8,6 +8,9 @@
 #define DONE UINT32_MAX
 
 // A program may well compute what it never uses, or test what is always true.
+#ifndef __clang__
+#pragma GCC diagnostic ignored "-Wbool-compare"
+#endif
 #pragma GCC diagnostic ignored "-Wtautological-compare"
 #pragma GCC diagnostic ignored "-Wtype-limits"
 #pragma GCC diagnostic ignored "-Wunused-but-set-variable"
