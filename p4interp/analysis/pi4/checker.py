@@ -83,6 +83,7 @@ class Decision:
         self._in_doubt: list[Violation] = []
 
     def decide(self, progress: Callable[[str], None] = lambda state: None) -> None:
+        doubts_at: dict[int, list[Obligation]] = {}
         for bound in UNROLL_BOUNDS:
             attempt = self._latest = Attempt(self.goal, self._prover(bound))
             if self._is_vacuous(attempt):
@@ -95,6 +96,7 @@ class Decision:
             may_forget = attempt.record.may_forget
             if may_forget in attempt.record.allowances:
                 self._in_doubt.extend(attempt.violations(self._open(attempt), [may_forget]))
+            doubts_at[bound] = [each.obligation for each in self._in_doubt]
             if not (self._in_doubt and may_deepen(attempt.prover, attempt.solver)):
                 break
         reason = f"it holds for {bound} rounds of each loop, and could not be shown for more"
@@ -105,7 +107,10 @@ class Decision:
                 self.remarks.append(unknown(doubt.obligation.finding, reason))
         if isinstance(self.goal, PipelineGoal):
             # Short packets come last, since they would blur the summaries of loops.
-            prover = self._prover(bound)
+            # They cost much, so the bound is the lowest that has proved all that is proved.
+            unproved = [*self.violations, *self._in_doubt]
+            enough = (at for at, doubts in doubts_at.items() if not _without(doubts, unproved))
+            prover = self._prover(min(enough))
             prover.short_packets = "followed"
             attempt = self._latest = Attempt(self.goal, prover)
         # A promise about a key is asked for on any path at all, since a guard will enforce it.

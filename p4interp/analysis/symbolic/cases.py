@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 
 from p4interp.analysis.symbolic.terms import both, either
-from p4interp.midend.flat.build import FALSE, TRUE, binary, choose, concat, equals, slice_
+from p4interp.midend.flat.build import FALSE, TRUE, binary, choose, concat, const, equals, slice_
 from p4interp.midend.flat.expressions import Binary, Concat, Const, Expr, Ite, Slice
 
 MAX_CASES = 512
@@ -62,6 +62,9 @@ class Cases:
                         value: choose(condition, first.get(value, FALSE), second.get(value, FALSE))
                         for value in first | second
                     }
+            case Binary("add", left, Const(addend), width):  # Each read of a packet makes one.
+                moved = (self._values(left) or {}).items()
+                return {const(_number(value) + addend, width): holds for value, holds in moved}
             case Binary(operator, left, right):
                 if (first := self._values(left)) and (second := self._values(right)):
                     return _combine(partial(binary, operator), first, second)
@@ -89,4 +92,9 @@ def _combine(
 
 
 def _add(values: Values, value: Expr, condition: Expr) -> None:
-    values[value] = either(values.get(value, FALSE), condition)
+    values[value] = either(values[value], condition) if value in values else condition
+
+
+def _number(value: Expr) -> int:
+    assert isinstance(value, Const)
+    return value.value

@@ -45,7 +45,7 @@ class _Summary:
     def __init__(self, first: State) -> None:
         self._first = first
         self._forgotten: dict[Var | int, None] = {}  # Variables, and positions in `Packets`.
-        self._ragged = _ragged(first)
+        self._ragged = _ragged(first.packets)
 
     def cover(self, state: State) -> bool:
         """Returns whether it had to forget more."""
@@ -54,11 +54,14 @@ class _Summary:
             zero = Const(0, variable.width)
             if state.values.get(variable, zero) != values.get(variable, zero):
                 self._forgotten[variable] = None
-        for at, (old, new) in enumerate(zip(self._first.packets, state.packets, strict=True)):
+        self.cover_packets(state.packets)
+        return (len(self._forgotten), self._ragged) != known
+
+    def cover_packets(self, packets: Packets) -> None:
+        for at, (old, new) in enumerate(zip(self._first.packets, packets, strict=True)):
             if old.segments != new.segments:
                 self._forgotten[at] = None
-        self._ragged |= _ragged(state)
-        return (len(self._forgotten), self._ragged) != known
+        self._ragged |= _ragged(packets)
 
     def any_state(self, reached: Expr) -> State:
         first, forgotten = self._first, self._forgotten
@@ -74,9 +77,9 @@ class _Summary:
         return State(Packets(*packets), reached, first.values | fresh, {}, first.resets)
 
 
-def _ragged(state: State) -> frozenset[int]:
+def _ragged(packets: Packets) -> frozenset[int]:
     """The positions in `Packets` of the strings that may end within a byte."""
-    return frozenset(at for at, bits in enumerate(state.packets) if not bits.has_whole_bytes)
+    return frozenset(at for at, bits in enumerate(packets) if not bits.has_whole_bytes)
 
 
 def run_graph(executor: Executor, nodes: Mapping[Node, flat.Body], start: State) -> State | None:
@@ -85,20 +88,22 @@ def run_graph(executor: Executor, nodes: Mapping[Node, flat.Body], start: State)
     if entry not in executor.regions:
         executor.regions[entry] = _regions(nodes)
     order, waiting[entry], finished = list(nodes), [start], []
+    entered_with: dict[Node, Packets] = {}
     for positions in executor.regions[entry]:
         region = order[positions]
         # A round runs all of the region, or else one of its loops would use up the rounds.
         for _ in range(executor.unroll_bound + 1):
             for node in region:
-                if node in waiting:
-                    finished.append(executor.run(nodes[node], merge(waiting.pop(node))))
+                if state := merge(waiting.pop(node, ())):
+                    entered_with[node] = state.packets
+                    finished.append(executor.run(nodes[node], state))
             if not any(node in waiting for node in region):
                 break
-    unfinished = {node: waiting.pop(node) for node in nodes if node in waiting}
+    unfinished = {node: state for node in nodes if (state := merge(waiting.pop(node, ())))}
     if unfinished and not executor.summarises:
         executor.record.allow(executor.record.may_forget, TRUE)
     elif unfinished:
-        finished += _remaining_rounds(executor, nodes, unfinished)
+        finished += _remaining_rounds(executor, nodes, unfinished, entered_with)
     return merge(finished)
 
 
@@ -124,15 +129,20 @@ def _goals(body: flat.Body) -> Iterator[object]:
 
 
 def _remaining_rounds(
-    executor: Executor, nodes: Mapping[Node, flat.Body], unfinished: dict[Node, list[State]]
+    executor: Executor,
+    nodes: Mapping[Node, flat.Body],
+    heads: dict[Node, State],
+    entered_with: dict[Node, Packets],
 ) -> list[State | None]:
     """Tries a round from the summaries, until they cover every state that it returns with."""
     record, waiting = executor.record, executor.waiting
-    heads = {node: state for node, states in unfinished.items() if (state := merge(states))}
     reached = record.allow(
         record.may_forget, any_of(state.path_condition for state in heads.values())
     )
     summaries = {node: _Summary(state) for node, state in heads.items()}
+    # What the last round did to the packet, the next will do too. To find that out is dear.
+    for node, summary in summaries.items():
+        summary.cover_packets(entered_with.get(node, heads[node].packets))
     take_back, outside = record.checkpoint(), {at: [*each] for at, each in waiting.items()}
     while True:
         finished = []
