@@ -13,9 +13,6 @@ CORPUS = corpus_path("corpus/pi4")
 with (CORPUS / "verdicts.tsv").open() as table:
     VERDICTS = {row["file"]: row["verdict"] for row in csv.DictReader(table, delimiter="\t")}
 
-# Its egress reads `hdr.ipv4.ecn` of every packet. The evaluator confirms that below.
-VERDICTS["evaluation/p4tut_ecn.p4"] = "unsafe"
-
 
 def errors_of(path):
     if path.suffix == ".pi4":
