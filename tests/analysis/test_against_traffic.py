@@ -20,9 +20,10 @@ from helpers.traffic import Packets, changes_for, configure
 from p4interp.stf.discovery import likeliest_program
 from p4interp.stf.runner import Run
 
-from p4interp.analysis import pi4
+from p4interp.analysis import pi4, testgen
 from p4interp.analysis.pi4.report import Request
 from p4interp.analysis.symbolic.deadline import Deadline
+from p4interp.analysis.testgen.goals import KnownEntry
 from p4interp.control import ControlPlane
 from p4interp.control.formats.stf.reader import read_test
 from p4interp.explain.coverage import CoverageObserver
@@ -63,7 +64,11 @@ class Subject(NamedTuple):
 class Watcher(CoverageObserver):
     def __init__(self):
         super().__init__()
-        self.invalid_accesses = set()
+        self.invalid_accesses, self.entries = set(), set()
+
+    def looked_up(self, frame, table, key, outcome, span):
+        if outcome.entry:
+            self.entries.add(KnownEntry(table, outcome.entry.match, outcome.entry.priority))
 
     def accessed_invalid(self, frame, header, span):
         self.invalid_accesses.add(str(span))
@@ -78,7 +83,13 @@ def watch_traffic(subject, program):
             Run(ControlPlane(pipeline), Evaluator(pipeline, watcher)).execute(
                 read_test(read_source(stf))
             )
-    pipeline, rng = subject.link(program), Random(subject.name)
+    pipeline = subject.link(program)
+    send(packets_with_entries(pipeline, Random(subject.name)), pipeline, watcher)
+    return watcher
+
+
+def packets_with_entries(pipeline, rng):
+    """Before it yields a packet, it may add entries that the packet hits."""
     configure(pipeline.runtime, rng)
     packets = Packets(pipeline)
     for number in range(PACKETS):
@@ -86,12 +97,20 @@ def watch_traffic(subject, program):
         changes_for(pipeline, data, port, rng)
         if number == PACKETS // 2:
             empty_groups(pipeline.runtime)
+        yield data, port
+
+
+def send(packets, pipeline, watcher):
+    """Returns the packets that were sent."""
+    sent = []
+    for data, port in packets:
         try:
             Evaluator(pipeline, watcher).process(data, port)
         except P4Error as error:
             if error.diagnostics[0].code.startswith("limit"):
                 break  # The evaluator takes seconds to reach a limit.
-    return watcher
+        sent.append((data, port))
+    return sent
 
 
 def empty_groups(runtime):
@@ -151,19 +170,31 @@ def program(subject):
     return program
 
 
-def test_no_packet_makes_an_access_that_pi4_proved_valid(subject, program):
+def places_not_proved(pipeline, has_fixed_entries=False):
     reported = set()
 
     def note(finding):  # With its errors accepted, the report also says what it assumed.
         reported.add(str(finding.span))
         return True
 
-    request = Request(Deadline(SECONDS), pi4.Limits().mtu, is_strict=True, is_accepted=note)
-    report = pi4.check(subject.link(program), request)
+    request = Request(
+        Deadline(SECONDS), pi4.Limits().mtu, True, has_fixed_entries, is_accepted=note
+    )
+    report = pi4.check(pipeline, request)
     if not report.is_complete:
         pytest.skip("the time ran out, so nothing was proved")
-    reported.update(map(str, report.assumed_places))
-    assert watch_traffic(subject, program).invalid_accesses <= reported
+    return reported | set(map(str, report.assumed_places))
+
+
+def reached_though_unreachable(suite, watcher, program):
+    reached = {point for point, count in watcher.hits(program).items() if count} | watcher.entries
+    verdicts = ((goal, suite.verdicts.get(goal)) for goal in reached)
+    return [goal for goal, verdict in verdicts if verdict and verdict.status == "unreachable"]
+
+
+def test_no_packet_makes_an_access_that_pi4_proved_valid(subject, program):
+    not_proved = places_not_proved(subject.link(program))
+    assert watch_traffic(subject, program).invalid_accesses <= not_proved
 
 
 @pytest.mark.usefixtures("program")
@@ -171,6 +202,17 @@ def test_generated_tests_pass_and_no_packet_reaches_what_is_unreachable(subject)
     result = Generated(
         subject.source, options=subject.options, plugins=subject.plugins, seconds=SECONDS
     ).verify()
-    hits = watch_traffic(subject, result.program).hits(result.program)
-    verdicts = [(point, result.suite.verdicts[point]) for point, count in hits.items() if count]
-    assert [point for point, each in verdicts if each and each.status == "unreachable"] == []
+    watcher = watch_traffic(subject, result.program)
+    assert reached_though_unreachable(result.suite, watcher, result.program) == []
+
+
+def test_what_is_proved_for_given_entries_holds_for_them(subject, program):
+    pipeline, watcher = subject.link(program), Watcher()
+    if IS_FULL and not pipeline.runtime.tables:
+        pytest.skip("it has no table")
+    packets = send(packets_with_entries(pipeline, Random(subject.name)), pipeline, Watcher())
+    suite = testgen.generate(pipeline, SECONDS, has_fixed_entries=True)
+    not_proved = places_not_proved(pipeline, has_fixed_entries=True)
+    send(packets, pipeline, watcher)
+    assert watcher.invalid_accesses <= not_proved
+    assert reached_though_unreachable(suite, watcher, program) == []

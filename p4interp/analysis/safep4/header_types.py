@@ -19,16 +19,25 @@ MAX_NODES = 12_000_000
 # With room to spare the package never collects garbage, so the count of nodes measures the work.
 _CAPACITY = MAX_NODES * 5 // 4
 _CACHED_OPERATIONS = 1 << 18
-_STACK_BYTES = 32 << 20
+_STACK_SETTING, _STACK_BYTES = "OXIDD_STACK_SIZE", 32 << 20
+
+
+def _new_manager() -> BCDDManager:
+    """The package's worker would reserve a whole gigabyte, which a memory limit may refuse."""
+    is_given = _STACK_SETTING in os.environ
+    os.environ.setdefault(_STACK_SETTING, str(_STACK_BYTES))
+    try:
+        return BCDDManager(_CAPACITY, _CACHED_OPERATIONS, 1)
+    finally:
+        if not is_given:  # The environment is the host's.
+            os.environ.pop(_STACK_SETTING, None)
 
 
 class Bits:
     """Hands out the bits. The earlier one is made, the nearer it lies to a diagram's root."""
 
     def __init__(self) -> None:
-        # The package's worker would reserve a whole gigabyte, which a memory limit may refuse.
-        os.environ.setdefault("OXIDD_STACK_SIZE", str(_STACK_BYTES))
-        self._manager = BCDDManager(_CAPACITY, _CACHED_OPERATIONS, 1)
+        self._manager = _new_manager()
         self.always = self._manager.true()
         self.never = self._manager.false()  # Also the paper's type 0.
 
