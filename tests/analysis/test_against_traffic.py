@@ -177,10 +177,8 @@ def places_not_proved(pipeline, has_fixed_entries=False):
         reported.add(str(finding.span))
         return True
 
-    request = Request(
-        Deadline(SECONDS), pi4.Limits().mtu, True, has_fixed_entries, is_accepted=note
-    )
-    report = pi4.check(pipeline, request)
+    settings = {"is_strict": True, "has_fixed_entries": has_fixed_entries, "is_accepted": note}
+    report = pi4.check(pipeline, Request(Deadline(SECONDS), pi4.Limits().mtu, **settings))
     if not report.is_complete:
         pytest.skip("the time ran out, so nothing was proved")
     return reported | set(map(str, report.assumed_places))

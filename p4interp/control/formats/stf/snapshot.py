@@ -31,7 +31,9 @@ def setup_of(
     builder, runtime = SetupBuilder(control), control.runtime
     handles: _Handles = {}
     for profile in runtime.profiles.values():
-        handles |= _profile(builder, profile)
+        listed: list[Member | Group] = [*profile.members.values(), *profile.groups.values()]
+        for each in listed:
+            _handle(builder, profile, each, handles)
     for editor in control.editors.values():
         _table(builder, editor, filter(is_wanted, editor.installed()), handles)
     for value_set in runtime.value_sets.values():
@@ -53,13 +55,17 @@ def setup_of(
     return builder.commands
 
 
-def _profile(builder: SetupBuilder, profile: ActionProfile) -> _Handles:
-    members = {m: builder.member(profile.name, m.action, m.data) for m in profile.members.values()}
-    handles: _Handles = {}
-    handles.update(members.items())
-    for group in profile.groups.values():
-        handles[group] = builder.group(profile.name, [members[m] for m in group.weights])
-    return handles
+def _handle(
+    builder: SetupBuilder, profile: ActionProfile, wanted: Member | Group, handles: _Handles
+) -> ProfileMember | ProfileGroup:
+    """Creates it if need be. One that belongs to a single entry is not listed in the profile."""
+    if wanted not in handles:
+        if isinstance(wanted, Member):
+            handles[wanted] = builder.member(profile.name, wanted.action, wanted.data)
+        else:
+            members = [_handle(builder, profile, each, handles) for each in wanted.weights]
+            handles[wanted] = builder.group(profile.name, [ProfileMember(m.id) for m in members])
+    return handles[wanted]
 
 
 def _table(
@@ -70,7 +76,8 @@ def _table(
         if entry.indirect is None:
             action = editor.table.declaration.actions[entry.action].action, entry.data
         else:
-            action = handles[entry.indirect]
+            assert editor.table.profile
+            action = _handle(builder, editor.table.profile, entry.indirect, handles)
         if entry.match:
             priority = editor.ordered_priority(entry.priority, largest_wins=True)
             builder.add(editor.name, entry.match, action, priority)
