@@ -96,14 +96,15 @@ def nodes(root: Declaration | Statement | Expression) -> Iterator[Statement | Ex
 
 
 def levels(root: Declaration) -> Iterator[list[Statement | Expression]]:
-    """The nodes at each depth, from the outside in, but for those that have no parts."""
+    """The nodes at each depth, from the outside in, but for the constants."""
     parts: list[Any] = [_code_of(root)]
     while parts:
         level, below = [], []
         while parts:
             part = parts.pop()
-            if names := _fields_last_first(part.__class__):
-                level.append(part)
+            if (names := _fields_last_first(part.__class__)) is not None:
+                if part.__class__ is not Constant:
+                    level.append(part)
                 below += [getattr(part, name) for name in names]
             elif isinstance(part, tuple):
                 parts += part
