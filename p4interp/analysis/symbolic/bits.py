@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+from p4interp import ir
 from p4interp.analysis.symbolic.cases import Cases
 from p4interp.analysis.symbolic.masks import mask_of
 from p4interp.analysis.symbolic.terms import (
@@ -24,6 +25,8 @@ from p4interp.analysis.symbolic.terms import (
 )
 from p4interp.midend.flat.build import binary, choose, concat, slice_
 from p4interp.midend.flat.expressions import Const, Expr
+
+_SIGNED_OFFSET = ir.BitsType(OFFSET_WIDTH, signed=True)
 
 
 class Source(ABC):
@@ -174,8 +177,9 @@ class Bits(Source):
                 bits = self._read_from(0, _signed(start), width, cases)
             else:
                 # All reads share these bytes, so the cost is that of the segments times the bytes.
-                skipped = _signed(start) % 8
-                starts = range(_signed(start) - skipped, _signed(start) + width, 8)
+                first = _signed(start)
+                skipped = first % 8
+                starts = range(first - skipped, first + width, 8)
                 window = concat(self._read_from(0, each, 8, cases) for each in starts)
                 bits = slice_(window, window.width - skipped - width, width)
             self._reads[start, width] = bits
@@ -276,7 +280,7 @@ def choose_bits(condition: Expr, then: Bits, otherwise: Bits) -> Bits:
 
 
 def _signed(number: Const) -> int:
-    return number.value - (number.value >> (OFFSET_WIDTH - 1) << OFFSET_WIDTH)
+    return ir.wrap(number.value, _SIGNED_OFFSET)
 
 
 class _Overlay(Source):
