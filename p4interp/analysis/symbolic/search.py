@@ -61,7 +61,6 @@ class Search:
         self._writer = SetupWriter(executor.environment, self._record, self.taint)
         self._registers = executor.environment.pipeline.runtime.registers
         self._wished: dict[Wish, Expr] = {}
-        self.max_conflicts = MAX_CONFLICTS
         self._random = Random(0)
         self.is_exact = all_of([arrival.fits(max_size), *self._exactness()])
 
@@ -115,14 +114,18 @@ class Search:
         yield from (not_(lookup.overrides) for lookup in record.lookups)
 
     def find(
-        self, conditions: Sequence[Expr], preferences: Sequence[Expr], style: Style
+        self,
+        conditions: Sequence[Expr],
+        preferences: Sequence[Expr],
+        style: Style,
+        max_conflicts: int = MAX_CONFLICTS,
     ) -> Found | None:
         """An exact path for the conditions, which keeps to most preferences.
 
         The first preferences are given up first.
         """
         size, conditions = self._arrival.size, [self.is_exact, *conditions]
-        support = self._solve(conditions, [*preferences, *self._sizes], preferences)
+        support = self._solve(conditions, [*preferences, *self._sizes], preferences, max_conflicts)
         if support is None:
             return None
         if not all(support.model[each] for each in conditions):  # A quantifier has no value.
@@ -136,7 +139,7 @@ class Search:
             path = list(made) if style.keeps_headers else []
             soft = [self._as_condition(wish) for wish in (*wishes, shorter)]
             with suppress(Undecided):
-                if better := self._solve([*kept, *path], soft, ()):
+                if better := self._solve([*kept, *path], soft, (), max_conflicts):
                     granted, _ = _styled(better, style, Wish(size, better.model[size]))
                     model = granted if all(granted[each] for each in kept) else model
         return self._found(model, style.filler)
@@ -167,7 +170,11 @@ class Search:
         return model[size]
 
     def _solve(
-        self, conditions: Sequence[Expr], preferences: Sequence[Expr], supported: Sequence[Expr]
+        self,
+        conditions: Sequence[Expr],
+        preferences: Sequence[Expr],
+        supported: Sequence[Expr],
+        max_conflicts: int,
     ) -> Support | None:
         """The hashes that matter come out right, unless that proves too hard."""
         record, cases = self._record, self._executor.cases
@@ -175,7 +182,7 @@ class Search:
         pinned: dict[Computation, Expr] = {}  # The inputs for which a hash is known.
         for _ in range(MAX_CORRECTIONS):
             soft = [*preferences, *pinned.values()]
-            model = self.solver.solve_softly([*conditions, *samples], soft, self.max_conflicts)
+            model = self.solver.solve_softly([*conditions, *samples], soft, max_conflicts)
             if model is None:
                 return None
             held = [*self._facts, *conditions, *(each for each in supported if model[each])]

@@ -106,9 +106,10 @@ class Execution:
 
     def find(self, conditions: list[Expr], seed: str, max_conflicts: int) -> Found | None:
         """Raises `Undecided`."""
-        self.search.max_conflicts = max_conflicts
         style = plausible.style(self._record, self._arrival, seed)
-        return self.search.find([self._is_test, *conditions], self._preferences, style)
+        return self.search.find(
+            [self._is_test, *conditions], self._preferences, style, max_conflicts
+        )
 
     def probes(self, found: Found) -> list[Probe]:
         is_cheap = self.explorer.work <= MAX_SMALL_WORK
