@@ -42,8 +42,8 @@ class Snapshot(NamedTuple):
 def take_snapshot(frame: Frame) -> Snapshot:
     """The parameters of the running calls. An inner one hides the outer that it is a copy of."""
     running = [routine for routine, _ in frame.calls if not routine.span.source.is_library]
-    scalars = _scalar_arguments(running[-1]) if running else []
-    scopes = [[p for p in r.parameters if p not in _scalar_arguments(r)] for r in running]
+    scalars = [p for r in running[-1:] for p in r.parameters if _is_scalar_argument(p, r)]
+    scopes = [[p for p in r.parameters if not _is_scalar_argument(p, r)] for r in running]
     if not scopes:
         scopes = [[v for v in frame.pipeline.variables if isinstance(v.type, ir.RecordType)]]
     visible: list[ir.Variable] = []
@@ -58,11 +58,10 @@ def take_snapshot(frame: Frame) -> Snapshot:
     )
 
 
-def _scalar_arguments(routine: ir.Routine) -> list[ir.Variable]:
+def _is_scalar_argument(parameter: ir.Variable, routine: ir.Routine) -> bool:
     """Those of an action or a function are no metadata, as a parser's or a control's are."""
-    if isinstance(routine, ir.Parser | ir.Control):
-        return []
-    return [each for each in routine.parameters if isinstance(each.type, ir.ScalarType)]
+    is_block = isinstance(routine, ir.Parser | ir.Control)
+    return not is_block and isinstance(parameter.type, ir.ScalarType)
 
 
 def operands(condition: ir.Expression, frame: Frame) -> dict[str, str]:
