@@ -8,11 +8,11 @@ from pathlib import Path
 
 from workloads import ROOT, measure
 
+from p4interp.dataplane.packets.pcap import FILE_HEADER_BYTES
 from p4interp.dataplane.packets.reading import open_capture
 
 ROUTER = ROOT / "examples/router"
 SAMPLE = ROOT / "pcaps/router.pcap"
-PCAP_HEADER_BYTES = 24
 
 
 def write_capture(path: Path, packets: int) -> None:
@@ -21,9 +21,9 @@ def write_capture(path: Path, packets: int) -> None:
         repeats = packets // len(list(capture))
     sample = SAMPLE.read_bytes()
     with gzip.open(path, "wb", 1) if path.suffix == ".gz" else path.open("wb") as file:
-        file.write(sample[:PCAP_HEADER_BYTES])
+        file.write(sample[:FILE_HEADER_BYTES])
         for _ in range(repeats):
-            file.write(sample[PCAP_HEADER_BYTES:])
+            file.write(sample[FILE_HEADER_BYTES:])
 
 
 def replay(captures: list[Path], out: Path, engine: str) -> tuple[int, float]:

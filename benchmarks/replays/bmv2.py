@@ -9,11 +9,11 @@ import time
 from pathlib import Path
 
 from p4interp.bmv2.install import MARK
+from p4interp.dataplane.packets.pcap import FILE_HEADER_BYTES
 from p4interp.dataplane.packets.reading import open_capture
 from replays.suites import Workload
 from replays.traffic import EGRESS_PORTS
 
-PCAP_HEADER_BYTES = 24
 IDLE_SECONDS = 2  # BMv2 does not say when it is done, so its files must have stopped growing.
 START_SECONDS = 30
 
@@ -28,7 +28,7 @@ def play(workload: Workload, out: Path) -> float:
     with open_capture(workload.capture) as capture:
         packets = sum(1 for _ in capture)
     with tempfile.TemporaryDirectory() as name, workload.capture.open("rb") as capture:
-        folder, header, thrift = Path(name), capture.read(PCAP_HEADER_BYTES), _unused_port()
+        folder, header, thrift = Path(name), capture.read(FILE_HEADER_BYTES), _unused_port()
         subprocess.run(["p4c-bm2-ss", workload.program, "-o", folder / "p.json"], check=True)
         os.mkfifo(folder / "0_in.pcap")
         for port in EGRESS_PORTS:

@@ -15,7 +15,7 @@ from p4interp.dataplane.packets.frames import (
 from p4interp.dataplane.packets.records import CUT_LINK_HEADER, PlainRecords, Reader
 from p4interp.dataplane.packets.stream import ByteStream
 
-_FILE_HEADER_BYTES = 24
+FILE_HEADER_BYTES = 24
 _HAS_FCS_LENGTH, _RESERVED_BITS = 0x0400_0000, 0x0BFF_0000  # Beside the link type.
 # For each magic number, the tick and the spare bytes in a record's header.
 _DIALECTS = {
@@ -30,8 +30,8 @@ class PcapReader(Reader):
     def __init__(self, stream: ByteStream) -> None:
         super().__init__(stream)
         self._order = MAGICS[stream.magic]
-        header = stream.read(_FILE_HEADER_BYTES)
-        if len(header) < _FILE_HEADER_BYTES:
+        header = stream.read(FILE_HEADER_BYTES)
+        if len(header) < FILE_HEADER_BYTES:
             stream.finish(1, len(header))
         magic, major, minor, link_word = unpack(f"{self._order}IHH12xI", header)
         self._require_version("pcap", major, minor, known=2)
