@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 import pytest
-from helpers.corpus import corpus_path
+from helpers.corpus import corpus_path, generated_programs
 from helpers.differential import compare_engines
 from helpers.stf_cases import ENGINES, run_stf
 
@@ -12,10 +12,7 @@ from p4interp.loading import ProgramOptions, load_program
 
 IS_WHOLE = os.environ.get("P4INTERP_DIFFERENTIAL") == "all"
 CORPUS = corpus_path("corpus")
-FOLDERS = [
-    line.split("\t") for line in (CORPUS / "generated/programs.tsv").read_text().splitlines()
-]
-GENERATED = {folder: CORPUS / program for folder, program, *_ in FOLDERS if folder[:4] == "pna/"}
+GENERATED = {folder: path for folder, path in generated_programs().items() if folder[:4] == "pna/"}
 P4TC = sorted((CORPUS / "p4c/p4tc_samples_stf").glob("*.stf"))
 SAMPLES = sorted(
     path

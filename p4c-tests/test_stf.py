@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from helpers.corpus import corpus_path
+from helpers.corpus import companion, corpus_path
 from helpers.stf_cases import ENGINES, run_stf
 
 HERE = Path(__file__).parent
@@ -14,12 +14,6 @@ FILES = [stf for suite in SUITES for stf in sorted((CORPUS / suite).rglob("*.stf
 TESTS = [stf for stf in FILES if stf.name != "empty.stf" or stf.with_suffix(".p4").exists()]
 ROWS = [line.split("\t") for line in (HERE / "stf-differences.tsv").read_text().splitlines()[1:]]
 DIFFERENCES = {test: set(codes.split()) for test, codes, _ in ROWS}
-
-
-def companion(folder, stf):
-    """Our Python for a test whose externs or architecture p4c does not ship in P4."""
-    path = HERE / folder / f"{stf.stem}.py"
-    return str(path) if path.exists() else None
 
 
 def test_no_test_is_missing():

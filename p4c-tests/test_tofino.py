@@ -9,7 +9,7 @@ from pathlib import Path
 from random import Random
 
 import pytest
-from helpers.corpus import corpus_path
+from helpers.corpus import corpus_path, generated_programs
 from helpers.differential import compare_engines
 from helpers.stf_cases import ENGINES
 from p4interp.stf import discovery, tester
@@ -35,11 +35,7 @@ def share_of(items, unless=lambda _: False):
     return Random(0).sample([each for each in items if not unless(each)], SHARE)
 
 
-PROGRAMS = {
-    folder: TOFINO.parent / program
-    for folder, program in rows(GENERATED / "programs.tsv")
-    if program.startswith("tofino/")
-}
+PROGRAMS = {folder: path for folder, path in generated_programs().items() if TOFINO in path.parents}
 DIFFERENCES = {test: {code} for test, code, _ in rows(HERE / "tofino-differences.tsv")}
 # Ours, after the PTF tests of the examples of the same names.
 AFTER_PTF = sorted(stf.name for stf in (HERE / "tofino").glob("*.stf"))

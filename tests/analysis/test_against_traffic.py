@@ -13,7 +13,7 @@ from random import Random
 from typing import NamedTuple
 
 import pytest
-from helpers.corpus import ROOT, corpus_path
+from helpers.corpus import companion, corpus_path, generated_programs
 from helpers.generating import Generated
 from helpers.programs import random_program
 from helpers.traffic import Packets, changes_for, configure
@@ -55,7 +55,7 @@ class Subject(NamedTuple):
     source: object
     tests: Sequence[Path] = ()
     options: ProgramOptions = ProgramOptions()
-    plugins: Sequence[Path] = ()
+    plugins: Sequence[str] = ()
 
     def link(self, program):
         return link(program, self.options, RunOptions(plugins=self.plugins))
@@ -136,23 +136,17 @@ def subjects():
         paths += sorted((corpus / "p4c/p4_16_samples").glob("*.p4"))
         yield from p4testgen_subjects(corpus)
     for path in dict.fromkeys(paths):
-        options = ProgramOptions(target=next(map(str, companions("architectures", path)), None))
+        options = ProgramOptions(target=companion("architectures", path))
         name = str(path.relative_to(corpus).with_suffix(""))
-        yield Subject(name, path, tests[path], options, companions("plugins", path))
+        plugin = companion("plugins", path)
+        yield Subject(name, path, tests[path], options, [plugin] if plugin else [])
 
 
 def p4testgen_subjects(corpus):
     include_dirs = [corpus / "tofino/examples"]
-    for line in (corpus / "generated/programs.tsv").read_text().splitlines()[1:]:
-        folder, path = line.split("\t")
+    for folder, path in generated_programs().items():
         options = ProgramOptions(include_dirs, target="t2na" if folder[:4] == "t2na" else None)
-        yield Subject(
-            folder, corpus / path, sorted(corpus.glob(f"generated/{folder}/*.stf")), options
-        )
-
-
-def companions(folder, path):
-    return list((ROOT / "p4c-tests" / folder).glob(f"{path.stem}.py"))
+        yield Subject(folder, path, sorted(corpus.glob(f"generated/{folder}/*.stf")), options)
 
 
 @pytest.fixture(params=list(subjects()), ids=lambda subject: subject.name)

@@ -17,6 +17,19 @@ def corpus_path(relative):
     return path
 
 
+def generated_programs():
+    """The program of each folder of p4testgen's tests."""
+    table = corpus_path("corpus/generated") / "programs.tsv"
+    rows = (line.split("\t") for line in table.read_text().splitlines()[1:])
+    return {folder: corpus_path("corpus") / program for folder, program in rows}
+
+
+def companion(folder, test):
+    """Our Python for a test whose externs or architecture p4c does not ship in P4."""
+    path = ROOT / "p4c-tests" / folder / f"{test.stem}.py"
+    return str(path) if path.exists() else None
+
+
 def _remedy(relative):
     for suite in "corpus/pi4", "corpus/generated", "bench":
         if relative.is_relative_to(suite):
